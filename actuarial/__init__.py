@@ -1,0 +1,86 @@
+"""Measure and hedge longevity risk.
+
+The names exported here and in `actuarial.checks` are the public interface. The built-in models,
+products, portfolios and hedges are in `actuarial_plugins`.
+"""
+
+from actuarial import checks
+from actuarial._version import __version__
+from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.interest import Interest
+from actuarial.contracts.product import Product
+from actuarial.contracts.schedule import Schedule
+from actuarial.data.life_table import LifeTable
+from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import (
+    ActuarialError,
+    ActuarialWarning,
+    ConvergenceError,
+    ConvergenceWarning,
+    DataWarning,
+    InputError,
+    PluginError,
+    PluginWarning,
+)
+from actuarial.hedging.compare import compare
+from actuarial.hedging.hedged import HedgedPortfolio
+from actuarial.hedging.sizing import least_variance_notionals
+from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.apc.fit import AgePeriodCohortFit
+from actuarial.mortality.apc.model import AgePeriodCohortModel
+from actuarial.mortality.apc.predictor import Predictor
+from actuarial.mortality.model import FittedModel, MortalityModel
+from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.block import Block
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.valuation import Valuation
+from actuarial.reading.sources import read_life_table, read_mortality
+from actuarial.reading.text import read_text
+from actuarial.registry.hookspecs import hookimpl
+from actuarial.registry.reader import Reader, Reading
+from actuarial.registry.registry import Registry
+
+__all__ = [
+    "ActuarialError",
+    "ActuarialWarning",
+    "AgePeriodCohortFit",
+    "AgePeriodCohortModel",
+    "Basis",
+    "Block",
+    "Cohort",
+    "ConvergenceError",
+    "ConvergenceWarning",
+    "DataWarning",
+    "FittedModel",
+    "HedgeStrategy",
+    "HedgedPortfolio",
+    "Holdings",
+    "InputError",
+    "Instrument",
+    "Interest",
+    "LifeTable",
+    "MortalityData",
+    "MortalityModel",
+    "PluginError",
+    "PluginWarning",
+    "Portfolio",
+    "Predictor",
+    "Product",
+    "Reader",
+    "Reading",
+    "Registry",
+    "Scenarios",
+    "Schedule",
+    "Trade",
+    "Valuation",
+    "__version__",
+    "checks",
+    "compare",
+    "hookimpl",
+    "least_variance_notionals",
+    "read_life_table",
+    "read_mortality",
+    "read_text",
+]

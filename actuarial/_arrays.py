@@ -1,0 +1,55 @@
+"""Read-only arrays, and checked conversions to them."""
+
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from actuarial.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_Class = TypeVar("_Class", bound=type[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock an array that the caller owns."""
+    array.flags.writeable = False
+    return array
+
+
+def floats(values: ArrayLike, name: str, *, finite: bool = True) -> Floats:
+    """Copy ``values`` into a read-only array, so that later changes to the input do no harm."""
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold only numbers ({error}).") from None
+    if finite and not np.isfinite(array).all():
+        raise InputError(f"{name} must hold only finite numbers, not NaN or infinity.")
+    return read_only(array)
+
+
+def ints(values: ArrayLike, name: str) -> Ints:
+    """Like `floats`, for whole numbers."""
+    array = floats(values, name)
+    if (bad := (array != np.round(array)) | (np.abs(array) > 2**53)).any():
+        raise InputError(f"{name} must hold whole numbers, not {array[bad].flat[0]:g}.")
+    return read_only(array.astype(np.int64))
+
+
+def keeps_read_only(cls: _Class) -> _Class:
+    """Make an attrs class lock its arrays again when unpickled, as NumPy does not."""
+    restore = cls.__setstate__
+
+    def __setstate__(self: Any, state: Any) -> None:
+        restore(self, state)
+        for field in attrs.fields(type(self)):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                read_only(value)
+
+    cls.__setstate__ = __setstate__
+    return cls

@@ -1,0 +1,38 @@
+"""Pieces of messages."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join items with commas, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = len(words) - most
+    return ", ".join(words[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def suggestion(word: object, valid: Iterable[str]) -> str:
+    """End a sentence with the nearest valid word, or with all of them if none is near."""
+    choices = list(valid)
+    nearest = difflib.get_close_matches(str(word).lower(), choices, n=1)
+    if nearest:
+        return f"did you mean {nearest[0]!r}?"
+    if not choices:
+        return "there are none to choose from."
+    return f"choose from {listing(map(repr, choices), most=20)}."
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Write whole numbers as runs: ``1914-1918, 1940``."""
+    runs: list[list[int]] = []
+    for number in sorted({int(number) for number in numbers}):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return listing((f"{a}" if a == b else f"{a}-{b}" for a, b in runs), most=8)
+
+
+def count(number: float, noun: str) -> str:
+    """Write ``1 cell`` or ``1,200 cells``."""
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"

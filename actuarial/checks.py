@@ -1,0 +1,88 @@
+"""Validators for the attrs fields that hold a plugin's options.
+
+Each raises `InputError` with a sentence that names the option. NumPy scalars, and whole numbers
+written as ``65.0``, are stored as plain Python numbers. Wrap one in ``attrs.validators.optional``
+to allow ``None``.
+"""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import attrs
+
+from actuarial._text import listing, suggestion
+from actuarial.errors import InputError
+
+__all__ = ["fraction", "number", "one_of", "whole"]
+
+
+@attrs.frozen
+class _Check:
+    """An attrs validator whose test, ``clean(name, value)``, also serves for plain arguments."""
+
+    clean: Callable[[str, Any], Any]
+
+    def __call__(self, instance: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
+        object.__setattr__(instance, field.name, self.clean(field.alias or field.name, value))
+
+
+def number(
+    *, at_least: float | None = None, above: float | None = None, at_most: float | None = None
+) -> _Check:
+    """A finite number within the given bounds."""
+
+    def clean(name: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value!r}.")
+        real = float(value)
+        if at_least is not None and real < at_least:
+            raise InputError(f"{name} must be at least {at_least:g}, not {real:.12g}.")
+        if above is not None and real <= above:
+            raise InputError(f"{name} must be above {above:g}, not {real:.12g}.")
+        if at_most is not None and real > at_most:
+            raise InputError(f"{name} must be at most {at_most:g}, not {real:.12g}.")
+        return real
+
+    return _Check(clean)
+
+
+def whole(*, at_least: int | None = 0, at_most: int | None = None) -> _Check:
+    """A whole number within the given bounds, by default not negative."""
+    bounded = number(at_least=at_least, at_most=at_most)
+
+    def clean(name: str, value: Any) -> int:
+        if not bounded.clean(name, value).is_integer():
+            raise InputError(f"{name} must be a whole number, not {value}.")
+        return int(value)
+
+    return _Check(clean)
+
+
+def fraction() -> _Check:
+    """A yearly rate strictly between -1 and 1, which catches ``5`` meant as 5%."""
+
+    def clean(name: str, value: Any) -> float:
+        real: float = number().clean(name, value)
+        if abs(real) >= 1:
+            raise InputError(
+                f"{name}={real:g} would mean {real * 100:g}% a year; "
+                f"for {real:g}%, write {name}={real / 100:g}."
+            )
+        return real
+
+    return _Check(clean)
+
+
+def one_of(*choices: str) -> _Check:
+    """One of a few words; a misspelling is answered with the nearest."""
+
+    def clean(name: str, value: Any) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{name} must be one of {listing(map(repr, choices))}, not {value!r}.")
+        if value not in choices:
+            raise InputError(f"{name} cannot be {value!r}; {suggestion(value, choices)}")
+        return value
+
+    return _Check(clean)

@@ -1,0 +1,1 @@
+"""Observed mortality and life tables."""

@@ -1,0 +1,202 @@
+"""From a long table, a row for each age and year, to checked grids."""
+
+import re
+from typing import Any, Self
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, Ints, Mask
+from actuarial._text import count, listing, spans, suggestion
+from actuarial.data.ages import Span, within
+from actuarial.errors import DataWarning, InputError, warn
+
+_HEADERS = {
+    "year": ("year", "years"),
+    "age": ("age", "ages"),
+    "sex": ("sex", "gender"),
+    "deaths": ("deaths", "death"),
+    "exposure": ("exposure", "exposures"),
+    "m": ("m", "mx", "rate", "rates"),
+    "q": ("q", "qx"),
+}
+_SEXES = {
+    "female": ("female", "females", "f", "woman", "women"),
+    "male": ("male", "males", "m", "man", "men"),
+    "total": ("total", "both", "all"),
+}
+_MISSING = ("", ".", "na", "n/a", "nan")
+
+
+def column_meaning(header: object) -> str | None:
+    """The standard name of a column, whatever its case and spacing."""
+    word = re.sub(r"[\s_()]", "", str(header)).lower()
+    return next((name for name, spellings in _HEADERS.items() if word in spellings), None)
+
+
+@attrs.frozen
+class Grids:
+    """One population's columns, each with a row an age and a column a year."""
+
+    ages: Ints
+    years: Ints | None
+    open_ended: bool
+    values: dict[str, Floats]
+
+
+@attrs.frozen
+class TidyTable:
+    """A long table under standard column names. Its index labels the rows in messages."""
+
+    frame: pd.DataFrame
+    measures: tuple[str, ...]
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, *, prefer_q: bool = False) -> Self:
+        """Find the columns: counts before rates, or with ``prefer_q`` the other way round."""
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}.")
+        if any(column_meaning(name) and name not in frame for name in frame.index.names):
+            frame = frame.reset_index()
+        found: dict[str, Any] = {}
+        for header in frame.columns:
+            if (name := column_meaning(header)) in found:
+                raise InputError(
+                    f"columns {found[name]!r} and {header!r} both give {name}; keep one."
+                )
+            if name is not None:
+                found[name] = header
+        choices = [("deaths", "exposure"), ("m",), ("q",)][:: -1 if prefer_q else 1]
+        measures = next((names for names in choices if set(names) <= set(found)), None)
+        if measures is None or "age" not in found:
+            raise InputError(
+                f"the columns are {listing(map(repr, frame.columns))}; "
+                "name them year, age, and either deaths and exposure, or m, or q."
+            )
+        if frame.empty:
+            raise InputError("the table has no rows.")
+        if measures == ("m",) and "rate" in str(found["m"]).lower():
+            warn(
+                f"Column {found['m']!r} was read as central rates; "
+                "name it m to confirm that, or q if it holds probabilities.",
+                DataWarning,
+            )
+        return cls(frame[list(found.values())].set_axis(list(found), axis=1), measures)
+
+    def grids(self, *, sex: str | None, ages: Span | None, years: Span | None) -> Grids:
+        """Select one population and lay it out. Every age must appear once in every year."""
+        if "sex" not in self.frame:
+            return self._lay_out(ages, years)
+        self._refuse("sex", self._blank("sex"), "fill it in")
+        labels = self.frame["sex"].map({value: _sex(value) for value in self.frame["sex"].unique()})
+        held = sorted(labels.unique())
+        if sex is None and len(held) > 1:
+            raise InputError(f"the data hold several sexes; set sex to one of {listing(held)}.")
+        wanted = held[0] if sex is None else _sex(sex)
+        if wanted in held:
+            return self._where((labels == wanted).to_numpy())._lay_out(ages, years)
+        if wanted == "total" and held == ["female", "male"] and "deaths" in self.measures:
+            return _total(*(self.grids(sex=one, ages=ages, years=years) for one in held))
+        raise InputError(f"the data hold no sex {sex!r}; {suggestion(wanted, held)}")
+
+    def _lay_out(self, ages: Span | None, years: Span | None) -> Grids:
+        dated = "year" in self.frame
+        year = self._whole("year")[0] if dated else np.zeros(len(self.frame), dtype=np.int64)
+        age, is_open = self._whole("age")
+        young, old = within(ages, "ages", age.min(), age.max())
+        first, last = within(years if dated else None, "years", year.min(), year.max())
+        keep = (age >= young) & (age <= old) & (year >= first) & (year <= last)
+        table, age, year, is_open = self._where(keep), age[keep], year[keep], is_open[keep]
+        # Checked before any grid exists, so that a stray year 20190 costs no memory.
+        _refuse_gaps(age, "age", young, old)
+        _refuse_gaps(year, "year", first, last)
+        table._refuse("age", is_open & (age < old), "only the last age can be an open group")
+
+        shape = (old - young + 1, last - first + 1)
+        cell = (age - young) * shape[1] + year - first
+        repeated = pd.Index(cell).duplicated()
+        table._refuse("age", repeated, "an earlier row has that age and year, so remove one")
+        if absent := shape[0] * shape[1] - len(cell):
+            gap = int(np.argmax(np.append(np.sort(cell), -1) != np.arange(len(cell) + 1)))
+            raise InputError(
+                f"the table lacks {count(absent, 'row')}, the first for age "
+                f"{young + gap // shape[1]} in {first + gap % shape[1]}; add each, with empty "
+                "cells if it was not observed, or narrow ages or years."
+            )
+        order = np.argsort(cell)
+        return Grids(
+            np.arange(young, old + 1),
+            np.arange(first, last + 1) if dated else None,
+            bool(is_open.any()),
+            {name: table._numbers(name)[order].reshape(shape) for name in self.measures},
+        )
+
+    def _whole(self, name: str) -> tuple[Ints, Mask]:
+        """A column of ages or years, and which of them end in ``+``."""
+        codes, distinct = pd.factorize(self.frame[name], use_na_sentinel=False)
+        pattern = r"(\d{1,3})(?:\.0*)?\s*(\+?)" if name == "age" else r"(\d{1,6})(?:\.0*)?()"
+        parts = pd.Series([str(value).strip() for value in distinct]).str.extract(f"^{pattern}$")
+        self._refuse(
+            name,
+            parts[0].isna().to_numpy()[codes],
+            f"give single whole {name}s, as groups and fractions cannot be used",
+        )
+        return parts[0].to_numpy(dtype=np.int64)[codes], (parts[1] == "+").to_numpy(bool)[codes]
+
+    def _numbers(self, name: str) -> Floats:
+        column = self.frame[name]
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        else:
+            values = np.array([_number(value) for value in column])
+            unread = ~np.isfinite(values) & ~self._blank(name)
+            self._refuse(name, unread, "give a number, or leave it empty if it was not observed")
+        self._refuse(name, values < 0, "it cannot be negative")
+        if name == "q":
+            self._refuse(name, values > 1, "give probabilities, not per cent or per mille")
+        return values
+
+    def _blank(self, name: str) -> Mask:
+        column = self.frame[name]
+        return (
+            column.isna() | column.astype(str).str.strip().str.lower().isin(_MISSING)
+        ).to_numpy()
+
+    def _where(self, rows: Mask) -> Self:
+        return attrs.evolve(self, frame=self.frame[rows])
+
+    def _refuse(self, name: str, rows: Mask, cure: str) -> None:
+        if rows.any():
+            at = int(np.argmax(rows))
+            raise InputError(
+                f"{self.frame.index.name or 'row'} {self.frame.index[at]}: "
+                f"{name} is {str(self.frame[name].iloc[at])!r}; {cure}."
+            )
+
+
+def _number(value: Any) -> float:
+    # Python's own parser rounds correctly, which that of pandas does not promise.
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return np.nan
+
+
+def _sex(label: object) -> str:
+    word = str(label).strip().lower()
+    return next((name for name, spellings in _SEXES.items() if word in spellings), word)
+
+
+def _refuse_gaps(values: Ints, name: str, first: int, last: int) -> None:
+    if (absent := np.setdiff1d(np.arange(first, last + 1), values)).size:
+        raise InputError(
+            f"there are no rows for {name} {spans(absent)}; the table needs every single {name} "
+            f"from {first} to {last}, so add them, correct a mistyped {name}, or narrow {name}s."
+        )
+
+
+def _total(women: Grids, men: Grids) -> Grids:
+    if not all(np.array_equal(getattr(women, a), getattr(men, a)) for a in ("ages", "years")):
+        raise InputError("the sexes cover different ages or years; set ranges that both cover.")
+    return attrs.evolve(women, values={k: v + men.values[k] for k, v in women.values.items()})

@@ -1,0 +1,46 @@
+"""The errors and warnings raised on purpose."""
+
+import sys
+import warnings
+from types import FrameType
+
+
+class ActuarialError(Exception):
+    """Base of every error raised on purpose."""
+
+
+class InputError(ActuarialError, ValueError):
+    """An argument, option or file cannot be used. The message names the cure."""
+
+
+class ConvergenceError(ActuarialError):
+    """A fit that did not converge was asked for a projection."""
+
+
+class PluginError(ActuarialError):
+    """Plugins clash, or one broke the contract of its base class."""
+
+
+class ActuarialWarning(UserWarning):
+    """Base of every warning raised on purpose."""
+
+
+class DataWarning(ActuarialWarning):
+    """Some input was left out, or was read in a way worth checking."""
+
+
+class ConvergenceWarning(ActuarialWarning):
+    """A fit stopped before it reached a maximum."""
+
+
+class PluginWarning(ActuarialWarning):
+    """A plugin failed to load and was skipped."""
+
+
+def warn(message: str, category: type[ActuarialWarning]) -> None:
+    """Warn at the first caller outside this package, however deep the call."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("actuarial."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

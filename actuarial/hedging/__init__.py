@@ -1,0 +1,1 @@
+"""Hedges: their base class, their result, sizing and comparison."""

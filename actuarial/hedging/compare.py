@@ -1,0 +1,144 @@
+"""Hedges side by side."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+import attrs
+import pandas as pd
+
+from actuarial.errors import InputError, PluginError
+from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.engine import Progress
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.valuation import NOT_POSITIVE, Utility, Valuation
+
+UNHEDGED = "unhedged"
+
+
+def compare(
+    portfolio: Portfolio,
+    hedges: Iterable[HedgeStrategy] | Mapping[str, HedgeStrategy],
+    basis: Basis,
+    *,
+    judged_on: Basis | None = None,
+    pricing: Basis | None = None,
+    utility: Utility | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> pd.DataFrame:
+    """Apply each hedge to the book on its own, and tabulate the results, unhedged row first.
+
+    ``risk_reduction`` is the fall in CV and ``variance_reduction`` the fall in variance, both as
+    fractions. A CV also falls when a hedge merely raises the mean, so read ``std`` and ``cost``
+    beside it. A figure with no meaning is blank, and ``note`` says why.
+
+    Args:
+        portfolio: The book.
+        hedges: The hedges, or a mapping from row labels to them.
+        basis: The basis on which each hedge is sized.
+        judged_on: The basis on which every row is valued, by default ``basis``. Fresh paths or
+            another model show what a hedge is worth beyond the scenarios it was sized on.
+        pricing: As in `Portfolio.value`.
+        utility: As in `Portfolio.value`.
+        progress: Called with the rows done so far and their total.
+        executor: As in `Portfolio.value`.
+    """
+    judge = checked_basis(basis) if judged_on is None else checked_basis(judged_on, "judged_on")
+    common_year(sizing_basis=checked_basis(basis).year, judging_basis=judge.year)
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
+    if isinstance(hedges, Mapping):
+        labelled = list(hedges.items())
+    elif isinstance(hedges, Iterable):
+        labelled = [(label(type(hedge).__name__, hedge), hedge) for hedge in hedges]
+    else:
+        raise InputError(f"hedges must be a list, such as [{hedges!r}].")
+
+    def value(book: Portfolio) -> Valuation:
+        return book.value(judge, pricing=pricing, utility=utility, executor=executor)
+
+    unhedged = value(portfolio)
+    books = apply_each(portfolio, labelled, basis)
+    valuations = {UNHEDGED: unhedged}
+    for name, book in books.items():
+        if name != UNHEDGED:
+            valuations[name] = value(book)
+        if progress is not None:
+            progress(len(valuations), len(books))
+    return tabulate(books, valuations)
+
+
+def label(name: str, plugin: Any) -> str:
+    """A name followed by the options that differ from their defaults."""
+    options = []
+    for field in attrs.fields(type(plugin)) if attrs.has(type(plugin)) else ():
+        if (
+            field.init
+            and field.repr
+            and repr(value := getattr(plugin, field.name)) != repr(field.default)
+        ):
+            shown = f"{value:.10g}" if isinstance(value, float) else value
+            options.append(f"{field.alias}={shown}")
+    return f"{name}({', '.join(options)})" if options else name
+
+
+def apply_each(
+    portfolio: Portfolio, hedges: Iterable[tuple[str, HedgeStrategy]], basis: Basis
+) -> dict[str, Portfolio]:
+    """The book, then each hedged book, under distinct labels."""
+    books, seen = {UNHEDGED: portfolio}, Counter[str]()
+    for wanted, hedge in hedges:
+        if not isinstance(hedge, HedgeStrategy):
+            raise InputError(f"each hedge must be like RefundHedge(loading=0.25), not {hedge!r}.")
+        name = wanted
+        while name in books:
+            seen[wanted] += 1
+            name = f"{wanted} #{seen[wanted] + 1}"
+        try:
+            books[name] = hedge.apply(portfolio, basis)
+        except InputError as error:
+            raise InputError(f"hedge {name}: {error}") from error
+        if not isinstance(books[name], Portfolio):
+            raise PluginError(f"{type(hedge).__name__}.apply() must return a Portfolio.")
+    return books
+
+
+def tabulate(books: Mapping[str, Portfolio], valuations: Mapping[str, Valuation]) -> pd.DataFrame:
+    base, earlier = valuations[UNHEDGED], len(books[UNHEDGED].trades)
+    # An undated book on an undated table takes its date from the hedges.
+    year = next((each.year for each in valuations.values() if each.year is not None), None)
+    rows = []
+    for name, book in books.items():
+        each = valuations[name]
+        row = {
+            "mean": each.mean,
+            "std": each.std,
+            "cv": _or_blank(each, "cv"),
+            "risk_reduction": _reduction(_or_blank(each, "cv"), _or_blank(base, "cv")),
+            "variance_reduction": _reduction(each.variance, base.variance),
+            "cost": each.cost,
+            "utility": _or_blank(each, "utility"),
+            "pooling_variance": each.pooling_variance,
+            "systematic_variance": each.systematic_variance,
+            "extended_value": each.extended_value,
+        }
+        notes = [NOT_POSITIVE] * (min(each.mean, each.cost, base.mean) <= 0)
+        notes += ["The unhedged book has no risk to reduce."] * (base.variance == 0)
+        bought = " ".join(trade.description for trade in book.trades[earlier:])
+        rows.append({**row, "year": year, "bought": bought, "note": " ".join(notes)})
+    return pd.DataFrame(rows, index=pd.Index(list(books), name="hedge"))
+
+
+def _or_blank(valuation: Valuation, name: str) -> float:
+    try:
+        return float(getattr(valuation, name))
+    except InputError:
+        return math.nan
+
+
+def _reduction(after: float, before: float) -> float:
+    return 1 - after / before if before else math.nan

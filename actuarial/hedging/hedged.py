@@ -1,0 +1,57 @@
+"""A book with a hedge on it."""
+
+from collections.abc import Iterable
+
+import attrs
+
+from actuarial.contracts.instrument import Instrument
+from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.portfolio import Portfolio, Trade
+
+
+@attrs.frozen(init=False, repr=False, eq=False)
+class HedgedPortfolio(Portfolio):
+    """A book and what a hedge bought for it. The sizes are fixed, so any basis can value it.
+
+    Args:
+        portfolio: The book before this hedge; it may be hedged already.
+        basis: The basis the hedge was sized on. Only its year is kept.
+        trade: What was bought.
+        riders: Holdings on the book's own lives. Negative amounts hand payments to someone else.
+        added: A book of other lives.
+        instruments: Index instruments bought.
+    """
+
+    _holdings: Holdings
+    instruments: tuple[Instrument, ...]
+    year: int | None
+    trades: tuple[Trade, ...]
+
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        basis: Basis,
+        trade: Trade,
+        *,
+        riders: Holdings | None = None,
+        added: Portfolio | None = None,
+        instruments: Iterable[Instrument] = (),
+    ) -> None:
+        holdings = portfolio.holdings()
+        if riders is not None:
+            holdings = holdings._with_riders(riders)
+        if added is not None:
+            portfolio, holdings = portfolio + added, holdings._beside(added.holdings())
+        self.__attrs_init__(
+            holdings,
+            (*portfolio.instruments, *instruments),
+            common_year(book=portfolio.year, basis=checked_basis(basis).year),
+            (*portfolio.trades, trade),
+        )
+
+    def holdings(self) -> Holdings:
+        return self._holdings
+
+    def __repr__(self) -> str:
+        return f"<HedgedPortfolio: {' '.join(trade.description for trade in self.trades)}>"

@@ -1,0 +1,1 @@
+"""The one fitter behind every age-period-cohort model, and its projections."""

@@ -1,0 +1,104 @@
+"""Normal equations, solved through their structure.
+
+The parameters of one axis (say a(x) and b(x)) meet each other only within an age. Eliminating the
+axis with the most parameters takes many tiny inverses and leaves a small dense system.
+"""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, Ints
+
+# On a unit diagonal, true null pivots are rounding (under 1e-12) and the rest exceed 1e-7.
+_NULL_PIVOT = 1e-10
+
+
+@attrs.frozen
+class Information:
+    """A symmetric matrix in three parts.
+
+    Attributes:
+        local: For each place on the eliminated axis, the matrix among its own parameters.
+        cross: For each place, its parameters against all the kept ones.
+        kept: The upper triangle among the kept parameters.
+        local_at: Where the parameters of each place stand in the whole vector.
+        kept_at: Where the kept ones do.
+    """
+
+    local: Floats
+    cross: Floats
+    kept: Floats
+    local_at: Ints
+    kept_at: Ints
+
+    def solve(self, gradient: Floats, null: Floats, damping: float = 0) -> Floats | None:
+        """The Newton step; ``None`` if the matrix is not positive definite outside ``null``."""
+        from scipy.linalg import lapack
+
+        if (reduced := _Reduced.of(self, damping)) is None:
+            return None
+        # Penalising the null directions makes the system regular and leaves the fitted rates alone.
+        pinned = null[self.kept_at] / reduced.scale[:, None]
+        pinned /= np.sqrt((pinned * pinned).sum(axis=0))
+        own = (reduced.whitener @ gradient[self.local_at][:, :, None]).ravel()
+        kept = (gradient[self.kept_at] - own @ reduced.cross) * reduced.scale
+        if kept.size:
+            _, kept, failed = lapack.dposv(reduced.matrix + pinned @ pinned.T, kept)
+            if failed:
+                return None
+        return reduced.expand(self, kept[:, None], own[:, None])[:, 0]
+
+    def null_space(self) -> Floats | None:
+        """Columns that span it, or ``None`` if some place does not determine its own parameters."""
+        from scipy.linalg import lapack
+
+        if (reduced := _Reduced.of(self, 0)) is None:
+            return None
+        size = len(self.kept)
+        basis = np.eye(size)
+        # LAPACK takes its first pivot whatever the tolerance.
+        if size and reduced.matrix.diagonal().max() > _NULL_PIVOT:
+            factor, order, rank, _ = lapack.dpstrf(reduced.matrix, tol=_NULL_PIVOT)
+            basis = basis[:, order[rank:] - 1]
+            if rank < size:
+                triangle = np.triu(factor[:rank, :rank])
+                basis[order[:rank] - 1] = -np.linalg.solve(triangle, factor[:rank, rank:])
+        return reduced.expand(self, basis, np.zeros(1))
+
+
+@attrs.frozen
+class _Reduced:
+    """The Schur complement ``matrix``, scaled by the kept part's diagonal."""
+
+    whitener: Floats
+    cross: Floats
+    matrix: Floats
+    scale: Floats
+
+    @classmethod
+    def of(cls, whole: Information, damping: float) -> Self | None:
+        local = whole.local * (1 + damping * np.eye(whole.local.shape[1]))
+        try:
+            root = np.linalg.cholesky(local)
+        except np.linalg.LinAlgError:
+            return None
+        if (root.diagonal(0, 1, 2) ** 2 < _NULL_PIVOT * local.diagonal(0, 1, 2)).any():
+            return None
+        whitener = np.linalg.inv(root)
+        cross = (whitener @ whole.cross).reshape(whole.local_at.size, -1)
+        diagonal = whole.kept.diagonal()
+        scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
+        matrix = (whole.kept - cross.T @ cross) * scale * scale[:, None]
+        matrix.flat[:: len(matrix) + 1] += damping
+        return cls(whitener, cross, matrix, scale)
+
+    def expand(self, whole: Information, kept: Floats, own: Floats) -> Floats:
+        """Whole vectors, as columns, from their scaled kept parts."""
+        kept = kept * self.scale[:, None]
+        vectors = np.empty((whole.local_at.size + len(kept), kept.shape[1]))
+        vectors[whole.kept_at] = kept
+        rest = (own - self.cross @ kept).reshape(*whole.local_at.shape, kept.shape[1])
+        vectors[whole.local_at] = self.whitener.transpose(0, 2, 1) @ rest
+        return vectors

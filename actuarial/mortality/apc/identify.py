@@ -1,0 +1,83 @@
+"""Identifiability, found from the information matrix rather than written for each model."""
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats
+from actuarial.data.mortality_data import name_cells
+from actuarial.errors import InputError
+from actuarial.mortality.apc.structure import Axis, Parameters, Structure
+
+
+def null_space(structure: Structure, parameters: Parameters) -> Floats | None:
+    """Columns that span the changes of parameters which move no used cell.
+
+    ``None`` means that some age or year has too few cells for its own parameters.
+    """
+    # Equal weights: the null space is the same, and tiny exposures cannot blur it.
+    return structure.information(parameters, structure.cells.used.astype(np.float64)).null_space()
+
+
+def checked_null_space(structure: Structure, parameters: Parameters) -> Floats:
+    """Refuse a fit in which the used cells leave the rate of some other cell arbitrary."""
+    cells, null = structure.cells, null_space(structure, parameters)
+    unused = structure.estimated & ~cells.used
+    if null is None:
+        counts = cells.used.sum(axis=1, keepdims=True), cells.used.sum(axis=0)
+        needs = structure.axes.count(Axis.AGE), structure.axes.count(Axis.YEAR)
+        loose = (counts[0] < needs[0]) | (counts[1] < needs[1])
+        if not loose.any():
+            raise InputError(
+                "these data cannot tell the model's terms apart, as when rates never change; "
+                "fit more ages and years, or a simpler model."
+            )
+    else:
+        loose, vector = np.zeros_like(unused), structure.pack(parameters)
+        for direction in null.T if unused.any() else ():
+            # The predictor is at most quadratic, so a central difference is its exact derivative.
+            up, down = (structure.unpack(vector + sign * direction) for sign in (1, -1))
+            loose |= unused & (np.abs(structure.predictor(up) - structure.predictor(down)) > 1e-6)
+        if not loose.any():
+            return null
+    raise InputError(
+        "too few cells can be used to determine every rate "
+        f"({name_cells(loose, cells.ages, cells.years)}); "
+        "choose other ages or years, or lower clip_cohorts."
+    )
+
+
+def normalise(structure: Structure, parameters: Parameters) -> Parameters:
+    """Of all parameters with these fitted rates, take the conventional ones.
+
+    The cohort effect has the least sum of squares; each k sums to zero if a(x) can take its
+    level; free loadings are orthogonal to each other and to the fixed ones, and sum to one.
+    """
+    if structure.cohort_loading is not None:
+        parameters = _least_cohort_effect(structure.linear(parameters.loadings), parameters)
+    age_effect, loadings = parameters.age_effect, parameters.loadings.copy()
+    period = parameters.period.copy()
+    if structure.has_age_effect:
+        level = period.mean(axis=1)
+        age_effect, period = age_effect + loadings @ level, period - level[:, None]
+    if free := list(structure.free):
+        if fixed := [i for i in range(len(period)) if i not in free]:
+            overlap = np.linalg.lstsq(loadings[:, fixed], loadings[:, free], rcond=None)[0]
+            loadings[:, free] -= loadings[:, fixed] @ overlap
+            period[fixed] += overlap @ period[free]
+        basis, triangle = np.linalg.qr(loadings[:, free])
+        left, sizes, right = np.linalg.svd(triangle @ period[free], full_matrices=False)
+        basis = basis @ left
+        # A loading that sums to nothing keeps unit length instead.
+        sums = basis.sum(axis=0)
+        sums[np.abs(sums) < 1e-6] = 1
+        loadings[:, free], period[free] = basis / sums, (sizes * sums)[:, None] * right
+    return attrs.evolve(parameters, age_effect=age_effect, loadings=loadings, period=period)
+
+
+def _least_cohort_effect(linear: Structure, parameters: Parameters) -> Parameters:
+    null = np.linalg.qr(checked_null_space(linear, parameters))[0]
+    left, sizes, right = np.linalg.svd(null[linear.blocks[-1]], full_matrices=False)
+    # The other null directions trade a(x) against k(t) and leave g alone.
+    moves = sizes > 1e-7
+    amounts = right[moves].T @ (left[:, moves].T @ parameters.cohort / sizes[moves])
+    return linear.unpack(linear.pack(parameters) - null @ amounts)

@@ -1,0 +1,226 @@
+"""A predictor laid out on a grid, and its normal equations.
+
+Every parameter belongs to one age, one year or one cohort, and any two of those fix the cell. So
+each block of the information matrix is either a diagonal of sums or the grid itself, scattered.
+No cells-by-parameters matrix is ever formed.
+"""
+
+from enum import Enum, auto
+from functools import cached_property
+from itertools import accumulate, combinations_with_replacement
+from typing import Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial._arrays import Floats, Ints, Mask, floats
+from actuarial._text import spans
+from actuarial.errors import InputError
+from actuarial.mortality.apc.cells import Cells
+from actuarial.mortality.apc.equations import Information
+from actuarial.mortality.apc.predictor import Predictor
+
+
+class Axis(Enum):
+    AGE = auto()
+    YEAR = auto()
+    COHORT = auto()
+
+
+@attrs.frozen
+class Parameters:
+    """a(x); b(x) with a column an index; k(t) with a row an index; g(c). Absent parts are zero."""
+
+    age_effect: Floats
+    loadings: Floats
+    period: Floats
+    cohort: Floats
+
+
+@attrs.frozen
+class Structure:
+    """Maps `Parameters` to one vector: a, then the free b, then each k, then g."""
+
+    cells: Cells
+    has_age_effect: bool
+    loadings: Floats
+    free: tuple[int, ...]
+    cohort_loading: Floats | None
+    cohorts: Ints
+
+    @classmethod
+    def of(cls, predictor: Predictor, cells: Cells) -> Self:
+        ages = cells.ages
+        free = [i for i, b in enumerate(predictor.period) if isinstance(b, str) and b == "free"]
+        loadings = [_loading(0 if i in free else b, ages) for i, b in enumerate(predictor.period)]
+        cohort = None if predictor.cohort is None else _loading(predictor.cohort, ages)
+        if predictor.age_effect or free:
+            _require_deaths("at age", ages, ages[cells.has_deaths.any(axis=1)], "narrow the ages")
+        seen = cells.years[cells.has_deaths.any(axis=0)]
+        _require_deaths("in", cells.years, seen, "choose other years or more ages")
+        cohorts = np.arange(0)
+        if cohort is not None:
+            loaded = (cohort != 0)[:, None]
+            births = cells.births[cells.used & loaded]
+            cohorts = np.arange(births.min(), births.max() + 1)
+            seen = np.unique(cells.births[cells.has_deaths & loaded])
+            _require_deaths("born in", cohorts, seen, "narrow the ages or raise clip_cohorts")
+        return cls(
+            cells, predictor.age_effect, np.column_stack(loadings), tuple(free), cohort, cohorts
+        )
+
+    def linear(self, loadings: Floats) -> Self:
+        """The same model with every loading held fixed."""
+        return attrs.evolve(self, loadings=loadings, free=())
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        by_age = self.has_age_effect + len(self.free)
+        by_cohort = self.cohort_loading is not None
+        return (
+            [Axis.AGE] * by_age + [Axis.YEAR] * self.loadings.shape[1] + [Axis.COHORT] * by_cohort
+        )
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        ages, years = self.cells.used.shape
+        sizes = {Axis.AGE: ages, Axis.YEAR: years, Axis.COHORT: len(self.cohorts)}
+        return _consecutive([sizes[axis] for axis in self.axes])
+
+    @property
+    def size(self) -> int:
+        return int(self.blocks[-1].stop)
+
+    @cached_property
+    def estimated(self) -> Mask:
+        """The cells that have a fitted rate: all but those of clipped cohorts."""
+        if self.cohort_loading is None:
+            return np.ones_like(self.cells.used)
+        unloaded: Mask = (self.cohort_loading == 0)[:, None]
+        return np.isin(self.cells.births, self.cohorts) | unloaded
+
+    @cached_property
+    def _cohort_of(self) -> Ints:
+        # Clipped cells borrow the nearest cohort's slot, and add nothing to it.
+        return np.asarray(np.clip(self.cells.births - self.cohorts[0], 0, len(self.cohorts) - 1))
+
+    def pack(self, parameters: Parameters) -> Floats:
+        parts = [parameters.age_effect] * self.has_age_effect
+        parts += [parameters.loadings[:, i] for i in self.free]
+        return np.concatenate([*parts, *parameters.period, parameters.cohort])
+
+    def unpack(self, vector: Floats) -> Parameters:
+        parts = (vector[block] for block in self.blocks)
+        age_effect = next(parts) if self.has_age_effect else np.zeros(len(self.loadings))
+        loadings = self.loadings.copy()
+        for i in self.free:
+            loadings[:, i] = next(parts)
+        period = np.array([next(parts) for _ in loadings.T])
+        return Parameters(age_effect, loadings, period, next(parts, np.zeros(0)))
+
+    def predictor(self, parameters: Parameters) -> Floats:
+        grid = parameters.age_effect[:, None] + parameters.loadings @ parameters.period
+        if self.cohort_loading is not None:
+            grid += self.cohort_loading[:, None] * parameters.cohort[self._cohort_of]
+        return grid
+
+    def gradient(self, parameters: Parameters, score: Floats) -> Floats:
+        pairs = zip(self.axes, self._slopes(parameters), strict=True)
+        return np.concatenate([self._sum(score * slope, axis) for axis, slope in pairs])
+
+    def information(
+        self, parameters: Parameters, weights: Floats, score: Floats | None = None
+    ) -> Information:
+        """The expected information or, given the ``score``, the observed."""
+        axes, slopes = self.axes, self._slopes(parameters)
+        weighted = [weights * slope for slope in slopes]
+        # The two differ only where a free b meets its own k.
+        first_index = axes.index(Axis.YEAR)
+        products = [{self.has_age_effect + n, first_index + i} for n, i in enumerate(self.free)]
+
+        def block(i: int, j: int) -> Floats:
+            grid = weighted[i] * slopes[j]
+            if axes[i] is axes[j]:
+                return self._sum(grid, axes[i])
+            if score is not None and {i, j} in products:
+                grid -= score
+            return self._scatter(grid, axes[i], axes[j])
+
+        eliminated, kept, local_at, kept_at = self._split
+        local = np.empty((*local_at.shape, len(eliminated)))
+        cross = np.empty((*local_at.shape, len(kept_at)))
+        among_kept = np.zeros((len(kept_at), len(kept_at)))
+        for row, i in enumerate(eliminated):
+            for column, j in enumerate(eliminated[: row + 1]):
+                local[:, row, column] = local[:, column, row] = block(i, j)
+            for j, columns in kept.items():
+                cross[:, row, columns] = block(i, j)
+        for (i, rows), (j, columns) in combinations_with_replacement(kept.items(), 2):
+            if axes[i] is axes[j]:
+                np.fill_diagonal(among_kept[rows, columns], block(i, j))
+            else:
+                among_kept[rows, columns] = block(i, j)
+        return Information(local, cross, among_kept, local_at, kept_at)
+
+    @cached_property
+    def _split(self) -> tuple[list[int], dict[int, slice], Ints, Ints]:
+        """The blocks of the axis with most parameters, the others' places, and their positions."""
+        positions = [np.arange(block.start, block.stop) for block in self.blocks]
+        groups = [[i for i, each in enumerate(self.axes) if each is axis] for axis in Axis]
+        eliminated = max(groups, key=lambda group: sum(len(positions[i]) for i in group))
+        kept = [i for i in range(len(positions)) if i not in eliminated]
+        return (
+            eliminated,
+            dict(zip(kept, _consecutive([len(positions[i]) for i in kept]), strict=True)),
+            np.column_stack([positions[i] for i in eliminated]),
+            np.concatenate([np.arange(0), *(positions[i] for i in kept)]),
+        )
+
+    def _slopes(self, parameters: Parameters) -> list[Floats]:
+        """For each block, how each cell's predictor moves with its own parameter."""
+        slopes = [np.ones((1, 1))] * self.has_age_effect
+        slopes += [parameters.period[i][None, :] for i in self.free]
+        slopes += [loading[:, None] for loading in parameters.loadings.T]
+        if self.cohort_loading is not None:
+            slopes.append(self.cohort_loading[:, None])
+        return slopes
+
+    def _sum(self, grid: Floats, axis: Axis) -> Floats:
+        if axis is Axis.COHORT:
+            sums = np.bincount(self._cohort_of.ravel(), grid.ravel(), len(self.cohorts))
+            return np.asarray(sums, dtype=np.float64)
+        return np.asarray(grid.sum(axis=1 if axis is Axis.AGE else 0))
+
+    def _scatter(self, grid: Floats, rows: Axis, columns: Axis) -> Floats:
+        """The cells of the grid, laid out by two different axes."""
+        if rows.value > columns.value:
+            return self._scatter(grid, columns, rows).T
+        if columns is Axis.YEAR:
+            return grid
+        along = int(rows is Axis.YEAR)
+        shape = (grid.shape[along], len(self.cohorts))
+        slots = np.indices(grid.shape, sparse=True)[along] * shape[1] + self._cohort_of
+        sums = np.bincount(slots.ravel(), grid.ravel(), shape[0] * shape[1])
+        return np.asarray(sums, dtype=np.float64).reshape(shape)
+
+
+def _consecutive(sizes: list[int]) -> list[slice]:
+    ends = list(accumulate(sizes, initial=0))
+    return list(map(slice, ends, ends[1:]))
+
+
+def _loading(values: ArrayLike, ages: Ints) -> Floats:
+    loading = floats(values, "a loading")
+    if loading.shape not in ((), ages.shape):
+        raise InputError(f"a loading must be one number or {len(ages)}, one for each age.")
+    return np.broadcast_to(loading, ages.shape)
+
+
+def _require_deaths(place: str, needed: Ints, seen: Ints, cure: str) -> None:
+    # Its parameter would otherwise run to minus infinity, or be arbitrary.
+    if len(seen) < len(needed):
+        raise InputError(
+            f"no deaths can be used for lives {place} {spans(np.setdiff1d(needed, seen))}, "
+            f"so their rates cannot be estimated; {cure}."
+        )

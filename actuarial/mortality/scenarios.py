@@ -1,0 +1,288 @@
+"""A weighted set of futures: all that the engine knows of mortality."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial import checks
+from actuarial._arrays import Floats, floats, read_only
+from actuarial._text import count, listing, suggestion
+from actuarial.data.ages import AGE, YEAR
+from actuarial.data.life_table import LifeTable
+from actuarial.errors import InputError, PluginError
+
+CHUNK = 2048
+"""Scenarios worked at a time: a cohort's rates then stay in the processor's cache."""
+
+UNDATED = 2000
+"""Stands in for the year where mortality does not depend on it."""
+
+
+@attrs.frozen
+class Cohort:
+    """Lives that meet the same mortality. ``duration`` is the years since selection, if known."""
+
+    age: int = attrs.field(validator=AGE)
+    population: str | None = attrs.field(default=None, kw_only=True)
+    duration: int | None = attrs.field(
+        default=None, kw_only=True, validator=attrs.validators.optional(AGE)
+    )
+
+
+class Scenarios(ABC):
+    """A weighted set of mortality futures.
+
+    A subclass gives the four abstract properties and `project`. Everyone else calls `q`,
+    `death_probabilities` and `survival`, which check what is asked and what comes back.
+    """
+
+    @property
+    @abstractmethod
+    def weights(self) -> Floats:
+        """The probability of each scenario; they sum to one."""
+
+    @property
+    @abstractmethod
+    def first_year(self) -> int | None:
+        """The first projected year, or ``None`` if the rates are the same in every year."""
+
+    @property
+    @abstractmethod
+    def first_age(self) -> int:
+        """The youngest age covered."""
+
+    @property
+    @abstractmethod
+    def limiting_age(self) -> int:
+        """The highest age anyone reaches; q is 1 there."""
+
+    @property
+    def oldest_fitted_age(self) -> int:
+        """Rates above this age are an extension, not a fit."""
+        return self.limiting_age
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        """The names of the populations; empty if there is a single unnamed one."""
+        return ()
+
+    @abstractmethod
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        """q(age + t, year + t) for t = 0 .. years - 1, with a row for each scenario in ``rows``.
+
+        It is asked only for ages below the limiting age, and must give the same numbers however
+        the rows and years are split.
+        """
+
+    def q(self, age: int, year: int | None = None, *, population: str | None = None) -> Floats:
+        """The one-year death probability at ``age`` in ``year``, one value a scenario."""
+        cohort, start = Cohort(age, population=population), self._start(year)
+        parts = [part._death_probabilities(cohort, start, 1)[:, 0] for _, part in self._chunks()]
+        return read_only(np.concatenate(parts))
+
+    def death_probabilities(
+        self, age: int, *, year: int | None = None, population: str | None = None
+    ) -> Floats:
+        """q(age + t, year + t), with a row a scenario and a column for each t to the limiting age.
+
+        ``year`` is by default `first_year`.
+        """
+        cohort, start = Cohort(age, population=population), self._start(year)
+        return read_only(np.vstack([part._lifetime(cohort, start) for _, part in self._chunks()]))
+
+    def survival(
+        self, age: int, *, year: int | None = None, population: str | None = None
+    ) -> Floats:
+        """The probability that a life aged ``age`` on 1 January of ``year`` lives t more years.
+
+        There is a row a scenario and a column for each t = 0, 1, ..., from 1 down to 0.
+        """
+        return read_only(survival(self.death_probabilities(age, year=year, population=population)))
+
+    @staticmethod
+    def mixture(
+        parts: "Sequence[Scenarios | LifeTable]", weights: ArrayLike | None = None
+    ) -> "Scenarios":
+        """All the scenarios of ``parts``, each part with its weight, by default equal."""
+        from actuarial.mortality.mixture import mix
+
+        return mix(parts, weights)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __repr__(self) -> str:
+        dated = "" if self.first_year is None else f" from {self.first_year}"
+        return (
+            f"<Scenarios: {count(len(self), 'future')}{dated}, "
+            f"ages {self.first_age}-{self.limiting_age}>"
+        )
+
+    def _start(self, year: int | None) -> int:
+        if year is None:
+            return UNDATED if self.first_year is None else self.first_year
+        start: int = YEAR.clean("year", year)
+        if self.first_year is not None and start < self.first_year:
+            raise InputError(
+                f"year {start} is before the scenarios begin; "
+                f"use {self.first_year} or later, or fit to earlier years."
+            )
+        return start
+
+    def _check(self, cohort: Cohort) -> Cohort:
+        """Refuse a cohort that is not covered, and name its population if only one can be meant."""
+        if cohort.age < self.first_age:
+            raise InputError(
+                f"age {cohort.age} is below the youngest age of the mortality basis, "
+                f"{self.first_age}; use an older life, or data that reach down to {cohort.age}."
+            )
+        if cohort.age > self.limiting_age:
+            raise InputError(
+                f"age {cohort.age} is above the limiting age, {self.limiting_age}; "
+                "use a younger life, or raise limiting_age."
+            )
+        names, name = self.populations, cohort.population
+        if name is None and len(names) == 1:
+            return attrs.evolve(cohort, population=names[0])
+        if name is None and names:
+            raise InputError(f"there are several populations; set population to {listing(names)}.")
+        if name is not None and name not in names:
+            cure = suggestion(name, names) if names else "it has only one, so leave population out."
+            raise InputError(f"the mortality basis has no population {name!r}; {cure}")
+        return cohort
+
+    def _death_probabilities(self, cohort: Cohort, year: int, years: int) -> Floats:
+        """`project` for all rows, checked, with q = 1 from the limiting age on."""
+        cohort = self._check(cohort)
+        living = min(years, self.limiting_age - cohort.age)
+        q = np.ones((years, len(self))).T
+        if living:
+            given = np.asarray(self.project(cohort, year, living, slice(0, len(self))))
+            if given.shape != (len(self), living) or not 0 <= given.min() <= given.max() <= 1:
+                raise PluginError(
+                    f"the scenarios gave invalid death probabilities for age {cohort.age}; "
+                    f"project() must return shape {(len(self), living)} with values from 0 to 1."
+                )
+            q[:, :living] = given
+        return q
+
+    def _lifetime(self, cohort: Cohort, year: int) -> Floats:
+        return self._death_probabilities(cohort, year, self.limiting_age - cohort.age + 1)
+
+    def _chunk(self, rows: slice) -> "Scenarios":
+        """A few scenarios for short-lived use, which may keep work that cohorts share."""
+        return _Chunk(self, rows)
+
+    def _chunks(self) -> "Iterator[tuple[slice, Scenarios]]":
+        for start in range(0, len(self), CHUNK):
+            rows = slice(start, min(start + CHUNK, len(self)))
+            yield rows, self._chunk(rows)
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Chunk(Scenarios):
+    """Some rows of a larger set, which keep their weights in it."""
+
+    whole: Scenarios
+    rows: slice
+
+    @property
+    def weights(self) -> Floats:
+        return self.whole.weights[self.rows]
+
+    @property
+    def first_year(self) -> int | None:
+        return self.whole.first_year
+
+    @property
+    def first_age(self) -> int:
+        return self.whole.first_age
+
+    @property
+    def limiting_age(self) -> int:
+        return self.whole.limiting_age
+
+    @property
+    def oldest_fitted_age(self) -> int:
+        return self.whole.oldest_fitted_age
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        return self.whole.populations
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        return self.whole.project(cohort, year, years, shifted(rows, self.rows.start))
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Table(Scenarios):
+    """A life table as one scenario."""
+
+    table: LifeTable
+
+    @property
+    def weights(self) -> Floats:
+        return read_only(np.ones(1))
+
+    @property
+    def first_year(self) -> None:
+        return None
+
+    @property
+    def first_age(self) -> int:
+        return self.table.first_age
+
+    @property
+    def limiting_age(self) -> int:
+        return self.table.limiting_age
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        start = cohort.age - self.first_age
+        return self.table.death_probabilities[None, start : start + years]
+
+
+def survival(q: Floats) -> Floats:
+    """Survival to each anniversary, from death probabilities with a row a scenario."""
+    alive = np.ones((q.shape[1] + 1, len(q)))
+    # Row by row is several times faster than cumprod, which does not vectorise across scenarios.
+    np.subtract(1, q.T, out=alive[1:])
+    for before, after in pairwise(alive[1:]):
+        after *= before
+    return alive.T
+
+
+def shifted(rows: slice, by: int) -> slice:
+    return slice(rows.start + by, rows.stop + by)
+
+
+def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
+    if isinstance(mortality, LifeTable):
+        return _Table(mortality)
+    if not isinstance(mortality, Scenarios):
+        raise InputError(
+            f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "
+            "call forecast() or simulate() on a fit, or table() on a law."
+        )
+    checked_weights(mortality.weights, len(mortality), "scenario")
+    return mortality
+
+
+def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:
+    """Probabilities for ``size`` things, by default equal."""
+    if not size:
+        raise InputError(f"give at least one {noun}.")
+    if weights is None:
+        return read_only(np.full(size, 1 / size))
+    array = floats(weights, "weights")
+    if array.shape != (size,):
+        raise InputError(
+            f"there are {count(array.size, 'weight')} for {count(size, noun)}; give one each."
+        )
+    checks.number(at_least=0).clean("each weight", array.min())
+    if abs(array.sum() - 1) > 1e-9:
+        raise InputError(f"weights sum to {array.sum():.10g}; change them to sum to 1.")
+    return floats(array / array.sum(), "weights")

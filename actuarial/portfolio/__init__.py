@@ -1,0 +1,1 @@
+"""Books of contracts, and the engine that values them."""

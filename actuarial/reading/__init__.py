@@ -1,0 +1,1 @@
+"""From files to mortality data and life tables."""

@@ -1,0 +1,154 @@
+"""Plugin classes by kind and name."""
+
+import inspect
+import re
+import threading
+from collections.abc import Iterable
+from functools import partial
+from importlib import metadata
+from typing import Any
+
+import attrs
+import pluggy
+
+from actuarial import checks
+from actuarial._text import listing, suggestion
+from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.product import Product
+from actuarial.errors import InputError, PluginError, PluginWarning, warn
+from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.model import MortalityModel
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.registry import hookspecs
+from actuarial.registry.reader import Reader
+
+KINDS: dict[str, type] = {
+    "model": MortalityModel,
+    "product": Product,
+    "portfolio": Portfolio,
+    "hedge": HedgeStrategy,
+    "instrument": Instrument,
+    "reader": Reader,
+}
+
+# Keeps a registry that threads share from loading twice, without making it unpicklable.
+_LOADING = threading.RLock()
+
+
+@attrs.frozen
+class Entry:
+    """A registered class, and the package and version it came from."""
+
+    kind: str
+    name: str
+    cls: type[Any]
+    package: str
+    version: str | None
+
+    def __str__(self) -> str:
+        return f"{self.package} ({self.cls.__module__}.{self.cls.__qualname__})"
+
+
+class Registry:
+    """The plugins available by name. Installed ones are loaded on first use.
+
+    Args:
+        plugins: Further modules or objects with ``register_*`` hooks.
+        entry_points: Whether to load the entry-point group ``actuarial``, built-ins included.
+    """
+
+    def __init__(self, plugins: Iterable[object] = (), *, entry_points: bool = True) -> None:
+        self._plugins = tuple(plugins)
+        self._entry_points = entry_points
+        self._entries: dict[tuple[str, str], Entry] | None = None
+
+    def register(self, name: str, cls: type) -> None:
+        """Add one class without packaging it. Its base class tells its kind."""
+        kinds = [k for k, base in KINDS.items() if inspect.isclass(cls) and issubclass(cls, base)]
+        if not kinds:
+            bases = listing(base.__name__ for base in KINDS.values())
+            raise PluginError(f"{cls!r} must be a subclass of one of {bases}.")
+        _add(self._loaded(), _entry(kinds[0], cls.__module__, None, name, cls))
+
+    def get(self, kind: str, name: str) -> type[Any]:
+        """The class of this kind (``"model"``, ``"hedge"``, ...) that has this name."""
+        classes = {entry.name: entry.cls for entry in self.entries(kind)}
+        if name not in classes:
+            raise InputError(f"no {kind} named {name!r} is installed; {suggestion(name, classes)}")
+        return classes[name]
+
+    def entries(self, kind: str | None = None) -> list[Entry]:
+        """Each entry has ``kind``, ``name``, ``cls``, ``package``, ``version``."""
+        kinds = list(KINDS) if kind is None else [checks.one_of(*KINDS).clean("kind", kind)]
+        found = sorted(self._loaded().values(), key=lambda entry: entry.name)
+        return [entry for each in kinds for entry in found if entry.kind == each]
+
+    def _loaded(self) -> dict[tuple[str, str], Entry]:
+        with _LOADING:
+            if self._entries is None:
+                entries: dict[tuple[str, str], Entry] = {}
+                for entry in self._discover():
+                    _add(entries, entry)
+                self._entries, self._plugins = entries, ()
+            return self._entries
+
+    def _discover(self) -> list[Entry]:
+        found = []
+        for point in metadata.entry_points(group="actuarial") if self._entry_points else ():
+            package = point.dist.name if point.dist else point.module
+            version = point.dist.version if point.dist else None
+            try:
+                found += _collect(point.load(), package, version)
+            except (Exception, SystemExit) as error:
+                warn(
+                    f"The plugin {point.name!r} of {package} was skipped, as it failed to load "
+                    f"({type(error).__name__}: {error}); repair or uninstall {package}.",
+                    PluginWarning,
+                )
+        for plugin in self._plugins:
+            found += _collect(plugin, getattr(plugin, "__name__", type(plugin).__name__), None)
+        return found
+
+    def __repr__(self) -> str:
+        state = "not loaded yet" if self._entries is None else f"{len(self._entries)} classes"
+        return f"<Registry: {state}>"
+
+
+def _collect(plugin: object, package: str, version: str | None) -> list[Entry]:
+    """All that one plugin registers. A manager of its own keeps its failure from the others."""
+    manager = pluggy.PluginManager("actuarial")
+    manager.add_hookspecs(hookspecs)
+    try:
+        manager.register(plugin)
+        manager.check_pending()
+    except pluggy.PluginValidationError as error:
+        raise PluginError(str(error)) from error
+    if not manager.get_hookcallers(plugin):
+        raise PluginError(f"{package} has no register_* function marked with @actuarial.hookimpl")
+    found: list[Entry] = []
+
+    def register(kind: str, name: str, cls: type) -> None:
+        found.append(_entry(kind, package, version, name, cls))
+
+    for kind in KINDS:
+        getattr(manager.hook, f"register_{kind}s")(register=partial(register, kind))
+    return found
+
+
+def _entry(kind: str, package: str, version: str | None, name: str, cls: type) -> Entry:
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
+        raise PluginError(f"a plugin's name must be a word such as 'lee-carter', not {name!r}.")
+    if not (inspect.isclass(cls) and issubclass(cls, KINDS[kind])):
+        raise PluginError(f"the {kind} {name!r} must be a subclass of {KINDS[kind].__name__}.")
+    if missing := getattr(cls, "__abstractmethods__", ()):
+        raise PluginError(f"the {kind} {name!r} must implement {listing(sorted(missing))}.")
+    return Entry(kind, name, cls, package, version)
+
+
+def _add(entries: dict[tuple[str, str], Entry], entry: Entry) -> None:
+    other = entries.setdefault((entry.kind, entry.name), entry)
+    if other.cls is not entry.cls:
+        raise PluginError(
+            f"the {entry.kind} name {entry.name!r} is claimed by both {other} and {entry}; "
+            "uninstall or rename one."
+        )

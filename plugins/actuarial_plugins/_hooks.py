@@ -1,0 +1,49 @@
+"""The names under which the built-ins are registered."""
+
+from collections.abc import Callable
+
+import actuarial_plugins as builtin
+from actuarial import hookimpl
+from actuarial_plugins.readers.hmd import HumanMortalityDatabase
+from actuarial_plugins.readers.soa import SocietyOfActuaries
+
+Register = Callable[[str, type], None]
+
+
+@hookimpl
+def register_models(register: Register) -> None:
+    register("lee-carter", builtin.LeeCarter)
+    register("apc", builtin.APC)
+    register("cbd", builtin.CBD)
+
+
+@hookimpl
+def register_products(register: Register) -> None:
+    register("life-annuity", builtin.LifeAnnuity)
+    register("whole-life", builtin.WholeLifeInsurance)
+    register("term-insurance", builtin.TermInsurance)
+
+
+@hookimpl
+def register_portfolios(register: Register) -> None:
+    register("cohort", builtin.CohortPortfolio)
+
+
+@hookimpl
+def register_hedges(register: Register) -> None:
+    register("reserve", builtin.ReserveHedge)
+    register("refund", builtin.RefundHedge)
+    register("classic", builtin.ClassicHedge)
+    register("swap", builtin.MortalitySwap)
+    register("q-forward", builtin.QForwardHedge)
+
+
+@hookimpl
+def register_instruments(register: Register) -> None:
+    register("q-forward", builtin.QForward)
+
+
+@hookimpl
+def register_readers(register: Register) -> None:
+    register("hmd", HumanMortalityDatabase)
+    register("soa", SocietyOfActuaries)

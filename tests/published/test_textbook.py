@@ -1,0 +1,65 @@
+"""The Standard Ultimate Life Table, and a published mixture of four Weibull laws."""
+
+import pytest
+
+import actuarial as act
+from actuarial_plugins import LifeAnnuity, Weibull, WholeLifeInsurance
+from support import book
+
+
+@pytest.mark.parametrize(
+    ("age", "annuity", "insurance", "second_moment"),
+    [
+        (20, 19.9664, 0.04922, 0.00580),
+        (40, 18.4578, 0.12106, 0.02347),
+        (65, 13.5498, 0.35477, 0.15420),
+        (80, 8.5484, 0.59293, 0.38134),
+    ],
+)
+def test_standard_ultimate_life_table(table_basis, age, annuity, insurance, second_moment):
+    assert round(book(LifeAnnuity(timing="advance"), age).value(table_basis).mean, 4) == annuity
+    value = book(WholeLifeInsurance(), age).value(table_basis)
+    assert round(value.mean, 5) == insurance
+    assert round(value.variance + value.mean**2, 5) == second_moment
+
+
+@pytest.fixture(scope="module")
+def weibull():
+    laws = [(7.52, 79.52), (8.91, 82.76), (10.03, 85.79), (10.35, 87.25)]
+    tables = [Weibull(shape=shape, scale=scale).table() for shape, scale in laws]
+    return act.Basis(
+        act.Scenarios.mixture(tables, [0.7, 0.15, 0.1, 0.05]), act.Interest(rate=0.025)
+    )
+
+
+@pytest.mark.parametrize(
+    ("age", "lives", "pooling_share", "limit_cv", "cv"),
+    [
+        (0, 1, 0.941715, 0.163777, 0.678385),
+        (0, 100, 0.139097, 0.163777, 0.176513),
+        (0, 1000, 0.0159, 0.163777, 0.165095),
+        (65, 1, 0.961976, 0.092496, 0.474345),
+    ],
+)
+def test_weibull_mixture_by_size(weibull, age, lives, pooling_share, limit_cv, cv):
+    value = book(LifeAnnuity(timing="continuous", deferral=65 - age), age, lives).value(weibull)
+    found = (value.pooling_variance / value.variance, value.limit_cv, value.cv)
+    assert found == pytest.approx((pooling_share, limit_cv, cv), rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("deferral", "pooling_share", "limit_cv", "cv"),
+    [
+        (70, 0.941, 0.211, 0.871),
+        (75, 0.944, 0.272, 1.147),
+        (80, 0.951, 0.347, 1.571),
+        (85, 0.964, 0.436, 2.296),
+        (90, 0.980, 0.529, 3.736),
+        (95, 0.993, 0.600, 7.247),
+        (100, 0.999, 0.599, 18.558),
+    ],
+)
+def test_weibull_mixture_by_deferral(weibull, deferral, pooling_share, limit_cv, cv):
+    value = book(LifeAnnuity(timing="continuous", deferral=deferral), age=0).value(weibull)
+    found = (value.pooling_variance / value.variance, value.limit_cv, value.cv)
+    assert found == pytest.approx((pooling_share, limit_cv, cv), rel=0.01)

@@ -1,0 +1,65 @@
+"""Helpers that several test modules share."""
+
+import json
+import os
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pytest
+
+import actuarial as act
+from actuarial_plugins import CohortPortfolio, Makeham
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = Path(os.environ.get("ACTUARIAL_SHARED", ROOT.parent / "shared"))
+SULT = Makeham(a=0.00022, b=2.7e-6, c=1.124)
+
+
+def shared(relative):
+    """A path under the shared folder; without it the test skips, or in CI fails."""
+    path = SHARED / relative
+    if not path.exists():
+        reason = f"{path} is absent; set ACTUARIAL_SHARED to the folder of shared data"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return path
+
+
+def reference_rows(name, select=lambda document: document):
+    """Rows to parametrize by. With no file there is one, so that the test can say why it skips."""
+    path = SHARED / "reference" / name
+    return select(json.loads(path.read_text())) if path.exists() else [None]
+
+
+def book(product, age=65, lives=1, **options):
+    return CohortPortfolio([act.Block(product, age=age, lives=lives, **options)])
+
+
+def invented_data(seed=0, ages=(40, 95), years=(1980, 2019), exposure=50_000.0):
+    """Poisson deaths about a Gompertz surface that improves along a random walk."""
+    rng = np.random.default_rng(seed)
+    x, t = np.arange(ages[0], ages[1] + 1), np.arange(years[0], years[1] + 1)
+    index = np.cumsum(rng.normal(-0.015, 0.02, len(t)))
+    rates = np.exp(-10 + 0.095 * x[:, None] + (1.8 - x[:, None] / 80) * index)
+    exposures = np.full(rates.shape, exposure)
+    deaths = rng.poisson(rates * exposures)
+    return act.MortalityData(ages=x, years=t, deaths=deaths, exposures=exposures)
+
+
+@attrs.frozen(repr=False)
+class Populations(act.Scenarios):
+    """Named scenario sets side by side, written as a plugin author would."""
+
+    sets: dict
+
+    weights = property(lambda self: self._any.weights)
+    first_year = property(lambda self: self._any.first_year)
+    first_age = property(lambda self: self._any.first_age)
+    limiting_age = property(lambda self: self._any.limiting_age)
+    populations = property(lambda self: tuple(self.sets))
+    _any = property(lambda self: next(iter(self.sets.values())))
+
+    def project(self, cohort, year, years, rows):
+        return self.sets[cohort.population].project(act.Cohort(cohort.age), year, years, rows)
