@@ -1,0 +1,131 @@
+"""A study's results, laid out for the terminal."""
+
+import math
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+
+from actuarial._text import count, spans
+from actuarial.cli.terminal import definitions, text
+from actuarial.hedging.compare import UNHEDGED
+from actuarial.study.run import Results
+
+_LEGEND = (
+    ("Cost", "The expected present value of everything the hedged book pays, with no margins."),
+    ("Std dev", "The standard deviation of that present value."),
+    ("CV", "Std dev over expected value. It also falls when a hedge merely adds cost."),
+    ("Cuts", "How much lower the CV and the variance are than with no hedge."),
+)
+
+
+def sections(results: Results) -> list[RenderableType]:
+    parts = [_assumptions(results), _headed("The unhedged book", _risk(results))]
+    if len(results.books) > 1:
+        table = results.comparison
+        parts.append(_headed("The book under each hedge", _hedges(results)))
+        bought = zip(table.index[1:], table["bought"].iloc[1:], strict=True)
+        parts.append(_headed("What each hedge buys", definitions(bought)))
+    notes = dict.fromkeys(note for note in results.comparison["note"] if note)
+    return parts + [text(note) for note in notes]
+
+
+def legend() -> RenderableType:
+    return _headed("Reading the hedge table", definitions(_LEGEND))
+
+
+def _headed(title: str, body: RenderableType) -> RenderableType:
+    return Group(text(title, "bold underline"), body)
+
+
+def _assumptions(results: Results) -> RenderableType:
+    data, study, scenarios = results.data, results.study, results.basis.mortality
+    sex = f"{study.data.sex}, " if study.data.sex else ""
+    facts = ", ".join(_fact(name, value) for name, value in results.fit.summary().items())
+    kind = "quantile scenario" if results.judging_seed is None else "simulated path"
+    futures = f"{count(len(scenarios), kind)}, to age {scenarios.limiting_age}."
+    if len(results.books) > 1 or results.judging_seed is not None:
+        futures += f" {results.judging}"
+    lives = study.portfolio.holdings().n_lives
+    dated = "" if results.valuation.year is None else f" at 1 January {results.valuation.year}"
+    return definitions(
+        [
+            ("Data", f"{data.source}: {sex}ages {spans(data.ages)}, years {spans(data.years)}"),
+            ("Model", f"{results.model}: {facts}" if facts else results.model),
+            ("Futures", futures),
+            ("Interest", f"{study.interest.rate:.3%} a year (force {study.interest.force:.3%})"),
+            ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, valued{dated}"),
+        ]
+    )
+
+
+def _fact(name: str, value: str | float | bool) -> str:
+    words = name.replace("_", " ")
+    if isinstance(value, bool):
+        return words if value else f"NOT {words.upper()}"
+    if isinstance(value, str):
+        return f"{words} {value}"
+    return f"{value:,} {words}" if isinstance(value, int) else f"{words} {value:,.2f}"
+
+
+def _risk(results: Results) -> RenderableType:
+    value, scenarios = results.valuation, results.basis.mortality
+    digits = _decimals(results)
+
+    def share(part: float, whole: float, of: str) -> str:
+        return f"{part / whole:.2%} of {of}" if whole > 0 else ""
+
+    rows = [
+        ("Expected present value", value.mean, ""),
+        ("Standard deviation", value.std, f"CV {value.cv:.3%}" if value.mean > 0 else ""),
+        (
+            "  pooling: chance in who dies",
+            math.sqrt(value.pooling_variance),
+            share(value.pooling_variance, value.variance, "the variance"),
+        ),
+        (
+            "  systematic: future mortality",
+            math.sqrt(value.systematic_variance),
+            share(value.systematic_variance, value.variance, "the variance"),
+        ),
+    ]
+    if scenarios.oldest_fitted_age + 1 < scenarios.limiting_age:
+        name = f"Value on ages extended above {scenarios.oldest_fitted_age}"
+        rows.append(
+            (name, value.extended_value, share(value.extended_value, value.mean, "the value"))
+        )
+    table = Table.grid(padding=(0, 2))
+    table.add_column()
+    table.add_column(justify="right", overflow="fold")
+    for name, amount, remark in rows:
+        table.add_row(text(name), text(f"{amount:z,.{digits}f}"), text(remark))
+    if value.mean <= 0:
+        return table
+    limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
+    return Group(table, text(limit))
+
+
+def _hedges(results: Results) -> RenderableType:
+    digits, comparison = _decimals(results), results.comparison
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    table.add_column("Hedge", overflow="fold")
+    for header in ("Cost", "Cost\nadded", "Std dev", "CV", "CV\ncut", "Variance\ncut"):
+        table.add_column(header, justify="right", no_wrap=True, overflow="fold")
+    base = comparison["cost"].iloc[0]
+    for name, row in comparison.iterrows():
+        added = row["cost"] / base - 1 if base > 0 else math.nan
+        changes = [added, row["risk_reduction"], row["variance_reduction"]]
+        extra, *cuts = ("" if name == UNHEDGED else _percent(each, 1) for each in changes)
+        cells = [f"{row['cost']:z,.{digits}f}", extra, f"{row['std']:,.{digits}f}"]
+        table.add_row(*map(text, [name, *cells, _percent(row["cv"], 3), *cuts]))
+    return table
+
+
+def _percent(share: float, digits: int) -> str:
+    return "" if math.isnan(share) else f"{share:z.{digits}%}"
+
+
+def _decimals(results: Results) -> int:
+    """Enough to show the book's standard deviation to five digits."""
+    size = results.valuation.std or abs(results.valuation.mean) or 1
+    return min(max(4 - math.floor(math.log10(size)), 0), 10)

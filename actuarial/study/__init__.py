@@ -1,0 +1,1 @@
+"""A study file: parse it, run it, record its results."""

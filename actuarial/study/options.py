@@ -1,0 +1,180 @@
+"""Between TOML tables and attrs classes, so that a plugin needs no configuration code."""
+
+import enum
+import inspect
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import add
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+import cattrs
+from cattrs.strategies import configure_union_passthrough
+
+from actuarial import checks
+from actuarial._text import suggestion
+from actuarial.contracts.product import Combination, Product
+from actuarial.errors import InputError
+from actuarial.registry.registry import KINDS, Entry, Registry
+
+_KIND_OF = {base: kind for kind, base in KINDS.items()}
+
+
+class _Located(InputError):
+    """An error that already says where in the study it arose."""
+
+
+def options_of(cls: type) -> "dict[str, attrs.Attribute[Any]]":
+    """The fields a study can set, by name, the class's own before those it inherits."""
+    if not attrs.has(cls):
+        return {}
+    fields = sorted(attrs.fields(cls), key=lambda field: field.inherited)
+    return {field.alias: field for field in fields if field.init}
+
+
+class Options:
+    """Builds objects from a study's tables, and notes the plugins and files they name.
+
+    The hooks are strict where cattrs would coerce: ``age = 65.7`` must not become 65.
+    """
+
+    def __init__(self, registry: Registry, folder: Path) -> None:
+        self.registry, self.folder = registry, folder
+        self.plugins: dict[type, Entry] = {}
+        self.files: list[Path] = []
+        self._keys: list[str] = []
+        self._converter = converter = cattrs.Converter(detailed_validation=False)
+        configure_union_passthrough(bool | int | float | str | None, converter)
+        hook = converter.register_structure_hook_func
+        hook(attrs.has, self._object)
+        hook(lambda type_: type_ in _KIND_OF, self._plugin)
+        hook(_is_list, self._list)
+        hook(_is_choice, self._choice)
+        hook(lambda type_: typing.get_origin(type_) and _is_optional(type_), self._optional)
+        for scalar in (int, float, bool, str, Path):
+            converter.register_structure_hook(scalar, self._scalar)
+
+    def build(self, table: Any, cls: type[Any]) -> Any:
+        return self._converter.structure(table, cls)
+
+    def describe(self, value: Any) -> Any:
+        """The inverse of `build`, with every default filled in."""
+        if isinstance(value, Combination):
+            return [self.describe(part) for _, part in value.terms]
+        if (entry := self.plugins.get(type(value))) or attrs.has(type(value)):
+            fields = options_of(type(value)).items()
+            table = {name: self.describe(getattr(value, field.name)) for name, field in fields}
+            return {"kind": entry.name, **table} if entry else table
+        if isinstance(value, Mapping):
+            return {str(key): self.describe(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [self.describe(each) for each in value]
+        return value.value if isinstance(value, enum.Enum) else value
+
+    @contextmanager
+    def _inside(self, key: str) -> Iterator[None]:
+        self._keys.append(key)
+        try:
+            yield
+        except _Located:
+            raise
+        except (ValueError, TypeError, cattrs.StructureHandlerNotFoundError) as error:
+            # attrs's own validators pass the field and more after their message.
+            raise _Located(f"in {self._place}: {error.args[0] if error.args else error}") from None
+        finally:
+            self._keys.pop()
+
+    @property
+    def _place(self) -> str:
+        return ".".join(self._keys).replace(".#", " #")
+
+    def _expect(self, valid: bool, what: str, value: Any) -> None:
+        if not valid:
+            given = "a table" if isinstance(value, dict) else repr(value)
+            raise _Located(f"{self._place} must be {what}, not {given}.")
+
+    def _object(self, table: Any, cls: type[Any]) -> Any:
+        self._expect(isinstance(table, dict), "a table of keys and values", table)
+        fields = options_of(attrs.resolve_types(cls) if attrs.has(cls) else cls)
+        for key in table:
+            if key not in fields:
+                raise InputError(f"unknown key {key!r}; {suggestion(key, fields)}")
+        values = {}
+        for key, field in fields.items():
+            if key in table:
+                with self._inside(key):
+                    values[key] = self._converter.structure(table[key], field.type or Any)
+            elif field.default is attrs.NOTHING:
+                raise InputError(f"{key!r} is missing; add it.")
+        return cls(**values)
+
+    def _plugin(self, table: Any, base: type) -> Any:
+        kind = _KIND_OF[base]
+        if base is Product and isinstance(table, list) and table:
+            return reduce(add, self._list(table, list[Product]))
+        self._expect(isinstance(table, dict), 'a table with kind = "..."', table)
+        entries = {entry.name: entry for entry in self.registry.entries(kind)}
+        if not isinstance(name := table.get("kind"), str):
+            raise InputError(f'kind = "..." is missing; {suggestion("", entries)}')
+        cls = self.registry.get(kind, name)
+        self.plugins[cls] = entries[name]
+        return self._object({key: value for key, value in table.items() if key != "kind"}, cls)
+
+    def _optional(self, value: Any, type_: Any) -> Any:
+        # TOML has no null, so a value that is there is never None.
+        (inner,) = (arg for arg in typing.get_args(type_) if arg is not type(None))
+        return self._converter.structure(value, inner)
+
+    def _list(self, values: Any, type_: Any) -> Sequence[Any]:
+        self._expect(isinstance(values, list), "a list, in [...] or as [[...]] tables", values)
+        types = typing.get_args(type_)
+        if typing.get_origin(type_) is not tuple or types[-1] is ...:
+            types = types[:1] * len(values)
+        self._expect(len(types) == len(values), f"a list of {len(types)}", values)
+        items = []
+        for number, (value, each) in enumerate(zip(values, types, strict=True), 1):
+            with self._inside(f"#{number}"):
+                items.append(self._converter.structure(value, each))
+        return items if typing.get_origin(type_) is list else tuple(items)
+
+    def _choice(self, value: Any, type_: Any) -> Any:
+        with self._named():
+            return checks.one_of(*typing.get_args(type_)).clean(self._place, value)
+
+    def _scalar(self, value: Any, type_: type) -> Any:
+        if type_ in (int, float):
+            with self._named():
+                check = checks.whole(at_least=None) if type_ is int else checks.number()
+                return check.clean(self._place, value)
+        if type_ is bool:
+            self._expect(isinstance(value, bool), "true or false", value)
+            return value
+        self._expect(isinstance(value, str), "text in quotes", value)
+        if inspect.isclass(type_) and issubclass(type_, Path):
+            self.files.append(self.folder / value)
+            return self.files[-1]
+        return type_(value)
+
+    @staticmethod
+    @contextmanager
+    def _named() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise _Located(str(error)) from None
+
+
+def _is_list(type_: Any) -> bool:
+    return typing.get_origin(type_) in (list, tuple, Sequence) and bool(typing.get_args(type_))
+
+
+def _is_choice(type_: Any) -> bool:
+    words = typing.get_args(type_)
+    return typing.get_origin(type_) is Literal and all(isinstance(word, str) for word in words)
+
+
+def _is_optional(type_: Any) -> bool:
+    return len(args := typing.get_args(type_)) == 2 and type(None) in args

@@ -1,0 +1,49 @@
+"""From a TOML file to a checked study."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from actuarial.errors import InputError
+from actuarial.reading.text import read_text
+from actuarial.registry.registry import Registry
+from actuarial.study.options import Options
+from actuarial.study.spec import FORMAT, Study
+
+
+@attrs.frozen
+class ParsedStudy:
+    """A study, with the `Options` that built it and so know its plugins and files."""
+
+    study: Study
+    options: Options
+
+
+def load(path: Path, registry: Registry) -> ParsedStudy:
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        cure = "correct that line"
+        if re.search("escape|hex value", str(error), re.I):
+            cure = "write a path with / in place of \\, or in single quotes"
+        raise InputError(f"this is not valid TOML: {error}; {cure}.") from None
+    parsed = parse(table, path.parent, registry)
+    parsed.options.files.insert(0, path)
+    return parsed
+
+
+def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStudy:
+    # Before all else, since a later format's keys would be reported as misspellings.
+    if (given := table.get("format", FORMAT)) != FORMAT:
+        raise InputError(
+            f"format is {given!r}, but this release reads format = {FORMAT}; "
+            "correct it, or upgrade actuarial-longevity."
+        )
+    if not table:
+        raise InputError("the study is empty; write a starter with 'actuarial init'.")
+    options = Options(registry, folder)
+    return ParsedStudy(options.build(table, Study), options)
