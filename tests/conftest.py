@@ -1,7 +1,11 @@
+import sys
+from types import SimpleNamespace
+
 import hypothesis
 import pytest
 
 import actuarial as act
+from actuarial.cli.app import main
 from actuarial_plugins import LeeCarter
 from support import SULT, invented_data, shared
 
@@ -36,3 +40,30 @@ def basis(fit):
 @pytest.fixture(scope="session")
 def table_basis():
     return act.Basis(SULT.table(), act.Interest(rate=0.05))
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A folder on the import path, for `support.install`."""
+    folder = tmp_path / "site"
+    folder.mkdir()
+    monkeypatch.syspath_prepend(folder)
+    yield folder
+    for module in folder.glob("*.py"):
+        sys.modules.pop(module.stem, None)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Run the command line in an empty folder; gives its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.delenv("ACTUARIAL_TRACEBACK", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["actuarial", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return SimpleNamespace(code=stopped.value.code, **capsys.readouterr()._asdict())
+
+    return run

@@ -63,3 +63,32 @@ class Populations(act.Scenarios):
 
     def project(self, cohort, year, years, rows):
         return self.sets[cohort.population].project(act.Cohort(cohort.age), year, years, rows)
+
+
+def install(folder, package, source):
+    """Lay out a one-module distribution with an ``actuarial`` entry point, as pip would."""
+    module = package.replace("-", "_")
+    (folder / f"{module}.py").write_text(source)
+    info = folder / f"{module}-1.2.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.2\n")
+    (info / "entry_points.txt").write_text(f"[actuarial]\n{module} = {module}\n")
+
+
+def product_plugin(name):
+    """The source of a plugin that registers a pure endowment under ``name``."""
+    return f"""
+import attrs, actuarial as act
+
+@attrs.frozen(kw_only=True)
+class Gift(act.Product):
+    "Pays 1 on survival to the term."
+    term: int = attrs.field(validator=attrs.validators.gt(0))
+
+    def schedule(self, years):
+        return act.Schedule.on_survival([0] * (self.term - 1) + [1])
+
+@act.hookimpl
+def register_products(register):
+    register({name!r}, Gift)
+"""

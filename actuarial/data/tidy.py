@@ -178,7 +178,7 @@ class TidyTable:
 def _number(value: Any) -> float:
     # Python's own parser rounds correctly, which that of pandas does not promise.
     try:
-        return float(value)
+        return np.nan if "_" in str(value) else float(value)
     except (TypeError, ValueError):
         return np.nan
 

@@ -1,5 +1,6 @@
 """Between TOML tables and attrs classes, so that a plugin needs no configuration code."""
 
+import difflib
 import enum
 import inspect
 import typing
@@ -118,6 +119,8 @@ class Options:
         self._expect(isinstance(table, dict), 'a table with kind = "..."', table)
         entries = {entry.name: entry for entry in self.registry.entries(kind)}
         if not isinstance(name := table.get("kind"), str):
+            if near := difflib.get_close_matches("kind", table.keys() - {"kind"}, n=1):
+                raise InputError(f"unknown key {near[0]!r}; did you mean 'kind'?")
             raise InputError(f'kind = "..." is missing; {suggestion("", entries)}')
         cls = self.registry.get(kind, name)
         self.plugins[cls] = entries[name]

@@ -134,9 +134,10 @@ def _parse(path: Path) -> _File:
     if not rows:
         raise InputError(f"{path.name} has no rows; download it again.")
     table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="line"), names)
-    # Every year ends with its open age group, so anything else means a broken download.
+    # Rows have one width and every year ends with its open age group, unless a download broke.
+    *_, before, last = text.split("\n")
     open_ages = table["age"].str.endswith("+")
-    if open_ages.any() and not open_ages.iloc[-1]:
+    if 0 < len(last.strip()) < len(before.strip()) or (open_ages.any() and not open_ages.iloc[-1]):
         raise InputError(f"{path.name} stops part-way, at line {max(rows)}; download it again.")
     return _File(path, above.strip(), table)
 

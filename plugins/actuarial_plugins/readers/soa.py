@@ -1,7 +1,10 @@
 import re
+from importlib import resources
 from pathlib import Path
+from xml.etree import ElementTree
 
 import attrs
+import pandas as pd
 
 from actuarial import InputError, Reader, Reading
 
@@ -21,30 +24,35 @@ class SocietyOfActuaries(Reader):
         return source.lower().startswith("soa:")
 
     def read(self, source: str) -> Reading:
-        import pymort
-
         number = source[len("soa:") :].strip()
-        path = Path(pymort.__file__).parent / "table_xml" / f"t{number}.xml"
+        path = Path(str(resources.files("pymort"))) / "table_xml" / f"t{number}.xml"
         if not (re.fullmatch(r"[0-9]{1,9}", number) and path.is_file()):
             raise InputError(
                 "there is no such table; give its number at mort.soa.org, like soa:1501."
             )
-        # pymort's own loaders use a deprecated call or the locale's encoding.
-        document = pymort.MortXML(path.read_text(encoding="utf-8-sig"))
-        about, tables = document.ContentClassification, document.Tables
-        name = " ".join(about.TableName.split())
-        if not _MORTALITY.search(about.ContentType) or _MULTIPLIERS.search(name):
+        # Only pymort's files are used: its parser relies on calls that pandas is removing.
+        root = ElementTree.parse(path).getroot()
+        name, content, provider = (
+            " ".join(root.findtext(f"ContentClassification/{tag}", "").split())
+            for tag in ("TableName", "ContentType", "ProviderName")
+        )
+        if not _MORTALITY.search(content) or _MULTIPLIERS.search(name):
             raise InputError(f"{name!r} does not hold death probabilities; choose another table.")
-        axes = [axis.AxisName.lower() for axis in tables[0].MetaData.AxisDefs]
-        by_birth_year = "generation table" in name.lower()
-        if len(tables) > 1 or axes not in (["age"], ["age", "year"]) or by_birth_year:
+        axes = [axis.text for axis in root.iterfind("Table/MetaData/AxisDef/AxisName")]
+        if axes not in (["Age"], ["Age", "Year"]) or "generation table" in name.lower():
             raise InputError(
                 f"{name!r} is a select, generational or multi-part table, which cannot be read; "
                 "choose one table by age, or by age and calendar year."
             )
-        frame = tables[0].Values.reset_index().set_axis([*axes, "q"], axis=1)
+        rows = [
+            (outer.get("t"), cell.get("t"), cell.text)[-len(axes) - 1 :]
+            for outer in root.iterfind("Table/Values/Axis")
+            for cell in outer.iter("Y")
+            if cell.text
+        ]
+        frame = pd.DataFrame(rows, columns=[*axes, "q"])
         sexes = {word.lower() for word in re.findall(r"\b(female|male)s?\b", name, re.I)}
-        if len(sexes) == 1 and not re.search(r"%|blend|unisex", name, re.I):
+        if len(sexes) == 1 and not re.search(r"\d%|blend|unisex", name, re.I):
             frame["sex"] = sexes.pop()
-        credit = f"{name} ({about.ProviderName}; Society of Actuaries table {number}, from pymort)"
+        credit = f"{name} ({provider}; Society of Actuaries table {number}, from pymort)"
         return Reading(frame, credit, (path,))

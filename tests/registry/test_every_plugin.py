@@ -1,0 +1,39 @@
+"""Every registered model with every product and hedge."""
+
+import itertools
+import pickle
+
+import attrs
+import numpy as np
+import pytest
+
+import actuarial as act
+from actuarial_plugins import LifeAnnuity
+from support import book
+
+REGISTRY = act.Registry()
+REQUIRED = {"age": 50, "term": 20, "share": 0.1}
+
+
+def make(entry):
+    fields = attrs.fields(entry.cls)
+    return entry.cls(**{f.name: REQUIRED[f.name] for f in fields if f.default is attrs.NOTHING})
+
+
+@pytest.mark.parametrize(
+    "entries",
+    list(itertools.product(*map(REGISTRY.entries, ("model", "product", "hedge")))),
+    ids=lambda entries: "+".join(entry.name for entry in entries),
+)
+def test_every_combination(data, entries):
+    model, product, hedge = map(make, entries)
+    basis = act.Basis(model.fit(data).simulate(200, seed=1), act.Interest(rate=0.03))
+    # Most hedges work on annuities, so each product sits beside some.
+    portfolio = book(product, age=60, lives=2000) + book(LifeAnnuity(), age=70, lives=20_000)
+    unhedged, hedged = act.compare(portfolio, [hedge], basis).to_dict("records")
+
+    assert 0 < hedged["cv"] < unhedged["cv"]
+    assert hedged["mean"] >= unhedged["mean"] * (1 - 1e-12)
+    copies = pickle.loads(pickle.dumps((hedge.apply(portfolio, basis), basis)))
+    assert copies[0].value(copies[1]).std == pytest.approx(hedged["std"], rel=1e-12)
+    assert np.isfinite(hedged["utility"])
