@@ -1,7 +1,7 @@
 """Pieces of messages."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
@@ -31,6 +31,12 @@ def spans(numbers: Iterable[int]) -> str:
         else:
             runs.append([number, number])
     return listing((f"{a}" if a == b else f"{a}-{b}" for a, b in runs), most=8)
+
+
+def call(name: str, options: Mapping[str, object]) -> str:
+    """Write ``refund(loading=0.25)``, or the bare name if there are no options."""
+    shown = [f"{k}={v:.10g}" if isinstance(v, float) else f"{k}={v}" for k, v in options.items()]
+    return f"{name}({', '.join(shown)})" if shown else name
 
 
 def count(number: float, noun: str) -> str:

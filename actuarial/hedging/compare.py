@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from actuarial._text import call
 from actuarial.errors import InputError, PluginError
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
@@ -54,7 +55,7 @@ def compare(
     if isinstance(hedges, Mapping):
         labelled = list(hedges.items())
     elif isinstance(hedges, Iterable):
-        labelled = [(label(type(hedge).__name__, hedge), hedge) for hedge in hedges]
+        labelled = [(_label(hedge), hedge) for hedge in hedges]
     else:
         raise InputError(f"hedges must be a list, such as [{hedges!r}].")
 
@@ -72,18 +73,12 @@ def compare(
     return tabulate(books, valuations)
 
 
-def label(name: str, plugin: Any) -> str:
-    """A name followed by the options that differ from their defaults."""
-    options = []
-    for field in attrs.fields(type(plugin)) if attrs.has(type(plugin)) else ():
-        if (
-            field.init
-            and field.repr
-            and repr(value := getattr(plugin, field.name)) != repr(field.default)
-        ):
-            shown = f"{value:.10g}" if isinstance(value, float) else value
-            options.append(f"{field.alias}={shown}")
-    return f"{name}({', '.join(options)})" if options else name
+def _label(hedge: Any) -> str:
+    """The class's name, with the options that differ from their defaults."""
+    fields = attrs.fields(type(hedge)) if attrs.has(type(hedge)) else ()
+    values = {field: getattr(hedge, field.name) for field in fields if field.init and field.repr}
+    changed = {f.alias: value for f, value in values.items() if repr(value) != repr(f.default)}
+    return call(type(hedge).__name__, changed)
 
 
 def apply_each(

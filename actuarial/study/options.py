@@ -16,7 +16,7 @@ import cattrs
 from cattrs.strategies import configure_union_passthrough
 
 from actuarial import checks
-from actuarial._text import suggestion
+from actuarial._text import call, suggestion
 from actuarial.contracts.product import Combination, Product
 from actuarial.errors import InputError
 from actuarial.registry.registry import KINDS, Entry, Registry
@@ -47,6 +47,7 @@ class Options:
         self.plugins: dict[type, Entry] = {}
         self.files: list[Path] = []
         self._keys: list[str] = []
+        self._written: list[tuple[object, str, dict[str, Any]]] = []
         self._converter = converter = cattrs.Converter(detailed_validation=False)
         configure_union_passthrough(bool | int | float | str | None, converter)
         hook = converter.register_structure_hook_func
@@ -60,6 +61,10 @@ class Options:
 
     def build(self, table: Any, cls: type[Any]) -> Any:
         return self._converter.structure(table, cls)
+
+    def label(self, plugin: object) -> str:
+        """A plugin's kind, with its options as the study wrote them."""
+        return next(call(name, given) for each, name, given in self._written if each is plugin)
 
     def describe(self, value: Any) -> Any:
         """The inverse of `build`, with every default filled in."""
@@ -124,7 +129,10 @@ class Options:
             raise InputError(f'kind = "..." is missing; {suggestion("", entries)}')
         cls = self.registry.get(kind, name)
         self.plugins[cls] = entries[name]
-        return self._object({key: value for key, value in table.items() if key != "kind"}, cls)
+        given = {key: value for key, value in table.items() if key != "kind"}
+        plugin = self._object(given, cls)
+        self._written.append((plugin, name, given))
+        return plugin
 
     def _optional(self, value: Any, type_: Any) -> Any:
         # TOML has no null, so a value that is there is never None.

@@ -11,7 +11,7 @@ import pandas as pd
 
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
-from actuarial.hedging.compare import UNHEDGED, apply_each, label, tabulate
+from actuarial.hedging.compare import UNHEDGED, apply_each, tabulate
 from actuarial.mortality.model import FittedModel
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
@@ -75,14 +75,13 @@ def run(parsed: ParsedStudy) -> Results:
     if judging_seed is not None:
         judging = Basis(_scenarios(fit, study.scenarios, judging_seed), study.interest)
 
-    def name(plugin: object) -> str:
-        return label(options.plugins[type(plugin)].name, plugin)
-
     try:
         unhedged = study.portfolio.value(judging)
     except InputError as error:
         raise InputError(f"in portfolio: {error}") from error
-    books = apply_each(study.portfolio, [(name(hedge), hedge) for hedge in study.hedges], sizing)
+    books = apply_each(
+        study.portfolio, [(options.label(hedge), hedge) for hedge in study.hedges], sizing
+    )
     valuations = {
         k: unhedged if k == UNHEDGED else book.value(judging) for k, book in books.items()
     }
@@ -92,7 +91,7 @@ def run(parsed: ParsedStudy) -> Results:
         plugins=[*([reader] if reader else []), *options.plugins.values()],
         files=[*options.files, *reading.files],
         data=data,
-        model=name(study.model),
+        model=options.label(study.model),
         fit=fit,
         basis=judging,
         judging_seed=judging_seed,
