@@ -34,7 +34,7 @@ def number(
     """A finite number within the given bounds."""
 
     def clean(name: str, value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        if isinstance(value, bool) or not isinstance(value, Real) or not _is_finite(value):
             raise InputError(f"{name} must be a finite number, not {value!r}.")
         real = float(value)
         if at_least is not None and real < at_least:
@@ -86,3 +86,10 @@ def one_of(*choices: str) -> _Check:
         return value
 
     return _Check(clean)
+
+
+def _is_finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:  # an integer too large for a float
+        return False

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats, Ints, Mask
-from actuarial._text import count, listing, spans, suggestion
+from actuarial._text import count, listing, spans
 from actuarial.data.ages import Span, within
 from actuarial.errors import DataWarning, InputError, warn
 
@@ -94,11 +94,17 @@ class TidyTable:
         if sex is None and len(held) > 1:
             raise InputError(f"the data hold several sexes; set sex to one of {listing(held)}.")
         wanted = held[0] if sex is None else _sex(sex)
+        if wanted in _SEXES and (odd := ~labels.isin(_SEXES).to_numpy()).any() and wanted in held:
+            warn(
+                f"Ignored {count(odd.sum(), 'row')} of no known sex, the first at "
+                f"{self._first('sex', odd)}; correct any that is misspelt.",
+                DataWarning,
+            )
         if wanted in held:
             return self._where((labels == wanted).to_numpy())._lay_out(ages, years)
         if wanted == "total" and held == ["female", "male"] and "deaths" in self.measures:
             return _total(*(self.grids(sex=one, ages=ages, years=years) for one in held))
-        raise InputError(f"the data hold no sex {sex!r}; {suggestion(wanted, held)}")
+        raise InputError(f"the data hold no sex {sex!r}; choose from {listing(map(repr, held))}.")
 
     def _lay_out(self, ages: Span | None, years: Span | None) -> Grids:
         dated = "year" in self.frame
@@ -168,11 +174,11 @@ class TidyTable:
 
     def _refuse(self, name: str, rows: Mask, cure: str) -> None:
         if rows.any():
-            at = int(np.argmax(rows))
-            raise InputError(
-                f"{self.frame.index.name or 'row'} {self.frame.index[at]}: "
-                f"{name} is {str(self.frame[name].iloc[at])!r}; {cure}."
-            )
+            raise InputError(f"{self._first(name, rows)}; {cure}.")
+
+    def _first(self, name: str, rows: Mask) -> str:
+        at, index = int(np.argmax(rows)), self.frame.index
+        return f"{index.name or 'row'} {index[at]}: {name} is {str(self.frame[name].iloc[at])!r}"
 
 
 def _number(value: Any) -> float:

@@ -10,7 +10,9 @@ from actuarial._arrays import Floats, keeps_read_only, read_only
 from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Cohort, Scenarios, as_scenarios, checked_weights
+from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.table import as_scenarios
+from actuarial.mortality.weights import checked_weights
 
 
 def mix(parts: Sequence[Scenarios | LifeTable], weights: ArrayLike | None) -> Scenarios:

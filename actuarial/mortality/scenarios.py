@@ -8,8 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarial import checks
-from actuarial._arrays import Floats, floats, read_only
+from actuarial._arrays import Floats, read_only
 from actuarial._text import count, listing, suggestion
 from actuarial.data.ages import AGE, YEAR
 from actuarial.data.life_table import LifeTable
@@ -218,33 +217,6 @@ class _Chunk(Scenarios):
         return self.whole.project(cohort, year, years, shifted(rows, self.rows.start))
 
 
-@attrs.frozen(repr=False, eq=False)
-class _Table(Scenarios):
-    """A life table as one scenario."""
-
-    table: LifeTable
-
-    @property
-    def weights(self) -> Floats:
-        return read_only(np.ones(1))
-
-    @property
-    def first_year(self) -> None:
-        return None
-
-    @property
-    def first_age(self) -> int:
-        return self.table.first_age
-
-    @property
-    def limiting_age(self) -> int:
-        return self.table.limiting_age
-
-    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
-        start = cohort.age - self.first_age
-        return self.table.death_probabilities[None, start : start + years]
-
-
 def survival(q: Floats) -> Floats:
     """Survival to each anniversary, from death probabilities with a row a scenario."""
     alive = np.ones((q.shape[1] + 1, len(q)))
@@ -257,32 +229,3 @@ def survival(q: Floats) -> Floats:
 
 def shifted(rows: slice, by: int) -> slice:
     return slice(rows.start + by, rows.stop + by)
-
-
-def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
-    if isinstance(mortality, LifeTable):
-        return _Table(mortality)
-    if not isinstance(mortality, Scenarios):
-        raise InputError(
-            f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "
-            "call forecast() or simulate() on a fit, or table() on a law."
-        )
-    checked_weights(mortality.weights, len(mortality), "scenario")
-    return mortality
-
-
-def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:
-    """Probabilities for ``size`` things, by default equal."""
-    if not size:
-        raise InputError(f"give at least one {noun}.")
-    if weights is None:
-        return read_only(np.full(size, 1 / size))
-    array = floats(weights, "weights")
-    if array.shape != (size,):
-        raise InputError(
-            f"there are {count(array.size, 'weight')} for {count(size, noun)}; give one each."
-        )
-    checks.number(at_least=0).clean("each weight", array.min())
-    if abs(array.sum() - 1) > 1e-9:
-        raise InputError(f"weights sum to {array.sum():.10g}; change them to sum to 1.")
-    return floats(array / array.sum(), "weights")

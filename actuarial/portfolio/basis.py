@@ -10,7 +10,8 @@ from actuarial._arrays import Floats, read_only
 from actuarial.contracts.interest import Interest
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Cohort, Scenarios, as_scenarios, survival
+from actuarial.mortality.scenarios import Cohort, Scenarios, survival
+from actuarial.mortality.table import as_scenarios
 
 
 @attrs.frozen(init=False, eq=False)

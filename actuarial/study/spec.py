@@ -8,7 +8,7 @@ from actuarial.data.ages import AGE
 from actuarial.errors import InputError
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.mortality.model import MortalityModel
-from actuarial.mortality.scenarios import checked_weights
+from actuarial.mortality.weights import checked_weights
 from actuarial.portfolio.portfolio import Portfolio
 
 FORMAT = 1

@@ -159,6 +159,7 @@ def test_rate_and_force_agree():
         (lambda: LifeAnnuity(escalation=3), "write escalation=0.03"),
         (lambda: LifeAnnuity(timing="arears"), "did you mean 'arrears'"),
         (lambda: LifeAnnuity(amount=math.nan), "finite"),
+        (lambda: LifeAnnuity(amount=10**400), "finite"),
         (lambda: LifeAnnuity(term=2.5), "whole number"),
         (lambda: LifeAnnuity(term=0), "at least 1"),
         (lambda: LifeAnnuity(frequency=True), "finite number"),

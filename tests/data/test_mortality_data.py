@@ -56,8 +56,13 @@ def test_sexes_are_chosen_or_added():
     assert act.MortalityData.from_frame(both, sex="total").deaths[0, 0] == 11
     with pytest.raises(act.InputError, match="set sex to one of female, male"):
         act.MortalityData.from_frame(both)
-    with pytest.raises(act.InputError, match="did you mean 'female'"):
+    with pytest.raises(act.InputError, match="choose from 'female', 'male'"):
         act.MortalityData.from_frame(both, sex="femal")
+
+
+def test_rows_with_a_misspelt_sex_are_not_dropped_in_silence():
+    with pytest.warns(act.DataWarning, match="2 rows of no known sex.*row 2: sex is 'mael'"):
+        act.MortalityData.from_frame(frame(sex=["male", "male", "mael", "mael"]), sex="male")
 
 
 def test_an_open_age_group_is_remembered():

@@ -20,8 +20,9 @@ from actuarial.mortality.apc.newton import Solution
 from actuarial.mortality.apc.projection import CohortTerm, Projection, Quantiles, Simulation
 from actuarial.mortality.apc.structure import Structure
 from actuarial.mortality.model import FittedModel, MortalityModel
-from actuarial.mortality.scenarios import Scenarios, checked_weights
+from actuarial.mortality.scenarios import Scenarios
 from actuarial.mortality.time_series import Arima110, RandomWalk
+from actuarial.mortality.weights import checked_weights
 
 
 @attrs.frozen(repr=False, eq=False)

@@ -139,7 +139,7 @@ def _parse(path: Path) -> _File:
     open_ages = table["age"].str.endswith("+")
     if 0 < len(last.strip()) < len(before.strip()) or (open_ages.any() and not open_ages.iloc[-1]):
         raise InputError(f"{path.name} stops part-way, at line {max(rows)}; download it again.")
-    return _File(path, above.strip(), table)
+    return _File(path, " ".join(above.split()), table)
 
 
 def _by_sex(files: dict[str, _File]) -> Reading:

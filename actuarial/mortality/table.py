@@ -1,0 +1,49 @@
+"""A life table goes wherever scenarios do."""
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, read_only
+from actuarial.data.life_table import LifeTable
+from actuarial.errors import InputError
+from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.weights import checked_weights
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Table(Scenarios):
+    """A life table as one scenario."""
+
+    table: LifeTable
+
+    @property
+    def weights(self) -> Floats:
+        return read_only(np.ones(1))
+
+    @property
+    def first_year(self) -> None:
+        return None
+
+    @property
+    def first_age(self) -> int:
+        return self.table.first_age
+
+    @property
+    def limiting_age(self) -> int:
+        return self.table.limiting_age
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        start = cohort.age - self.first_age
+        return self.table.death_probabilities[None, start : start + years]
+
+
+def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
+    if isinstance(mortality, LifeTable):
+        return _Table(mortality)
+    if not isinstance(mortality, Scenarios):
+        raise InputError(
+            f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "
+            "call forecast() or simulate() on a fit, or table() on a law."
+        )
+    checked_weights(mortality.weights, len(mortality), "scenario")
+    return mortality
