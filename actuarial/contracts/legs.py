@@ -127,6 +127,13 @@ def year_values(schedules: Sequence[Mapping[Leg, Floats]], interest: Interest) -
     return YearValues(lived, died, entered, spread)
 
 
+def values_to_come(leg: Leg, amounts: Floats, interest: Interest) -> Floats:
+    """The value at the start of each policy year of it and all later ones, if all are paid."""
+    discount = interest.discount(np.arange(len(amounts) + 1))
+    worth = amounts * discount[:-1] * leg.lived(np.log(discount[:-1] / discount[1:]))
+    return np.asarray(np.cumsum(worth[::-1])[::-1] / discount[:-1])
+
+
 def _flow(force: Floats, span: Floats) -> Floats:
     """The value of 1 a year paid continuously for ``span`` years."""
     undiscounted = np.ones_like(force) * span

@@ -13,7 +13,7 @@ from actuarial import checks
 from actuarial._arrays import Floats, floats
 from actuarial._text import listing
 from actuarial.contracts.interest import Interest
-from actuarial.contracts.legs import HORIZON, Leg, year_values
+from actuarial.contracts.legs import HORIZON, Leg, values_to_come, year_values
 from actuarial.contracts.product import Product
 from actuarial.errors import InputError, PluginError
 
@@ -59,25 +59,25 @@ class Schedule(Product):
         return self
 
     def annuity(self) -> "Schedule":
-        """The positive payments that depend on survival. A deferred guarantee is among them."""
-        return _of(
-            {
-                leg: np.maximum(amounts, 0)
-                for leg, amounts in self._legs.items()
-                if leg.event == "survival" or leg.if_alive_at
-            }
-        )
+        """The positive payments on survival, with any guarantee. An annuity certain has none."""
+        legs = {leg: np.maximum(x, 0) for leg, x in self._legs.items() if leg.event != "death"}
+        annuity = _of(legs)
+        for_life = any(leg.event == "survival" or leg.if_alive_at for leg in annuity._legs)
+        return annuity if for_life else Schedule()
 
     def present_values(self, interest: Interest) -> Floats:
         """The mean present value given death in policy year k, for every k that can occur."""
         values = year_values([self._legs], interest)
         return floats(values.earlier[0] + values.died[0], "present values")
 
-    def reserves(self, survival: ArrayLike, interest: Interest) -> Floats:
+    def reserves(
+        self, survival: ArrayLike, interest: Interest, *, guaranteed: bool = True
+    ) -> Floats:
         """The value at each time t = 0, 1, ... of policy years t onwards, for a life then alive.
 
-        ``survival`` runs from 1 at time 0 down to 0, and the result has its length. Certain
-        payments count in the year when they become certain, so ``reserves[0]`` is the mean.
+        ``survival`` runs from 1 at time 0 down to 0, and the result has its length. With
+        ``guaranteed=False``, payments that became certain before t are left out, which leaves
+        what a death just before t would forfeit. Either way ``reserves[0]`` is the mean.
         """
         alive = floats(survival, "survival")
         if alive.ndim != 1 or not 2 <= len(alive) <= HORIZON + 1 or alive[-1] != 0:
@@ -87,6 +87,13 @@ class Schedule(Product):
         remaining = np.append(np.cumsum(yearly[::-1])[::-1], 0)
         scale = alive * interest.discount(np.arange(len(alive)))
         reserves = np.divide(remaining, scale, out=np.zeros_like(scale), where=scale > 0)
+        for leg, amounts in self._legs.items():
+            if guaranteed and leg.event == "certain":
+                left = values_to_come(leg, amounts, interest)[: len(alive)]
+                sure = np.flatnonzero(
+                    (np.arange(len(left)) > leg.if_alive_at) & (alive[: len(left)] > 0)
+                )
+                reserves[sure] += left[sure]
         return floats(reserves, "reserves")
 
     def to_frame(self) -> pd.DataFrame:

@@ -34,10 +34,7 @@ def mix(parts: Sequence[Scenarios | LifeTable], weights: ArrayLike | None) -> Sc
         first_year=starts[0] if starts else None,
         first_age=max(part.first_age for part in sets),
         limiting_age=max(part.limiting_age for part in sets),
-        oldest_fitted_age=min(
-            (p.oldest_fitted_age for p in sets if p.oldest_fitted_age < p.limiting_age),
-            default=max(part.limiting_age for part in sets),
-        ),
+        oldest_fitted_age=min(part.oldest_fitted_age for part in sets),
         populations=sets[0].populations,
     )
 
@@ -58,6 +55,10 @@ class _Mixture(Scenarios):
         return np.vstack(
             [part._death_probabilities(cohort, year, years) for part in self._overlapping(rows)]
         )
+
+    def _leaves(self) -> Iterator[Scenarios]:
+        for part in self.parts:
+            yield from part._leaves()
 
     def _chunk(self, rows: slice) -> Scenarios:
         return attrs.evolve(self, parts=tuple(self._overlapping(rows)), weights=self.weights[rows])

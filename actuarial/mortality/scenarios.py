@@ -172,6 +172,16 @@ class Scenarios(ABC):
     def _lifetime(self, cohort: Cohort, year: int) -> Floats:
         return self._death_probabilities(cohort, year, self.limiting_age - cohort.age + 1)
 
+    def _first_extended_age(self, population: str | None) -> int | None:
+        """None if the limiting age comes straight after the oldest fitted one, or is it."""
+        return (
+            self.oldest_fitted_age + 1 if self.oldest_fitted_age + 1 < self.limiting_age else None
+        )
+
+    def _leaves(self) -> "Iterator[Scenarios]":
+        """In order, the sets within which all scenarios cover and extend the same ages."""
+        yield self
+
     def _chunk(self, rows: slice) -> "Scenarios":
         """A few scenarios for short-lived use, which may keep work that cohorts share."""
         return _Chunk(self, rows)

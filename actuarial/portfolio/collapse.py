@@ -11,15 +11,15 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
+from actuarial.contracts.interest import Interest
 from actuarial.contracts.legs import year_values
-from actuarial.mortality.scenarios import Cohort, survival
-from actuarial.portfolio.basis import Basis
+from actuarial.mortality.scenarios import Cohort, Scenarios, survival
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
 
-# A variance this small beside the terms that cancelled to give it is rounding, and so is zero.
-_ROUNDING = 64 * np.finfo(np.float64).eps
+# A figure this small beside the terms that cancelled to give it is rounding, and so is zero.
+ROUNDING = 64 * np.finfo(np.float64).eps
 
 
 @attrs.frozen
@@ -29,8 +29,9 @@ class CollapsedCohort:
     Attributes:
         level: The part of the present value that is the same whenever the lives die.
         table: A column a year of death; the last also stands for every later year. The rows are
-            the mean above ``level``, the part resting on extended ages, the second moment, its
-            size before any cancellation, and then the directions of the quadratic form.
+            the mean above ``level``, the part resting on extended ages, the second moment, the
+            sizes of that and of the mean before any cancellation, and then the directions of the
+            quadratic form.
         form: The matrix of the quadratic form in those directions.
     """
 
@@ -45,21 +46,22 @@ class CollapsedCohort:
         return int(self.table.shape[1] - 1)
 
     def moments(self, q: Floats) -> Floats:
-        """Rows of mean, variance and extended value, from ``q`` with a row a scenario."""
+        """Rows of mean, variance, extended value and size, from ``q`` with a row a scenario."""
         deaths = survival(q).T
         deaths[:-1] *= q.T
         expected = self.table @ deaths
-        mean, extended, second, gross = expected[:4]
-        variance = second - (expected[4:] * (self.form @ expected[4:])).sum(axis=0)
-        variance[np.abs(variance) < _ROUNDING * gross] = 0
-        return np.array([self.level + mean, variance, extended])
+        mean, extended, second, gross, size = expected[:5]
+        variance = second - (expected[5:] * (self.form @ expected[5:])).sum(axis=0)
+        variance[np.abs(variance) < ROUNDING * gross] = 0
+        return np.array([self.level + mean, variance, extended, size])
 
 
-def collapse(holdings: "Holdings", basis: Basis) -> list[CollapsedCohort]:
+def collapse(
+    holdings: "Holdings", scenarios: Scenarios, interest: Interest
+) -> list[CollapsedCohort]:
     """The youngest come first, so that a chunk of scenarios draws its longest paths once."""
     from scipy import sparse
 
-    scenarios = basis.mortality
     checked = [scenarios._check(cohort) for cohort in holdings.cohorts]
     cohorts = {cohort: i for i, cohort in enumerate(dict.fromkeys(checked))}
     cohort_of = np.array([cohorts[cohort] for cohort in checked], dtype=np.int64)[holdings.cohort]
@@ -74,7 +76,7 @@ def collapse(holdings: "Holdings", basis: Basis) -> list[CollapsedCohort]:
     totals = np.asarray(amounts.T @ holdings.lives)
     products = sparse.csr_array(amounts.T @ amounts.multiply(holdings.lives[:, None]))
 
-    values = year_values([schedule._legs for schedule in holdings.schedules], basis.interest)
+    values = year_values([schedule._legs for schedule in holdings.schedules], interest)
     earlier = values.earlier
     bounds = np.searchsorted(pairs // width, np.arange(len(cohorts) + 1))
     collapsed = []
@@ -84,26 +86,29 @@ def collapse(holdings: "Holdings", basis: Basis) -> list[CollapsedCohort]:
         cells = (pairs[own] % width, slice(scenarios.limiting_age - cohort.age + 1))
         means = earlier[cells] + values.died[cells]
         extended = np.zeros(means.shape[1])
-        # Nothing is extended if the limiting age comes straight after the oldest fitted one.
-        if (unfitted := scenarios.oldest_fitted_age + 1) < scenarios.limiting_age:
+        if (unfitted := scenarios._first_extended_age(cohort.population)) is not None:
             t = max(unfitted - cohort.age, 0)
             secured = earlier[cells][:, t] + values.entered[cells][:, t]
             extended[t:] = totals[own] @ (means[:, t:] - secured[:, None])
-        collapsed.append(
-            _collapse(
-                cohort, means, values.spread[cells], extended, totals[own], products[own, own]
-            )
-        )
+        sizes = np.abs(earlier[cells]) + np.abs(values.died[cells])
+        schedules = (means, sizes, values.spread[cells])
+        collapsed.append(_collapse(cohort, schedules, extended, totals[own], products[own, own]))
     return sorted(collapsed, key=lambda each: each.cohort.age)
 
 
 def _collapse(
-    cohort: Cohort, means: Floats, spread: Floats, extended: Floats, totals: Floats, products: Any
+    cohort: Cohort,
+    schedules: tuple[Floats, Floats, Floats],
+    extended: Floats,
+    totals: Floats,
+    products: Any,
 ) -> CollapsedCohort:
+    means, sizes, spread = schedules
     # Measured from its value nearest zero, a constant has exactly no variance, and a small mean
     # is not the difference of two large numbers.
     levels = means[np.arange(len(means)), np.abs(means).argmin(axis=1)]
     means = means - levels[:, None]
+    means[(np.abs(means) < ROUNDING * sizes).all(axis=1, where=means != 0)] = 0
     parts = np.concatenate([means[:, :, None], spread], axis=2)
     crossed = (products @ parts.reshape(len(parts), -1)).reshape(parts.shape)
     second = (parts * crossed).sum(axis=(0, 2))
@@ -112,7 +117,7 @@ def _collapse(
         directions, form = means, products.toarray()
     else:
         directions, form = np.eye(means.shape[1]), means.T @ crossed[:, :, 0]
-    table = np.vstack([totals @ means, extended, second, gross, directions])
+    table = np.vstack([totals @ means, extended, second, gross, np.abs(totals) @ sizes, directions])
     # Once nothing more is paid the year of death is immaterial, and later rates are not needed.
     changes = np.flatnonzero((table[:, 1:] != table[:, :-1]).any(axis=0))
     years = changes[-1] + 1 if changes.size else 0

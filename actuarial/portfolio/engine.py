@@ -1,6 +1,6 @@
 """Run a collapsed book through the scenarios, a chunk at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from actuarial.contracts.interest import Interest
 from actuarial.errors import InputError, PluginError
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.collapse import CollapsedCohort, collapse
+from actuarial.portfolio.collapse import ROUNDING, CollapsedCohort, collapse
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -23,15 +23,17 @@ Progress = Callable[[int, int], object]
 
 @attrs.frozen
 class _Task:
-    """All that a worker needs besides its chunk."""
+    """All that a worker needs."""
 
+    chunk: Scenarios
     cohorts: list[CollapsedCohort]
     instruments: tuple[Instrument, ...]
     interest: Interest
     year: int
 
-    def __call__(self, chunk: Scenarios) -> Floats:
-        moments = np.zeros((3, len(chunk)))
+    def moments(self) -> Floats:
+        chunk = self.chunk
+        moments = np.zeros((4, len(chunk)))
         for each in self.cohorts:
             moments += each.moments(chunk._death_probabilities(each.cohort, self.year, each.years))
         for instrument in self.instruments:
@@ -41,7 +43,9 @@ class _Task:
                     f"{type(instrument).__name__}.payments() must return finite numbers, "
                     "with a row a scenario and a column a time."
                 )
-            moments[0] += paid @ self.interest.discount(np.arange(paid.shape[1]))
+            discount = self.interest.discount(np.arange(paid.shape[1]))
+            moments[0] += paid @ discount
+            moments[3] += np.abs(paid) @ discount
         return moments
 
 
@@ -51,21 +55,34 @@ def run(
     basis: Basis,
     progress: Progress | None,
     executor: Executor | None,
-) -> tuple[Floats, Floats, Floats]:
-    """Each scenario's mean, variance and value resting on extended ages."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        cohorts = collapse(holdings, basis)
-    if not all(np.abs(each.table).max() + abs(each.level) < 1e140 for each in cohorts):
-        raise InputError("the book's value is too large to compute; check its amounts and lives.")
-    task = _Task(cohorts, instruments, basis.interest, basis._start)
-    # Made one at a time, so that each chunk's paths are freed before the next is drawn.
-    chunks = (chunk for _, chunk in basis.mortality._chunks())
-    results = map(task, chunks) if executor is None else executor.map(task, chunks)
-    moments, done = np.empty((3, len(basis.mortality))), 0
+) -> tuple[Floats, Floats, Floats, float]:
+    """Each scenario's mean, variance and value resting on extended ages; then a mean's rounding."""
+    tasks = _tasks(holdings, instruments, basis)
+    results = (map if executor is None else executor.map)(_Task.moments, tasks)
+    moments, done = np.empty((4, len(basis.mortality))), 0
     for result in results:
         moments[:, done : done + result.shape[1]] = result
         done += result.shape[1]
         if progress is not None:
             progress(done, len(basis.mortality))
-    means, variances, extended = read_only(moments)
-    return means, variances, extended
+    moments[0, np.abs(moments[0]) < ROUNDING * moments[3]] = 0
+    means, variances, extended, sizes = read_only(moments)
+    return means, variances, extended, float(ROUNDING * basis.mortality.weights @ sizes)
+
+
+def _tasks(
+    holdings: "Holdings", instruments: tuple[Instrument, ...], basis: Basis
+) -> Iterator[_Task]:
+    """Made one at a time, so that each chunk's paths are freed before the next is drawn."""
+    collapsed: dict[object, list[CollapsedCohort]] = {}
+    for leaf in basis.mortality._leaves():
+        extended = map(leaf._first_extended_age, leaf.populations or [None])
+        if (ages := (leaf.limiting_age, leaf.populations, *extended)) not in collapsed:
+            with np.errstate(over="ignore", invalid="ignore"):
+                collapsed[ages] = collapse(holdings, leaf, basis.interest)
+            if not all(np.abs(c.table).max() + abs(c.level) < 1e140 for c in collapsed[ages]):
+                raise InputError(
+                    "the book's value is too large to compute; check its amounts and lives."
+                )
+        for _, chunk in leaf._chunks():
+            yield _Task(chunk, collapsed[ages], instruments, basis.interest, basis._start)

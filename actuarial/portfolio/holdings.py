@@ -104,9 +104,14 @@ class Holdings(Portfolio):
         return attrs.evolve(self, schedules=mapped, schedule=which)
 
     def annuities(self) -> "Holdings":
-        """The same lives, each holding only its annuity: its net positive survival payments."""
-        # Death benefits and the like cannot affect the answer, and would multiply the mixes.
-        relevant = np.array([bool(s.annuity() or (-s).annuity()) for s in self.schedules], bool)
+        """The same lives, each holding only its annuity: its positive survival payments.
+
+        A life's payments of the same timing and frequency are first set against each other.
+        """
+        # Death benefits cannot affect the answer, and would multiply the mixes.
+        relevant = np.array(
+            [any(x.event != "death" for x in s._legs) for s in self.schedules], bool
+        )
         rows = np.flatnonzero(relevant[self.schedule] & (self.amount != 0))
         rows = rows[np.lexsort((self.schedule[rows], self.life[rows]))]
         lives, starts, sizes = np.unique(self.life[rows], return_index=True, return_counts=True)

@@ -16,12 +16,16 @@ Utility = Callable[[float, float, float], float]
 
 @attrs.frozen(repr=False, eq=False)
 class Valuation:
-    """The moments of Y, the present value of all a book's payments at 1 January of ``year``."""
+    """The moments of Y, the present value of all a book's payments at 1 January of ``year``.
+
+    `Portfolio.value` makes it; its constructor is not public.
+    """
 
     _weights: Floats
     _means: Floats
     _variances: Floats
     _extended: Floats
+    _rounding: float
     year: int | None
     _price: float | None
     _utility: Utility | None
@@ -29,7 +33,8 @@ class Valuation:
     @property
     def mean(self) -> float:
         # From one scenario's mean, so that identical scenarios give exactly no systematic risk.
-        return float(self._means[0] + self._weights @ (self._means - self._means[0]))
+        mean = float(self._means[0] + self._weights @ (self._means - self._means[0]))
+        return mean if abs(mean) > self._rounding else 0.0
 
     @property
     def pooling_variance(self) -> float:
@@ -39,7 +44,8 @@ class Valuation:
     @property
     def systematic_variance(self) -> float:
         """Var E[Y | scenario]: uncertain mortality. It grows like the square of that number."""
-        return float(self._weights @ (self._means - self.mean) ** 2)
+        variance = float(self._weights @ (self._means - self.mean) ** 2)
+        return variance if variance > self._rounding**2 else 0.0
 
     @property
     def variance(self) -> float:

@@ -84,6 +84,7 @@ def rider(hedge, product, basis):
         (LifeAnnuity(timing="advance"), [1, 2, 3]),
         (LifeAnnuity(frequency=2), [0.25, 1.25, 2.25]),
         (LifeAnnuity(deferral=1, guarantee=2), [0, 2, 2]),
+        (LifeAnnuity(guarantee=2), [2, 2, 2]),
     ],
 )
 def test_a_refund_deducts_what_was_paid_or_is_sure_to_be(table_basis, annuity, paid):
@@ -226,6 +227,7 @@ INSURANCE = book(WholeLifeInsurance(), lives=1000)
     [
         (ReserveHedge(), INSURANCE, "payment on survival"),
         (RefundHedge(), INSURANCE, "payment on survival"),
+        (RefundHedge(), book(LifeAnnuity(term=5, guarantee=5)), "payment on survival"),
         (RefundHedge(), book(LifeAnnuity(), age=120), "payment on survival"),
         (MortalitySwap(age=50, share=0.1), INSURANCE, "payment on survival"),
         (ClassicHedge(age=50), INSURANCE, "holds an annuity"),
@@ -274,3 +276,49 @@ def test_an_instruments_invalid_payments_are_refused(basis):
 
     with pytest.raises(act.PluginError, match="Broken.payments"):
         act.HedgedPortfolio(MIXED, basis, act.Trade(""), instruments=[Broken()]).value(basis)
+
+
+def test_default_q_forwards_follow_the_risk_and_stay_on_fitted_ages(basis):
+    main = book(LifeAnnuity(deferral=25), 40, 3000) + book(LifeAnnuity(), 65, 5000)
+    alone = QForwardHedge().apply(main, basis).instruments
+    assert max(each.age for each in alone) <= 95
+    for lives in (0, 1):
+        padded = QForwardHedge().apply(main + book(LifeAnnuity(), 90, lives), basis).instruments
+        assert [(x.age, x.maturity) for x in padded] == [(x.age, x.maturity) for x in alone]
+
+
+def test_many_quantiles_are_no_better_a_test_of_contracts_than_a_few(fit, basis):
+    many = act.Basis(fit.quantile_scenarios(np.linspace(0.005, 0.995, 100)), basis.interest)
+    portfolio = book(LifeAnnuity())
+    hedged = QForwardHedge().apply(portfolio, many)
+    assert len(hedged.instruments) == 1
+    assert "all of one shape" in hedged.trades[0].description
+    assert hedged.value(basis).systematic_variance < portfolio.value(basis).systematic_variance / 2
+
+
+def test_default_q_forwards_settle_below_the_limiting_age_of_every_part(fit, basis):
+    parts = [basis.mortality, fit.simulate(300, seed=2, limiting_age=90)]
+    mixed = act.Basis(act.Scenarios.mixture(parts), basis.interest)
+    portfolio = book(LifeAnnuity(), 80)
+    hedged = QForwardHedge().apply(portfolio, mixed)
+    assert max(each.age for each in hedged.instruments) < 90
+    assert hedged.value(mixed).mean == pytest.approx(portfolio.value(mixed).mean)
+
+
+def test_a_reserve_counts_the_guarantee_but_its_hedge_does_not_pay_it_twice(table_basis):
+    def annuity(age, **options):
+        return book(LifeAnnuity(frequency=12, **options), age).value(table_basis).mean
+
+    product = LifeAnnuity(frequency=12, deferral=2, guarantee=10)
+    reserves = product.schedule(201).reserves(SULT.table().survival(65), table_basis.interest)
+    assert reserves[[1, 2, 3, 12]] == pytest.approx(
+        [
+            annuity(66, deferral=1, guarantee=10),
+            annuity(67, guarantee=10),
+            annuity(68, guarantee=9),
+            annuity(77),
+        ]
+    )
+    assert list(rider(ReserveHedge(), product, table_basis)[1:3]) == pytest.approx(
+        [annuity(67, guarantee=10), annuity(68, deferral=9)]
+    )

@@ -61,3 +61,20 @@ def test_a_plugins_invalid_probabilities_are_refused(fit, spoil):
     basis = act.Basis(Broken({"all": fit.forecast()}), act.Interest(rate=0))
     with pytest.raises(act.PluginError, match="invalid death probabilities"):
         book(LifeAnnuity()).value(basis)
+
+
+def test_nothing_is_valued_above_the_limiting_age_of_a_part(fit):
+    mixture = act.Scenarios.mixture([fit.forecast(), fit.forecast(limiting_age=100)])
+    basis = act.Basis(mixture, act.Interest(rate=0))
+    for call in (lambda: mixture.survival(105), lambda: book(LifeAnnuity(), 105).value(basis)):
+        with pytest.raises(act.InputError, match="above the limiting age, 100"):
+            call()
+
+
+def test_each_part_of_a_mixture_counts_its_own_extended_ages(fit, data):
+    parts = [fit.forecast(), LeeCarter().fit(data.select(ages=(40, 80))).forecast(), SULT.table()]
+
+    def extended(mortality):
+        return book(LifeAnnuity()).value(act.Basis(mortality, act.Interest(rate=0))).extended_value
+
+    assert extended(act.Scenarios.mixture(parts)) == pytest.approx(np.mean([*map(extended, parts)]))

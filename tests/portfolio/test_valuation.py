@@ -179,3 +179,17 @@ def test_bad_columns(changes, message):
     columns = {"cohort": [0], "lives": [1], "life": [0], "schedule": [0], "amount": [1]} | changes
     with pytest.raises(act.InputError, match=message):
         act.Holdings(cohorts=[act.Cohort(65)], schedules=[LifeAnnuity()], **columns)
+
+
+@pytest.mark.parametrize("age", [41, 57, 65, 83])
+def test_rounding_is_taken_for_neither_value_nor_risk(basis, age):
+    due = LifeAnnuity(timing="advance")
+    riskless = book(WholeLifeInsurance() + 0.03 / 1.03 * due, age, 12_345).value(basis)
+    assert (riskless.mean, riskless.variance) == (pytest.approx(12_345), 0)
+
+    cover = WholeLifeInsurance(amount=100_000)
+    premium = book(cover, age).value(basis).mean / book(due, age).value(basis).mean
+    fair = book(cover - premium * due, age, 12_345).value(basis)
+    assert fair.mean == 0
+    with pytest.raises(act.InputError, match="no meaning"):
+        fair.cv  # noqa: B018

@@ -5,6 +5,7 @@ import numpy as np
 
 from actuarial import (
     Basis,
+    Cohort,
     HedgedPortfolio,
     HedgeStrategy,
     InputError,
@@ -19,8 +20,9 @@ from actuarial_plugins.instruments.q_forward import QForward
 
 _CONTRACTS = 5
 _FEW_SCENARIOS = 50
+_ONE_SHAPE = 1e3  # a random walk gives about 10, and quantiles of one over 1e6
 _WIDEST_SPACING = 15
-_COHORTS_TRIED = 7
+_SHARES_TRIED = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 def _maturities(given: Iterable[int] | None) -> tuple[int, ...] | None:
@@ -54,9 +56,10 @@ class QForwardHedge(HedgeStrategy):
     The contract that matures at T is on the cohort's age in its T-th year, age + T - 1.
 
     Attributes:
-        maturities: In years. By default five, at whichever equal spacing leaves least variance;
-            on fewer than 50 scenarios, just one, at half the cohort's life expectancy.
-        age: The cohort's age at time 0. By default the best of the book's own cohorts.
+        maturities: In years. By default five on fitted ages, at whichever equal spacing leaves
+            least variance. On scenarios that are few or all of one shape, just one, at half the
+            cohort's life expectancy.
+        age: The cohort's age at time 0. By default the best of those that carry the book's risk.
         population: The index's population. By default each of the book's gets its own contracts.
     """
 
@@ -80,8 +83,9 @@ class QForwardHedge(HedgeStrategy):
             return float(weights @ (left - weights @ left) ** 2), notionals
 
         chosen: list[_Ladder] = []
-        few = bool(np.count_nonzero(weights) < _FEW_SCENARIOS)
-        for population, ages in self._cohorts(portfolio).items():
+        cohorts = self._cohorts(portfolio, basis)
+        few = any(_too_alike(basis, ages[0], name) for name, ages in cohorts.items())
+        for population, ages in cohorts.items():
             ladders = self._ladders(basis, population, ages, few)
             chosen.append(min(ladders, key=lambda ladder: sized([*chosen, ladder])[0]))
         notionals = iter(sized(chosen)[1])
@@ -98,19 +102,21 @@ class QForwardHedge(HedgeStrategy):
         ]
         return HedgedPortfolio(portfolio, basis, _trade(contracts, few), instruments=contracts)
 
-    def _cohorts(self, portfolio: Portfolio) -> dict[str | None, list[int]]:
-        """For each population, the ages to try: a spread of those in the book."""
-        found: dict[str | None, set[int]] = {}
-        for cohort in portfolio.holdings().cohorts:
-            ages = found.setdefault(self.population or cohort.population, set())
-            ages.add(cohort.age if self.age is None else self.age)
+    def _cohorts(self, portfolio: Portfolio, basis: Basis) -> dict[str | None, list[int]]:
+        """For each population, the ages to try: a spread of those that carry the risk."""
+        found: dict[str | None, list[tuple[int, float]]] = {}
+        for cohort, risk in _sensitivities(portfolio, basis):
+            age = cohort.age if self.age is None else self.age
+            if risk:
+                found.setdefault(self.population or cohort.population, []).append((age, risk))
         if not found:
-            raise InputError("the book holds no lives for q-forwards to follow; add some.")
-        levels = np.linspace(0, 1, _COHORTS_TRIED)
-        return {
-            population: np.unique(np.quantile(list(ages), levels, method="nearest")).tolist()
-            for population, ages in found.items()
-        }
+            raise InputError("the book holds no lives at risk for q-forwards to follow; add some.")
+        spread = {}
+        for population, pairs in found.items():
+            ages, risks = np.array(sorted(pairs)).T
+            at = np.searchsorted(np.cumsum(risks) / risks.sum(), _SHARES_TRIED)
+            spread[population] = sorted({int(age) for age in ages[at]})
+        return spread
 
     def _ladders(
         self, basis: Basis, population: str | None, ages: list[int], few: bool
@@ -122,18 +128,55 @@ class QForwardHedge(HedgeStrategy):
                 f"maturity {needed} would settle on age {ages[0] + needed - 1}, but q is uncertain "
                 f"only below the limiting age, {limit}; use shorter maturities or a younger age."
             )
-        for age in (age for age in ages if age + needed <= limit):
+        ages = [age for age in ages if age + needed <= limit]
+        # Extended rates are a formula, which no index publishes and another model would not follow.
+        fitted = basis.mortality.oldest_fitted_age + 1
+        room = max(self.maturities or [_CONTRACTS])
+        for age in [age for age in ages if age + room <= fitted] or ages:
             q = basis.mortality.death_probabilities(age, year=basis.year, population=population)
-            for maturities in [self.maturities] if self.maturities else _choices(q, few):
+            for maturities in (
+                [self.maturities] if self.maturities else _choices(q, few, fitted - age)
+            ):
                 yield _Ladder(age, population, maturities, q[:, np.array(maturities) - 1])
 
 
-def _choices(q: Floats, few: bool) -> list[tuple[int, ...]]:
+def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
+    """How far each cohort's value moves when its force of mortality falls by a tenth."""
+    book = portfolio.holdings()
+    curves, width = basis.survival_curves(book.cohorts), len(book.cohorts)
+    values = [schedule.present_values(basis.interest) for schedule in book.schedules]
+    pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
+    held = np.bincount(which, book.amount * book.lives[book.life])
+    moves = dict.fromkeys(curves, 0.0)
+    for pair, amount in zip(pairs, held, strict=True):
+        alive = curves[cohort := book.cohorts[pair % width]]
+        moves[cohort] += (
+            amount * values[pair // width][: len(alive) - 1] @ np.diff(alive - alive**0.9)
+        )
+    return ((cohort, abs(move)) for cohort, move in moves.items())
+
+
+def _too_alike(basis: Basis, age: int, population: str | None) -> bool:
+    """Whether the scenarios are few, or like quantiles too much of one shape to test contracts."""
+    weights = basis.mortality.weights
+    if np.count_nonzero(weights) < _FEW_SCENARIOS:
+        return True
+    q = basis.mortality.death_probabilities(age, year=basis.year, population=population)
+    q = q[weights > 0, :_CONTRACTS]
+    q = q[:, np.ptp(q, axis=0) > 0]
+    standard = (q - q.mean(axis=0)) / q.std(axis=0)
+    return bool(q.size and np.linalg.cond(standard) > _ONE_SHAPE)
+
+
+def _choices(q: Floats, few: bool, fitted_years: int) -> list[tuple[int, ...]]:
+    # In a mixture some scenarios can close early, and a q of 1 is no index to settle on.
+    longest = max(int(np.argmax((q == 1).any(axis=0))), 1)
+    if fitted_years >= _CONTRACTS:
+        longest = min(longest, fitted_years)
     if few:
-        # Almost any contracts would fit a handful of scenarios, so the fit cannot choose.
+        # Almost any contracts would fit such scenarios, so the fit cannot choose.
         expectancy = np.cumprod(1 - q, axis=1).sum(axis=1).mean()
-        return [(max(1, round(expectancy / 2)),)]
-    longest = q.shape[1] - 1
+        return [(min(max(1, round(expectancy / 2)), longest),)]
     n = min(_CONTRACTS, longest)
     gaps = range(1, min(_WIDEST_SPACING, longest // n) + 1)
     return [tuple(range(gap, gap * n + 1, gap)) for gap in gaps]
@@ -149,5 +192,8 @@ def _trade(contracts: list[QForward], few: bool) -> Trade:
         phrases.append(f"{figure(each.notional)} on {whose}age {each.age} in year {each.maturity}")
     text = f"q-forwards at the expected rate, with notional {'; '.join(phrases)}."
     if few:
-        text += " They were sized on very few scenarios, on which they look better than they are."
+        text += (
+            " They were sized on very few scenarios, or on ones all of one shape, "
+            "on which they look better than they are."
+        )
     return Trade(text, terms)

@@ -31,7 +31,9 @@ class ReserveHedge(HedgeStrategy):
         curves = basis.survival_curves(annuities.cohorts, scenario=self.scenario)
 
         def reserve(annuity: Schedule, cohort: Cohort) -> Schedule:
-            return Schedule.on_death(annuity.reserves(curves[cohort], basis.interest)[1:])
+            # What is left of a guarantee is paid anyway.
+            forfeited = annuity.reserves(curves[cohort], basis.interest, guaranteed=False)
+            return Schedule.on_death(forfeited[1:])
 
         riders = annuities.map(reserve)
         value = riders.value(basis).mean
