@@ -26,11 +26,19 @@ from actuarial.hedging.compare import compare
 from actuarial.hedging.hedged import HedgedPortfolio
 from actuarial.hedging.sizing import least_variance_notionals
 from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.apc.common_factor import CommonFactorModel
 from actuarial.mortality.apc.fit import AgePeriodCohortFit
 from actuarial.mortality.apc.model import AgePeriodCohortModel
 from actuarial.mortality.apc.predictor import Predictor
+from actuarial.mortality.choosing.backtest import Backtest, backtest
+from actuarial.mortality.choosing.comparison import compare_models
+from actuarial.mortality.grid.bootstrap import BootstrapFit
+from actuarial.mortality.grid.joint import simulate
 from actuarial.mortality.model import FittedModel, MortalityModel
 from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.series.arima import Arima
+from actuarial.mortality.smooth.index import lifemetrics_index
+from actuarial.mortality.smooth.model import SmoothModel
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.holdings import Holdings
@@ -41,15 +49,20 @@ from actuarial.reading.text import read_text
 from actuarial.registry.hookspecs import hookimpl
 from actuarial.registry.reader import Reader, Reading
 from actuarial.registry.registry import Registry
+from actuarial.storage.files import load, save
 
 __all__ = [
     "ActuarialError",
     "ActuarialWarning",
     "AgePeriodCohortFit",
     "AgePeriodCohortModel",
+    "Arima",
+    "Backtest",
     "Basis",
     "Block",
+    "BootstrapFit",
     "Cohort",
+    "CommonFactorModel",
     "ConvergenceError",
     "ConvergenceWarning",
     "DataWarning",
@@ -73,14 +86,21 @@ __all__ = [
     "Registry",
     "Scenarios",
     "Schedule",
+    "SmoothModel",
     "Trade",
     "Valuation",
     "__version__",
+    "backtest",
     "checks",
     "compare",
+    "compare_models",
     "hookimpl",
     "least_variance_notionals",
+    "lifemetrics_index",
+    "load",
     "read_life_table",
     "read_mortality",
     "read_text",
+    "save",
+    "simulate",
 ]

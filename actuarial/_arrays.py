@@ -41,6 +41,12 @@ def ints(values: ArrayLike, name: str) -> Ints:
     return read_only(array.astype(np.int64))
 
 
+def symmetric_root(covariance: Floats, rounding: float) -> Floats:
+    """It is unique, and exists when the matrix is singular. Variances within rounding are zero."""
+    sizes, axes = np.linalg.eigh(covariance)
+    return np.asarray((axes * np.sqrt(np.where(sizes > rounding, sizes, 0))) @ axes.T)
+
+
 def keeps_read_only(cls: _Class) -> _Class:
     """Make an attrs class lock its arrays again when unpickled, as NumPy does not."""
     restore = cls.__setstate__

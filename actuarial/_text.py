@@ -1,7 +1,10 @@
 """Pieces of messages."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
+from typing import Any
+
+import attrs
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
@@ -37,6 +40,27 @@ def call(name: str, options: Mapping[str, object]) -> str:
     """Write ``refund(loading=0.25)``, or the bare name if there are no options."""
     shown = [f"{k}={v:.10g}" if isinstance(v, float) else f"{k}={v}" for k, v in options.items()]
     return f"{name}({', '.join(shown)})" if shown else name
+
+
+def label(thing: Any) -> str:
+    """The class's name, with the options that differ from their defaults."""
+    fields = attrs.fields(type(thing)) if attrs.has(type(thing)) else ()
+    values = {field: getattr(thing, field.name) for field in fields if field.init and field.repr}
+    changed = {
+        field.alias: label(value) if attrs.has(type(value)) else value
+        for field, value in values.items()
+        if repr(value) != repr(field.default)
+    }
+    return call(type(thing).__name__, changed)
+
+
+def distinct(wanted: str, taken: Container[str]) -> str:
+    """``wanted``, numbered if it is taken."""
+    name, number = wanted, 1
+    while name in taken:
+        number += 1
+        name = f"{wanted} #{number}"
+    return name
 
 
 def count(number: float, noun: str) -> str:

@@ -11,11 +11,12 @@ from numbers import Real
 from typing import Any
 
 import attrs
+import numpy as np
 
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError
 
-__all__ = ["fraction", "number", "one_of", "whole"]
+__all__ = ["flag", "fraction", "number", "one_of", "whole"]
 
 
 @attrs.frozen
@@ -71,6 +72,17 @@ def fraction() -> _Check:
                 f"for {real:g}%, write {name}={real / 100:g}."
             )
         return real
+
+    return _Check(clean)
+
+
+def flag() -> _Check:
+    """``True`` or ``False``, and nothing that merely counts as one, such as ``"no"``."""
+
+    def clean(name: str, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {value!r}.")
+        return bool(value)
 
     return _Check(clean)
 

@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 
@@ -35,6 +37,16 @@ class ConvergenceWarning(ActuarialWarning):
 
 class PluginWarning(ActuarialWarning):
     """A plugin failed to load and was skipped."""
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Put ``place`` before any complaint about input."""
+    try:
+        yield
+    except (InputError, ConvergenceError) as error:
+        kind = InputError if isinstance(error, InputError) else ConvergenceError
+        raise kind(f"{place}: {error}") from error.__cause__
 
 
 def warn(message: str, category: type[ActuarialWarning]) -> None:

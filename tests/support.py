@@ -1,5 +1,6 @@
 """Helpers that several test modules share."""
 
+import functools
 import json
 import os
 from pathlib import Path
@@ -13,6 +14,8 @@ from actuarial_plugins import CohortPortfolio, Makeham
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("ACTUARIAL_SHARED", ROOT.parent / "shared"))
+COUNTRIES = ["BEL", "CZE", "GBR_NP", "ISL", "POL", "USA"]
+MODELS = [entry.name for entry in act.Registry().entries("model")]
 SULT = Makeham(a=0.00022, b=2.7e-6, c=1.124)
 
 
@@ -46,6 +49,61 @@ def invented_data(seed=0, ages=(40, 95), years=(1980, 2019), exposure=50_000.0):
     exposures = np.full(rates.shape, exposure)
     deaths = rng.poisson(rates * exposures)
     return act.MortalityData(ages=x, years=t, deaths=deaths, exposures=exposures)
+
+
+@functools.cache
+def fitted(name):
+    """The registered model of this name, fitted to the default invented data."""
+    return act.Registry().get("model", name)().fit(invented_data())
+
+
+def changed(data, **cells):
+    """The data with (index, value) written into the named grids."""
+    grids = {"deaths": data.deaths.copy(), "exposures": data.exposures.copy()}
+    for name, (index, value) in cells.items():
+        grids[name][index] = value
+    return act.MortalityData(ages=data.ages, years=data.years, **grids)
+
+
+@functools.cache
+def country(code, sex):
+    return act.read_mortality(shared(f"data/hmd/{code}"), sex=sex)
+
+
+def rate(q):
+    return -np.log1p(-q)
+
+
+@attrs.frozen(kw_only=True)
+class Frozen(act.MortalityModel):
+    """A model outside the built-in families: the last year's rates, for ever."""
+
+    scale: float = 1.0
+
+    def fit(self, data):
+        return self.restore({"rates": data.rates[:, -1], "age": data.ages[0]})
+
+    def restore(self, state):
+        return FrozenFit(self, state)
+
+
+@attrs.frozen
+class FrozenFit(act.FittedModel):
+    model: Frozen
+    state: dict
+
+    def forecast(self, *, limiting_age=120):
+        q = -np.expm1(-self.model.scale * self.state["rates"])
+        return act.Scenarios.mixture([act.LifeTable(q, first_age=self.state["age"])])
+
+    def simulate(self, n, *, seed, limiting_age=120):
+        return act.Scenarios.mixture([self.forecast()] * n)
+
+    def quantile_scenarios(self, levels, weights=None, *, limiting_age=120):
+        return act.Scenarios.mixture([self.forecast()] * len(levels), weights)
+
+    def saved_state(self):
+        return self.model, self.state
 
 
 @attrs.frozen(repr=False)

@@ -4,9 +4,6 @@ import io
 import os
 import sys
 import tomllib
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -15,10 +12,12 @@ import typer
 
 from actuarial._version import __version__
 from actuarial.cli import catalogue, summary
-from actuarial.cli.terminal import show, tell, text
-from actuarial.errors import ActuarialError, ActuarialWarning, InputError
+from actuarial.cli.fit import fit
+from actuarial.cli.terminal import reporting_warnings, show, tell, text
+from actuarial.errors import ActuarialError, InputError, prefixed
 from actuarial.registry.registry import Registry
-from actuarial.study import output, parse, record
+from actuarial.storage import output
+from actuarial.study import parse, record
 from actuarial.study.run import run as run_study
 
 app = typer.Typer(
@@ -59,7 +58,7 @@ def demo() -> None:
     )
     for title, source in (("MEN", "soa:1501"), ("WOMEN", "soa:1502")):
         table["data"]["source"] = source
-        with _reporting_warnings():
+        with reporting_warnings():
             results = run_study(parse.parse(table, Path(), registry))
         show(text(title, "bold"), *summary.sections(results))
     show(
@@ -79,13 +78,9 @@ def run(
     ] = False,
 ) -> None:
     """Run a study and print its tables."""
-    if out is not None and os.path.isfile(out):  # noqa: PTH113 - unlike Path's, it never raises
-        raise InputError(f"--out {out} is a file; name a folder.")
-    with _reporting_warnings() as warned:
-        try:
-            results = run_study(parse.load(study, Registry()))
-        except InputError as error:
-            raise InputError(f"{study}: {error}") from error
+    output.check_folder(out)
+    with reporting_warnings() as warned, prefixed(str(study)):
+        results = run_study(parse.load(study, Registry()))
     if out is not None:
         output.write_folder(out, record.to_files(results, warned), inputs=results.files)
     if json:
@@ -94,6 +89,9 @@ def run(
         show(*summary.sections(results), *([summary.legend()] if results.study.hedges else []))
     if out is not None:
         tell(f"Wrote results.json and CSV tables to {out}")
+
+
+app.command()(fit)
 
 
 @app.command()
@@ -115,7 +113,7 @@ def init(
 @app.command()
 def plugins() -> None:
     """List what is installed, from which package, with its options."""
-    with _reporting_warnings():
+    with reporting_warnings():
         sections = catalogue.sections(Registry())
     show(*sections)
 
@@ -144,19 +142,3 @@ def main() -> None:
 
 def _starter() -> str:
     return resources.files("actuarial.cli").joinpath("starter.toml").read_text(encoding="utf-8")
-
-
-@contextmanager
-def _reporting_warnings() -> Iterator[list[str]]:
-    """Tell each warning once and collect them. Whatever a plugin prints goes with them."""
-    seen: list[str] = []
-
-    def report(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in seen:
-            seen.append(str(message))
-            tell(f"warning: {message}")
-
-    with warnings.catch_warnings(), redirect_stdout(sys.stderr):
-        warnings.simplefilter("always", ActuarialWarning)
-        warnings.showwarning = report
-        yield seen

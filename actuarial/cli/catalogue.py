@@ -11,8 +11,8 @@ from rich.console import Group, RenderableType
 from rich.padding import Padding
 
 from actuarial.cli.terminal import definitions, text
+from actuarial.registry.options import options_of
 from actuarial.registry.registry import KINDS, Entry, Registry
-from actuarial.study.options import options_of
 
 _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or false"}
 

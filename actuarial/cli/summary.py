@@ -2,13 +2,14 @@
 
 import math
 
-from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 
 from actuarial._text import count, spans
-from actuarial.cli.terminal import definitions, text
+from actuarial.cli.terminal import definitions, headed, ruled, text
+from actuarial.data.mortality_data import MortalityData
 from actuarial.hedging.compare import UNHEDGED
+from actuarial.study.mortality import Mortality
 from actuarial.study.run import Results
 
 _LEGEND = (
@@ -20,38 +21,53 @@ _LEGEND = (
 
 
 def sections(results: Results) -> list[RenderableType]:
-    parts = [_assumptions(results), _headed("The unhedged book", _risk(results))]
+    parts = [_assumptions(results), headed("The unhedged book", _risk(results))]
     if len(results.books) > 1:
         table = results.comparison
-        parts.append(_headed("The book under each hedge", _hedges(results)))
+        parts.append(headed("The book under each hedge", _hedges(results)))
         bought = zip(table.index[1:], table["bought"].iloc[1:], strict=True)
-        parts.append(_headed("What each hedge buys", definitions(bought)))
+        parts.append(headed("What each hedge buys", definitions(bought)))
     notes = dict.fromkeys(note for note in results.comparison["note"] if note)
     return parts + [text(note) for note in notes]
 
 
 def legend() -> RenderableType:
-    return _headed("Reading the hedge table", definitions(_LEGEND))
+    return headed("Reading the hedge table", definitions(_LEGEND))
 
 
-def _headed(title: str, body: RenderableType) -> RenderableType:
-    return Group(text(title, "bold underline"), body)
+def coverage(data: MortalityData, sex: str | None) -> str:
+    whose = f"{sex}, " if sex else ""
+    return f"{data.source}: {whose}ages {spans(data.ages)}, years {spans(data.years)}"
+
+
+def _fits(mortality: Mortality) -> list[tuple[str, str]]:
+    data: dict[tuple[str, str], None] = {}
+    models = []
+    for weight, fits in zip(mortality.weights, mortality.fits, strict=True):
+        for each in fits:
+            whose = "" if each.population is None else f", {each.population}"
+            if each.data is not None:
+                data[f"Data{whose}", coverage(each.data, each.sex)] = None
+            facts = ", ".join(_fact(name, value) for name, value in each.fit.summary().items())
+            model = each.model if len(mortality.fits) == 1 else f"{each.model}, weight {weight:g}"
+            models.append((f"Model{whose}", f"{model}: {facts}" if facts else model))
+    return [*data, *models]
 
 
 def _assumptions(results: Results) -> RenderableType:
-    data, study, scenarios = results.data, results.study, results.basis.mortality
-    sex = f"{study.data.sex}, " if study.data.sex else ""
-    facts = ", ".join(_fact(name, value) for name, value in results.fit.summary().items())
+    study, scenarios = results.study, results.basis.mortality
     kind = "quantile scenario" if results.judging_seed is None else "simulated path"
     futures = f"{count(len(scenarios), kind)}, to age {scenarios.limiting_age}."
+    if len(scenarios.populations) > 1 and results.judging_seed is not None:
+        link = "correlated" if study.scenarios.correlated else "independent"
+        futures += f" The populations are {link}."
     if len(results.books) > 1 or results.judging_seed is not None:
         futures += f" {results.judging}"
     lives = study.portfolio.holdings().n_lives
     dated = "" if results.valuation.year is None else f" at 1 January {results.valuation.year}"
     return definitions(
         [
-            ("Data", f"{data.source}: {sex}ages {spans(data.ages)}, years {spans(data.years)}"),
-            ("Model", f"{results.model}: {facts}" if facts else results.model),
+            *_fits(results.mortality),
             ("Futures", futures),
             ("Interest", f"{study.interest.rate:.3%} a year (force {study.interest.force:.3%})"),
             ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, valued{dated}"),
@@ -89,6 +105,12 @@ def _risk(results: Results) -> RenderableType:
             share(value.systematic_variance, value.variance, "the variance"),
         ),
     ]
+    if len(results.mortality.fits) > 1:
+        parts = {"within": value.within_model_variance, "between": value.between_model_variance}
+        for word, part in parts.items():
+            rows.append(
+                (f"    {word} models", math.sqrt(part), share(part, value.variance, "the variance"))
+            )
     if scenarios.oldest_fitted_age + 1 < scenarios.limiting_age:
         name = f"Value on ages extended above {scenarios.oldest_fitted_age}"
         rows.append(
@@ -107,10 +129,7 @@ def _risk(results: Results) -> RenderableType:
 
 def _hedges(results: Results) -> RenderableType:
     digits, comparison = _decimals(results), results.comparison
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    table.add_column("Hedge", overflow="fold")
-    for header in ("Cost", "Cost\nadded", "Std dev", "CV", "CV\ncut", "Variance\ncut"):
-        table.add_column(header, justify="right", no_wrap=True, overflow="fold")
+    table = ruled("Hedge", ("Cost", "Cost\nadded", "Std dev", "CV", "CV\ncut", "Variance\ncut"))
     base = comparison["cost"].iloc[0]
     for name, row in comparison.iterrows():
         added = row["cost"] / base - 1 if base > 0 else math.nan

@@ -2,11 +2,17 @@
 
 import re
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 
-from rich.console import Console, RenderableType
+import pandas as pd
+from rich import box
+from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
+
+from actuarial.errors import ActuarialWarning
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -48,3 +54,42 @@ def show(*parts: RenderableType) -> None:
 def tell(message: str) -> None:
     """One line on standard error, so that standard output holds only results."""
     sys.stderr.write(f"{printable(message)}\n")
+
+
+def headed(title: str, body: RenderableType) -> RenderableType:
+    return Group(text(title, "bold underline"), body)
+
+
+def ruled(label: str, headers: Iterable[str]) -> Table:
+    """A table whose labels wrap, but whose numbers never do."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    table.add_column(label, overflow="fold")
+    for header in headers:
+        table.add_column(header, justify="right", no_wrap=True, overflow="fold")
+    return table
+
+
+def figures(label: str, frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Table:
+    """Some columns of a frame, each with its header and format."""
+    table = ruled(label, (header for header, _ in columns.values()))
+    for name, row in frame.iterrows():
+        cells = ("" if pd.isna(row[k]) else format(row[k], f) for k, (_, f) in columns.items())
+        # The space lets a long label wrap before its options.
+        table.add_row(text(str(name).replace("(", " (", 1)), *map(text, cells))
+    return table
+
+
+@contextmanager
+def reporting_warnings() -> Iterator[list[str]]:
+    """Tell each warning once and collect them. Whatever a plugin prints goes with them."""
+    seen: list[str] = []
+
+    def report(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in seen:
+            seen.append(str(message))
+            tell(f"warning: {message}")
+
+    with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        warnings.simplefilter("always", ActuarialWarning)
+        warnings.showwarning = report
+        yield seen

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from actuarial import checks
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
 from actuarial._text import listing, spans
 from actuarial.data.ages import AGE, YEAR, Span, within
@@ -48,12 +49,12 @@ class MortalityData:
             AGE.clean("ages", ages[end])
             YEAR.clean("years", years[end])
         if deaths is not None and exposures is not None and rates is None:
-            deaths = _grid(deaths, "deaths", ages, years)
-            exposures = _grid(exposures, "exposures", ages, years)
+            deaths = checked_grid(deaths, "deaths", ages, years)
+            exposures = checked_grid(exposures, "exposures", ages, years)
             unknown = np.full(deaths.shape, np.nan)
             rates = read_only(np.divide(deaths, exposures, out=unknown, where=exposures > 0))
         elif deaths is None and exposures is None and rates is not None:
-            rates = _grid(rates, "rates", ages, years)
+            rates = checked_grid(rates, "rates", ages, years)
         else:
             raise InputError("give both deaths and exposures, or rates alone.")
         self.__attrs_init__(ages, years, deaths, exposures, rates, open_ended, source)
@@ -104,6 +105,21 @@ class MortalityData:
             **{name: grid[rows, columns] for name, grid in self._given().items()},
         )
 
+    def improvement_rates(self, span: int = 1) -> pd.DataFrame:
+        """The yearly fall in m over the last ``span`` years: 1 - (m(t) / m(t - span))^(1 / span).
+
+        There is a row an age and a column a year. A cell is blank where either rate is zero,
+        missing or infinite.
+        """
+        if (span := checks.whole(at_least=1).clean("span", span)) >= len(self.years):
+            raise InputError(f"a span of {span} needs more than {len(self.years)} years of data.")
+        rates = np.where(np.isfinite(self.rates) & (self.rates > 0), self.rates, np.nan)
+        return pd.DataFrame(
+            1 - (rates[:, span:] / rates[:, :-span]) ** (1 / span),
+            pd.Index(self.ages, name="age", copy=True),
+            pd.Index(self.years[span:], name="year", copy=True),
+        )
+
     def to_frame(self) -> pd.DataFrame:
         """The table that `from_frame` reads."""
         labels: list[int | str] = list(self.ages.tolist())
@@ -141,7 +157,7 @@ def _consecutive(values: ArrayLike, name: str) -> Ints:
     return array
 
 
-def _grid(values: ArrayLike, name: str, ages: Ints, years: Ints) -> Floats:
+def checked_grid(values: ArrayLike, name: str, ages: Ints, years: Ints) -> Floats:
     grid = floats(values, name, finite=False)
     if grid.shape != (len(ages), len(years)):
         raise InputError(

@@ -1,19 +1,16 @@
 """Hedges side by side."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any
 
-import attrs
 import pandas as pd
 
-from actuarial._text import call
-from actuarial.errors import InputError, PluginError
+from actuarial._tasks import Progress
+from actuarial._text import distinct, label
+from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
-from actuarial.portfolio.engine import Progress
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import NOT_POSITIVE, Utility, Valuation
 
@@ -55,7 +52,7 @@ def compare(
     if isinstance(hedges, Mapping):
         labelled = list(hedges.items())
     elif isinstance(hedges, Iterable):
-        labelled = [(_label(hedge), hedge) for hedge in hedges]
+        labelled = [(label(hedge), hedge) for hedge in hedges]
     else:
         raise InputError(f"hedges must be a list, such as [{hedges!r}].")
 
@@ -73,30 +70,17 @@ def compare(
     return tabulate(books, valuations)
 
 
-def _label(hedge: Any) -> str:
-    """The class's name, with the options that differ from their defaults."""
-    fields = attrs.fields(type(hedge)) if attrs.has(type(hedge)) else ()
-    values = {field: getattr(hedge, field.name) for field in fields if field.init and field.repr}
-    changed = {f.alias: value for f, value in values.items() if repr(value) != repr(f.default)}
-    return call(type(hedge).__name__, changed)
-
-
 def apply_each(
     portfolio: Portfolio, hedges: Iterable[tuple[str, HedgeStrategy]], basis: Basis
 ) -> dict[str, Portfolio]:
     """The book, then each hedged book, under distinct labels."""
-    books, seen = {UNHEDGED: portfolio}, Counter[str]()
+    books = {UNHEDGED: portfolio}
     for wanted, hedge in hedges:
         if not isinstance(hedge, HedgeStrategy):
             raise InputError(f"each hedge must be like RefundHedge(loading=0.25), not {hedge!r}.")
-        name = wanted
-        while name in books:
-            seen[wanted] += 1
-            name = f"{wanted} #{seen[wanted] + 1}"
-        try:
+        name = distinct(wanted, books)
+        with prefixed(f"hedge {name}"):
             books[name] = hedge.apply(portfolio, basis)
-        except InputError as error:
-            raise InputError(f"hedge {name}: {error}") from error
         if not isinstance(books[name], Portfolio):
             raise PluginError(f"{type(hedge).__name__}.apply() must return a Portfolio.")
     return books

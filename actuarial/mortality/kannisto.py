@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial._text import spans
 from actuarial.errors import InputError
+
+SLOPE = checks.number(above=0, at_most=1)
 
 _CURE = "give kannisto_slope (about 0.11 for national populations), or fit ages up to 80-100."
 

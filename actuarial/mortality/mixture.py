@@ -26,8 +26,9 @@ def mix(parts: Sequence[Scenarios | LifeTable], weights: ArrayLike | None) -> Sc
         )
     if len({frozenset(part.populations) for part in sets}) > 1:
         raise InputError("the parts of a mixture must all hold the same populations.")
-    return _Mixture(
+    return Mixture(
         parts=sets,
+        shares=shares,
         weights=read_only(
             np.concatenate([share * part.weights for share, part in zip(shares, sets, strict=True)])
         ),
@@ -41,8 +42,9 @@ def mix(parts: Sequence[Scenarios | LifeTable], weights: ArrayLike | None) -> Sc
 
 @keeps_read_only
 @attrs.frozen(repr=False, eq=False)
-class _Mixture(Scenarios):
+class Mixture(Scenarios):
     parts: tuple[Scenarios, ...]
+    shares: Floats
     weights: Floats
     first_year: int | None
     first_age: int
@@ -55,6 +57,13 @@ class _Mixture(Scenarios):
         return np.vstack(
             [part._death_probabilities(cohort, year, years) for part in self._overlapping(rows)]
         )
+
+    def _ages(self, population: str | None) -> range:
+        covered = [part._ages(population) for part in self.parts]
+        return range(max(ages.start for ages in covered), max(ages.stop for ages in covered))
+
+    def _models(self) -> tuple[int, ...]:
+        return tuple(map(len, self.parts))
 
     def _leaves(self) -> Iterator[Scenarios]:
         for part in self.parts:

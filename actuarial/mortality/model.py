@@ -1,9 +1,13 @@
 """The two base classes of a mortality model: its specification and its fit."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import InputError, prefixed
+from actuarial.mortality.populations import named
 from actuarial.mortality.scenarios import Scenarios
 
 
@@ -14,9 +18,23 @@ class MortalityModel(ABC):
     def fit(self, data: MortalityData) -> "FittedModel":
         """Estimate the model."""
 
+    def fit_populations(self, data: Mapping[str, MortalityData]) -> Mapping[str, "FittedModel"]:
+        """A fit for each named population, ready for `simulate`. Most models fit each alone."""
+        fits = {}
+        for name, own in named(data, "mortality data", MortalityData).items():
+            with prefixed(f"population {name}"):
+                fits[name] = self.fit(own)
+        return fits
+
+    def restore(self, state: Mapping[str, Any]) -> "FittedModel":
+        """Rebuild a fit from its `FittedModel.saved_state`. Only `load` needs it."""
+        raise InputError(
+            f"{type(self).__name__} cannot load a fit; its author must implement restore()."
+        )
+
 
 class FittedModel(ABC):
-    """A model with its estimates. Its futures start in the year after the last fitted one."""
+    """A model with its estimates. Its futures start in the year after the data end."""
 
     @abstractmethod
     def forecast(self, *, limiting_age: int = 120) -> Scenarios:
@@ -36,6 +54,30 @@ class FittedModel(ABC):
     ) -> Scenarios:
         """A scenario for each level, with every future rate at that quantile."""
 
+    def period_table(self, year: int, *, limiting_age: int = 120, **options: Any) -> LifeTable:
+        """The rates of one year, fitted or on the central path. ``options`` go to `forecast`."""
+        return self._with_history(limiting_age, **options).period_table(year)
+
+    def cohort_table(
+        self, age: int, year: int, *, limiting_age: int = 120, **options: Any
+    ) -> LifeTable:
+        """The rates met by a life aged ``age`` on 1 January of ``year``: fitted, then central."""
+        return self._with_history(limiting_age, **options).cohort_table(age, year)
+
     def summary(self) -> dict[str, str | float | bool]:
         """Facts about the fit, which a study prints and records."""
         return {}
+
+    def saved_state(self) -> tuple[MortalityModel, Mapping[str, Any]]:
+        """The model, and what its `restore` needs. Only `save` calls it.
+
+        The state can hold numbers, text, ``None``, arrays, `MortalityData`, and lists and
+        text-keyed dicts of them.
+        """
+        raise InputError(
+            f"{type(self).__name__} cannot be saved; its author must implement saved_state()."
+        )
+
+    def _with_history(self, limiting_age: int, **options: Any) -> Scenarios:
+        """The central path, from the first fitted year if the fit knows its past."""
+        return self.forecast(limiting_age=limiting_age, **options)

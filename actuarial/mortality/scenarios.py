@@ -1,18 +1,24 @@
 """A weighted set of futures: all that the engine knows of mortality."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial._text import count, listing, suggestion
 from actuarial.data.ages import AGE, YEAR
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError, PluginError
+
+if TYPE_CHECKING:
+    from actuarial.mortality.model import FittedModel
 
 CHUNK = 2048
 """Scenarios worked at a time: a cohort's rates then stay in the processor's cache."""
@@ -30,6 +36,15 @@ class Cohort:
     duration: int | None = attrs.field(
         default=None, kw_only=True, validator=attrs.validators.optional(AGE)
     )
+
+
+@attrs.frozen(eq=False)
+class Recipe:
+    """The call of a fit that made a scenario set, which is all that need be saved of it."""
+
+    fit: "FittedModel"
+    call: str
+    arguments: Mapping[str, Any]
 
 
 class Scenarios(ABC):
@@ -102,6 +117,65 @@ class Scenarios(ABC):
         """
         return read_only(survival(self.death_probabilities(age, year=year, population=population)))
 
+    def period_table(
+        self, year: int | None = None, *, population: str | None = None, scenario: int | None = None
+    ) -> LifeTable:
+        """The rates of one calendar year, by default `first_year`, as a life table.
+
+        It is that of ``scenario``, counted from 0, or else has the weighted mean survival.
+        """
+        from actuarial.mortality.life_tables import life_table
+
+        youngest = Cohort(self._ages(population)[0], population=population)
+        return life_table(self, "period", youngest, year, scenario)
+
+    def cohort_table(
+        self,
+        age: int,
+        year: int | None = None,
+        *,
+        population: str | None = None,
+        scenario: int | None = None,
+    ) -> LifeTable:
+        """Like `period_table`, along the cohort aged ``age`` on 1 January of ``year``."""
+        from actuarial.mortality.life_tables import life_table
+
+        return life_table(self, "cohort", Cohort(age, population=population), year, scenario)
+
+    def life_expectancy(
+        self,
+        age: int,
+        years: int | Iterable[int] | None = None,
+        *,
+        kind: Literal["cohort", "period"] = "cohort",
+        level: float = 0.95,
+        population: str | None = None,
+    ) -> pd.DataFrame:
+        """The complete expectation of life at ``age``, with a row for each of ``years``.
+
+        The columns are its ``mean`` and ``median`` over the scenarios, and the ``lower`` and
+        ``upper`` ends of the central interval that holds ``level`` of their weight.
+        """
+        from actuarial.mortality.life_tables import life_expectancy
+
+        return life_expectancy(self, kind, Cohort(age, population=population), years, level)
+
+    def to_frame(self, years: Iterable[int], *, population: str | None = None) -> pd.DataFrame:
+        """The weighted mean q, with a row an age and a column for each of ``years``."""
+        from actuarial.mortality.life_tables import mean_rates
+
+        return mean_rates(self, years, population)
+
+    @staticmethod
+    def by_population(parts: "Mapping[str, Scenarios | LifeTable]") -> "Scenarios":
+        """Named populations side by side: scenario s of the result is scenario s of each.
+
+        It suits tables, forecasts and quantiles. For random futures, use `simulate`.
+        """
+        from actuarial.mortality.populations import side_by_side
+
+        return side_by_side(parts)
+
     @staticmethod
     def mixture(
         parts: "Sequence[Scenarios | LifeTable]", weights: ArrayLike | None = None
@@ -116,9 +190,10 @@ class Scenarios(ABC):
 
     def __repr__(self) -> str:
         dated = "" if self.first_year is None else f" from {self.first_year}"
+        of = f", of {listing(self.populations, most=4)}" if self.populations else ""
         return (
             f"<Scenarios: {count(len(self), 'future')}{dated}, "
-            f"ages {self.first_age}-{self.limiting_age}>"
+            f"ages {self.first_age}-{self.limiting_age}{of}>"
         )
 
     def _start(self, year: int | None) -> int:
@@ -132,27 +207,35 @@ class Scenarios(ABC):
             )
         return start
 
-    def _check(self, cohort: Cohort) -> Cohort:
-        """Refuse a cohort that is not covered, and name its population if only one can be meant."""
-        if cohort.age < self.first_age:
-            raise InputError(
-                f"age {cohort.age} is below the youngest age of the mortality basis, "
-                f"{self.first_age}; use an older life, or data that reach down to {cohort.age}."
-            )
-        if cohort.age > self.limiting_age:
-            raise InputError(
-                f"age {cohort.age} is above the limiting age, {self.limiting_age}; "
-                "use a younger life, or raise limiting_age."
-            )
-        names, name = self.populations, cohort.population
-        if name is None and len(names) == 1:
-            return attrs.evolve(cohort, population=names[0])
-        if name is None and names:
+    def _ages(self, population: str | None) -> range:
+        """The ages at which this population is covered."""
+        return range(self.first_age, self.limiting_age + 1)
+
+    def _population(self, name: str | None) -> str | None:
+        """Refuse a population that is not covered, and name it if only one can be meant."""
+        names = self.populations
+        if name is None and len(names) > 1:
             raise InputError(f"there are several populations; set population to {listing(names)}.")
         if name is not None and name not in names:
             cure = suggestion(name, names) if names else "it has only one, so leave population out."
             raise InputError(f"the mortality basis has no population {name!r}; {cure}")
-        return cohort
+        return names[0] if len(names) == 1 else name
+
+    def _check(self, cohort: Cohort) -> Cohort:
+        """Refuse a cohort that is not covered, and give it with its population named."""
+        name = self._population(cohort.population)
+        ages = self._ages(name)
+        if cohort.age < ages[0]:
+            raise InputError(
+                f"age {cohort.age} is below the youngest age of the mortality basis, "
+                f"{ages[0]}; use an older life, or data that reach down to {cohort.age}."
+            )
+        if cohort.age > ages[-1]:
+            raise InputError(
+                f"age {cohort.age} is above the limiting age, {ages[-1]}; "
+                "use a younger life, or raise limiting_age."
+            )
+        return cohort if name == cohort.population else attrs.evolve(cohort, population=name)
 
     def _death_probabilities(self, cohort: Cohort, year: int, years: int) -> Floats:
         """`project` for all rows, checked, with q = 1 from the limiting age on."""
@@ -172,6 +255,17 @@ class Scenarios(ABC):
     def _lifetime(self, cohort: Cohort, year: int) -> Floats:
         return self._death_probabilities(cohort, year, self.limiting_age - cohort.age + 1)
 
+    def _closed(self, cohort: Cohort, year: int) -> Floats:
+        """One year's q, which is 1 in any scenario that has ended by that age."""
+        return np.concatenate(
+            [
+                leaf._death_probabilities(cohort, year, 1)[:, 0]
+                if cohort.age <= leaf._ages(cohort.population)[-1]
+                else np.ones(len(leaf))
+                for leaf in self._leaves()
+            ]
+        )
+
     def _first_extended_age(self, population: str | None) -> int | None:
         """None if the limiting age comes straight after the oldest fitted one, or is it."""
         return (
@@ -185,6 +279,18 @@ class Scenarios(ABC):
     def _chunk(self, rows: slice) -> "Scenarios":
         """A few scenarios for short-lived use, which may keep work that cohorts share."""
         return _Chunk(self, rows)
+
+    def _models(self) -> tuple[int, ...]:
+        """How many scenarios each part of a mixture has."""
+        return (len(self),)
+
+    def _weighted_chunks(self, scenario: int | None) -> "Iterator[tuple[Scenarios, Floats]]":
+        """Every chunk with its weights, or the one scenario with all the weight."""
+        if scenario is None:
+            return ((chunk, chunk.weights) for _, chunk in self._chunks())
+        if (row := checks.whole().clean("scenario", scenario)) >= len(self):
+            raise InputError(f"there is no scenario {row}; count from 0 up to {len(self) - 1}.")
+        return iter([(self._chunk(slice(row, row + 1)), np.ones(1))])
 
     def _chunks(self) -> "Iterator[tuple[slice, Scenarios]]":
         for start in range(0, len(self), CHUNK):

@@ -11,7 +11,7 @@ from actuarial.mortality.weights import checked_weights
 
 
 @attrs.frozen(repr=False, eq=False)
-class _Table(Scenarios):
+class Table(Scenarios):
     """A life table as one scenario."""
 
     table: LifeTable
@@ -39,7 +39,7 @@ class _Table(Scenarios):
 
 def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
     if isinstance(mortality, LifeTable):
-        return _Table(mortality)
+        return Table(mortality)
     if not isinstance(mortality, Scenarios):
         raise InputError(
             f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "

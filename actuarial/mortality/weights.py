@@ -8,6 +8,8 @@ from actuarial._arrays import Floats, floats, read_only
 from actuarial._text import count
 from actuarial.errors import InputError
 
+SCENARIO_COUNT = checks.whole(at_least=1, at_most=10**8)
+
 
 def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:
     """Probabilities for ``size`` things, by default equal."""
@@ -24,3 +26,17 @@ def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:
     if abs(array.sum() - 1) > 1e-9:
         raise InputError(f"weights sum to {array.sum():.10g}; change them to sum to 1.")
     return floats(array / array.sum(), "weights")
+
+
+def tails(level: float) -> tuple[float, float]:
+    """The levels at the ends of a central interval."""
+    if not 0 < (level := checks.number().clean("level", level)) < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level:g}.")
+    return (1 - level) / 2, (1 + level) / 2
+
+
+def weighted_quantiles(values: Floats, weights: Floats, levels: ArrayLike) -> Floats:
+    """The least values with at least each level of the weight at or below them."""
+    order = np.argsort(values)
+    at = np.searchsorted(np.cumsum(weights[order]), np.multiply(levels, 1 - 1e-12))
+    return np.asarray(values[order[np.minimum(at, len(order) - 1)]])

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial.contracts.interest import Interest
 from actuarial.data.life_table import LifeTable
@@ -40,17 +39,8 @@ class Basis:
     ) -> dict[Cohort, Floats]:
         """Each cohort's weighted mean survival from time 0, or that of one ``scenario``."""
         scenarios, year = self.mortality, self._start
-        if scenario is None:
-            chunks = ((chunk, chunk.weights) for _, chunk in scenarios._chunks())
-        else:
-            row = checks.whole().clean("scenario", scenario)
-            if row >= len(scenarios):
-                raise InputError(
-                    f"there is no scenario {row}; count from 0 up to {len(scenarios) - 1}."
-                )
-            chunks = (only for only in [(scenarios._chunk(slice(row, row + 1)), np.ones(1))])
         curves = {cohort: np.zeros(1) for cohort in sorted(cohorts, key=lambda each: each.age)}
-        for chunk, weights in chunks:
+        for chunk, weights in scenarios._weighted_chunks(scenario):
             for cohort, so_far in curves.items():
                 curves[cohort] = so_far + weights @ survival(chunk._lifetime(cohort, year))
         return {cohort: read_only(curve / curve[0]) for cohort, curve in curves.items()}

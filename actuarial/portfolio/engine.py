@@ -1,6 +1,6 @@
 """Run a collapsed book through the scenarios, a chunk at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
 
@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, read_only
+from actuarial._tasks import Progress, in_order
 from actuarial.contracts.instrument import Instrument
 from actuarial.contracts.interest import Interest
 from actuarial.errors import InputError, PluginError
@@ -17,8 +18,6 @@ from actuarial.portfolio.collapse import ROUNDING, CollapsedCohort, collapse
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
-
-Progress = Callable[[int, int], object]
 
 
 @attrs.frozen
@@ -58,7 +57,7 @@ def run(
 ) -> tuple[Floats, Floats, Floats, float]:
     """Each scenario's mean, variance and value resting on extended ages; then a mean's rounding."""
     tasks = _tasks(holdings, instruments, basis)
-    results = (map if executor is None else executor.map)(_Task.moments, tasks)
+    results = in_order(_Task.moments, tasks, executor)
     moments, done = np.empty((4, len(basis.mortality))), 0
     for result in results:
         moments[:, done : done + result.shape[1]] = result
@@ -76,8 +75,9 @@ def _tasks(
     """Made one at a time, so that each chunk's paths are freed before the next is drawn."""
     collapsed: dict[object, list[CollapsedCohort]] = {}
     for leaf in basis.mortality._leaves():
-        extended = map(leaf._first_extended_age, leaf.populations or [None])
-        if (ages := (leaf.limiting_age, leaf.populations, *extended)) not in collapsed:
+        names = leaf.populations or (None,)
+        ages = tuple((name, leaf._ages(name), leaf._first_extended_age(name)) for name in names)
+        if ages not in collapsed:
             with np.errstate(over="ignore", invalid="ignore"):
                 collapsed[ages] = collapse(holdings, leaf, basis.interest)
             if not all(np.abs(c.table).max() + abs(c.level) < 1e140 for c in collapsed[ages]):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from actuarial._tasks import Progress
 from actuarial.contracts.instrument import Instrument
 from actuarial.portfolio import engine
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
@@ -52,7 +53,7 @@ class Portfolio(ABC):
         *,
         pricing: Basis | None = None,
         utility: Utility | None = None,
-        progress: engine.Progress | None = None,
+        progress: Progress | None = None,
         executor: Executor | None = None,
     ) -> Valuation:
         """The moments of the present value of all payments.
@@ -71,7 +72,8 @@ class Portfolio(ABC):
         )
         price = None if pricing is None else self.value(pricing, executor=executor).mean
         moments = engine.run(self.holdings(), self.instruments, basis, progress, executor)
-        return Valuation(basis.mortality.weights, *moments, year, price, utility)
+        scenarios = basis.mortality
+        return Valuation(scenarios.weights, scenarios._models(), *moments, year, price, utility)
 
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):

@@ -22,6 +22,7 @@ class Valuation:
     """
 
     _weights: Floats
+    _models: tuple[int, ...]
     _means: Floats
     _variances: Floats
     _extended: Floats
@@ -46,6 +47,22 @@ class Valuation:
         """Var E[Y | scenario]: uncertain mortality. It grows like the square of that number."""
         variance = float(self._weights @ (self._means - self.mean) ** 2)
         return variance if variance > self._rounding**2 else 0.0
+
+    @property
+    def between_model_variance(self) -> float:
+        """The systematic variance that comes from the parts of a mixture having different means."""
+        if len(self._models) == 1 or not self.systematic_variance:
+            return 0.0
+        starts = np.cumsum((0, *self._models[:-1]))
+        shares = np.add.reduceat(self._weights, starts)
+        sums = np.add.reduceat(self._weights * (self._means - self.mean), starts)
+        between = float((sums[shares > 0] ** 2 / shares[shares > 0]).sum())
+        return min(between, self.systematic_variance)
+
+    @property
+    def within_model_variance(self) -> float:
+        """The rest of the systematic variance: the weighted mean of each part's own."""
+        return self.systematic_variance - self.between_model_variance
 
     @property
     def variance(self) -> float:

@@ -12,7 +12,7 @@ from actuarial.data.ages import Span
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
 from actuarial.data.tidy import TidyTable, column_meaning
-from actuarial.errors import InputError, PluginError
+from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.reading.table import read_table
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Entry, Registry
@@ -38,11 +38,23 @@ def read_mortality(
         years: Likewise.
         registry: Where to find readers; by default the installed ones.
     """
+    return read_data(source, sex, ages, years, registry)[0]
+
+
+def read_data(
+    source: Source,
+    sex: str | None,
+    ages: Span | None,
+    years: Span | None,
+    registry: Registry | None,
+) -> tuple[MortalityData, Reading, Entry | None]:
+    """`read_mortality`, with the files and the reader behind it."""
     with naming(source):
-        reading, _ = read(source, registry)
-        return MortalityData.from_frame(
+        reading, reader = read(source, registry)
+        data = MortalityData.from_frame(
             reading.frame, sex=sex, ages=ages, years=years, source=reading.description
         )
+    return data, reading, reader
 
 
 def read_life_table(
@@ -107,7 +119,5 @@ def naming(source: Source) -> Iterator[None]:
             f"source must be a path or a name like 'soa:1501', not {type(source).__name__}; "
             "for a DataFrame, use MortalityData.from_frame."
         )
-    try:
+    with prefixed(os.fspath(source)):
         yield
-    except InputError as error:
-        raise InputError(f"{os.fspath(source)}: {error}") from error.__cause__

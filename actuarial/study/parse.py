@@ -9,8 +9,8 @@ import attrs
 
 from actuarial.errors import InputError
 from actuarial.reading.text import read_text
+from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
-from actuarial.study.options import Options
 from actuarial.study.spec import FORMAT, Study
 
 

@@ -1,11 +1,15 @@
 """What a study file holds."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
 import attrs
 
 from actuarial import checks
 from actuarial.contracts.interest import Interest
 from actuarial.data.ages import AGE
-from actuarial.errors import InputError
+from actuarial.errors import InputError, prefixed
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.mortality.model import MortalityModel
 from actuarial.mortality.weights import checked_weights
@@ -16,10 +20,30 @@ FORMAT = 1
 
 @attrs.frozen(kw_only=True)
 class DataSpec:
-    source: str
+    source: str | None = None
     sex: str | None = None
     ages: tuple[int, ...] | None = None
     years: tuple[int, ...] | None = None
+
+
+@attrs.frozen(kw_only=True)
+class PopulationSpec(DataSpec):
+    """What differs from the study's ``[data]``, or else a saved fit."""
+
+    fit: Path | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.fit is not None and any((self.source, self.sex, self.ages, self.years)):
+            raise InputError("a saved fit brings its own data; give fit alone, or remove it.")
+
+
+@attrs.frozen(kw_only=True)
+class PartSpec:
+    """One model of a mixture."""
+
+    weight: float
+    model: MortalityModel | None = None
+    fit: Path | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -32,6 +56,11 @@ class ScenarioSpec:
     limiting_age: int = attrs.field(default=120, validator=AGE)
     kannisto_slope: float | None = None
     allow_unconverged: bool = False
+    bootstrap: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(checks.whole(at_least=2))
+    )
+    bootstrap_method: Literal["semiparametric", "residual"] = "semiparametric"
+    correlated: bool = True
 
     def __attrs_post_init__(self) -> None:
         if (self.simulate is None) == (self.levels is None):
@@ -40,15 +69,77 @@ class ScenarioSpec:
             checked_weights(self.weights, len(self.levels), "level")
         elif self.weights is not None:
             raise InputError("weights go with levels, not with simulate; remove them.")
+        if self.bootstrap is None and self.bootstrap_method != "semiparametric":
+            raise InputError("bootstrap_method needs a number of refits; add bootstrap = 500.")
+        if self.levels is not None and not self.correlated:
+            raise InputError("correlated goes with simulate, not with levels; remove it.")
 
 
 @attrs.frozen(kw_only=True)
 class Study:
     format: int = FORMAT
     seed: int = attrs.field(default=1, validator=checks.whole())
-    data: DataSpec
-    model: MortalityModel
+    fit: Path | None = None
+    data: DataSpec | None = None
+    populations: Mapping[str, PopulationSpec] = attrs.field(factory=dict)
+    model: MortalityModel | None = None
+    mixture: tuple[PartSpec, ...] = ()
     scenarios: ScenarioSpec
     interest: Interest
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
+
+    def __attrs_post_init__(self) -> None:
+        if self.fit is not None and (self.data or self.populations or self.model or self.mixture):
+            raise InputError(
+                "a saved fit brings its own data and model; remove either fit or the "
+                "[data], [populations], [model] and [[mixture]] tables."
+            )
+        if self.mixture:
+            self._check_mixture()
+        fitting = any(part.model for part in self.parts())
+        if (specs := self.data_specs()) and not fitting:
+            raise InputError("'model' is missing; add a [model] table, or start from a saved fit.")
+        if not specs and (fitting or self.data):
+            raise InputError(
+                "every fit is a saved one, so [data] and [model] do nothing; remove them."
+            )
+        seen: dict[DataSpec, str | None] = {}
+        for name, spec in specs.items():
+            if spec.source is None:
+                place = "[data]" if name is None else f"[data] or [populations.{name}]"
+                raise InputError(f"the data's 'source' is missing; add it under {place}.")
+            if (twin := seen.setdefault(spec, name)) != name:
+                raise InputError(
+                    f"the populations {twin} and {name} read the same data; "
+                    "give each its own sex or source."
+                )
+
+    def parts(self) -> tuple[PartSpec, ...]:
+        """The mixture, or the one model as a mixture of one."""
+        return self.mixture or (PartSpec(weight=1, model=self.model, fit=self.fit),)
+
+    def data_specs(self) -> dict[str | None, DataSpec]:
+        """The data to read for each population that has no saved fit."""
+        shared = self.data or DataSpec()
+        if not self.populations:
+            return {} if all(part.fit for part in self.parts()) else {None: shared}
+        specs: dict[str | None, DataSpec] = {}
+        for name, own in self.populations.items():
+            if own.fit is None:
+                given = attrs.asdict(own, recurse=False, filter=lambda _, value: value is not None)
+                specs[name] = attrs.evolve(shared, **given)
+        return specs
+
+    def _check_mixture(self) -> None:
+        if self.model is not None:
+            raise InputError("give either [model] or [[mixture]], but not both.")
+        for number, part in enumerate(self.mixture, 1):
+            if (part.model is None) == (part.fit is None):
+                raise InputError(f"in mixture #{number}: give either model or fit, but not both.")
+            if part.fit is not None and self.populations:
+                raise InputError(
+                    f"in mixture #{number}: a saved fit has one population; give a model."
+                )
+        with prefixed("in mixture"):
+            checked_weights([part.weight for part in self.mixture], len(self.mixture), "model")

@@ -8,8 +8,15 @@ from actuarial_plugins.hedges.swap import MortalitySwap
 from actuarial_plugins.instruments.q_forward import QForward
 from actuarial_plugins.models.apc import APC
 from actuarial_plugins.models.cbd import CBD
-from actuarial_plugins.models.laws import Gompertz, Makeham, Weibull
+from actuarial_plugins.models.laws import Gompertz, Kannisto, Makeham, Weibull
 from actuarial_plugins.models.lee_carter import LeeCarter
+from actuarial_plugins.models.li_lee import LiLee
+from actuarial_plugins.models.m6 import M6
+from actuarial_plugins.models.m7 import M7
+from actuarial_plugins.models.m8 import M8
+from actuarial_plugins.models.p_splines import PSplines
+from actuarial_plugins.models.plat import Plat
+from actuarial_plugins.models.renshaw_haberman import RenshawHaberman
 from actuarial_plugins.portfolios.cohort import CohortPortfolio
 from actuarial_plugins.products.life_annuity import LifeAnnuity
 from actuarial_plugins.products.term_insurance import TermInsurance
@@ -18,16 +25,24 @@ from actuarial_plugins.products.whole_life import WholeLifeInsurance
 __all__ = [
     "APC",
     "CBD",
+    "M6",
+    "M7",
+    "M8",
     "ClassicHedge",
     "CohortPortfolio",
     "Gompertz",
+    "Kannisto",
     "LeeCarter",
+    "LiLee",
     "LifeAnnuity",
     "Makeham",
     "MortalitySwap",
+    "PSplines",
+    "Plat",
     "QForward",
     "QForwardHedge",
     "RefundHedge",
+    "RenshawHaberman",
     "ReserveHedge",
     "TermInsurance",
     "Weibull",

@@ -15,6 +15,13 @@ def register_models(register: Register) -> None:
     register("lee-carter", builtin.LeeCarter)
     register("apc", builtin.APC)
     register("cbd", builtin.CBD)
+    register("renshaw-haberman", builtin.RenshawHaberman)
+    register("m6", builtin.M6)
+    register("m7", builtin.M7)
+    register("m8", builtin.M8)
+    register("plat", builtin.Plat)
+    register("li-lee", builtin.LiLee)
+    register("p-splines", builtin.PSplines)
 
 
 @hookimpl

@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels.tsa.arima.model import ARIMA
 
 import actuarial as act
-from actuarial.mortality.time_series import Arima110
+from actuarial.mortality.series.estimation import estimate
 from actuarial_plugins import CohortPortfolio, LeeCarter, LifeAnnuity
 
 RNG = np.random.default_rng(1)
@@ -76,8 +76,11 @@ def cohort_process():
     def peer():
         return ARIMA(series, order=(1, 1, 0), trend="t").fit()
 
-    np.testing.assert_allclose(Arima110.fit(series).persistence, peer().params[1], atol=1e-3)
-    report("Cohort ARIMA", lambda: Arima110.fit(series), "statsmodels", peer, 20)
+    def ours():
+        return estimate(act.Arima(order=(1, 1, 0)), series, np.ones(80), "g", "cohort")
+
+    np.testing.assert_allclose(ours().ar[0], peer().params[1], atol=1e-3)
+    report("Cohort ARIMA", ours, "statsmodels", peer, 20)
 
 
 def valuing():

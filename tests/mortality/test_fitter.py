@@ -8,17 +8,9 @@ from scipy import stats
 
 import actuarial as act
 from actuarial_plugins import APC, CBD, LeeCarter
-from support import invented_data, shared
+from support import changed, invented_data, shared
 
 SMALL = invented_data(ages=(60, 71), years=(2000, 2011), exposure=3000)
-
-
-def changed(data, **cells):
-    """The data with (index, value) written into the named grids."""
-    grids = {"deaths": data.deaths.copy(), "exposures": data.exposures.copy()}
-    for name, (index, value) in cells.items():
-        grids[name][index] = value
-    return act.MortalityData(ages=data.ages, years=data.years, **grids)
 
 
 def dummies(labels):

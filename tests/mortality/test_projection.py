@@ -3,16 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from statsmodels.tsa.arima.model import ARIMA
 
 import actuarial as act
-from actuarial.mortality.time_series import Arima110, RandomWalk
 from actuarial_plugins import APC, CBD, LeeCarter
-from support import invented_data
-
-
-def rate(q):
-    return -np.log1p(-q)
+from support import invented_data, rate
 
 
 @pytest.fixture(scope="module", params=[LeeCarter(), APC(), CBD()], ids=lambda m: type(m).__name__)
@@ -110,30 +104,6 @@ def test_falling_rates_need_a_slope_from_the_caller():
     assert fit.forecast(limiting_age=3).q(3) == 1
     odds = 1 / (1 / rate(fit.forecast(kannisto_slope=0.1).q(12)) - 1)
     assert odds == pytest.approx(np.e / (1 / rate(fit.forecast(limiting_age=3).q(2)) - 1))
-
-
-@pytest.mark.parametrize("persistence", [-0.7, 0.1, 0.8])
-def test_cohort_arima_agrees_with_statsmodels(persistence):
-    shocks, changes = np.random.default_rng(1).normal(size=80), [0.0]
-    for shock in shocks:
-        changes.append(0.3 + persistence * (changes[-1] - 0.3) + shock)
-    series = np.cumsum(changes)
-    ours = Arima110.fit(series)
-    theirs = ARIMA(np.diff(series), order=(1, 0, 0)).fit(method="innovations_mle")
-    variance = ours.innovation_variance * 78 / 80
-    assert (ours.drift, ours.persistence, variance) == pytest.approx(theirs.params, abs=1e-4)
-
-    parameters = [ours.drift, ours.persistence, ours.innovation_variance]
-    forecast = ARIMA(series, order=(1, 1, 0), trend="t").filter(parameters).get_forecast(30)
-    assert ours.mean(30) == pytest.approx(forecast.predicted_mean)
-    assert ours.variance(30) == pytest.approx(forecast.var_pred_mean)
-
-
-def test_a_random_walk_with_gaps_recovers_its_variance():
-    path = np.cumsum(np.random.default_rng(2).normal(-1, 2, 60_000))
-    years = np.flatnonzero(np.arange(60_000) % 6 < 2)
-    walk = RandomWalk.fit(path[None, years], years)
-    assert (walk.drift[0], walk.covariance[0, 0]) == pytest.approx((-1, 4), rel=0.04)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 
 import actuarial as act
 from actuarial_plugins import LifeAnnuity
-from support import book
+from support import book, fitted
 
 REGISTRY = act.Registry()
 REQUIRED = {"age": 50, "term": 20, "share": 0.1}
@@ -25,9 +25,10 @@ def make(entry):
     list(itertools.product(*map(REGISTRY.entries, ("model", "product", "hedge")))),
     ids=lambda entries: "+".join(entry.name for entry in entries),
 )
-def test_every_combination(data, entries):
-    model, product, hedge = map(make, entries)
-    basis = act.Basis(model.fit(data).simulate(200, seed=1), act.Interest(rate=0.03))
+@pytest.mark.filterwarnings("ignore:.*projections are unreliable")
+def test_every_combination(entries):
+    product, hedge = map(make, entries[1:])
+    basis = act.Basis(fitted(entries[0].name).simulate(200, seed=1), act.Interest(rate=0.03))
     # Most hedges work on annuities, so each product sits beside some.
     portfolio = book(product, age=60, lives=2000) + book(LifeAnnuity(), age=70, lives=20_000)
     unhedged, hedged = act.compare(portfolio, [hedge], basis).to_dict("records")

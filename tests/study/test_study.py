@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import actuarial as act
-from actuarial.study import output, record
+from actuarial.storage import output, tables
 from actuarial_plugins import LifeAnnuity, RefundHedge, TermInsurance
 from support import book, install, product_plugin
 
@@ -73,12 +73,13 @@ def test_a_study_gives_what_the_library_gives_on_fresh_paths(run, fit):
 def test_results_record_how_to_repeat_them(run):
     document = json.loads(run("--json").out)
     assert document["seed"] == 5
-    assert document["study"]["model"] == {
-        "kind": "lee-carter",
-        "method": "poisson",
-        "clip_cohorts": None,
-        "max_iterations": 200,
-    }
+    model = document["study"]["model"]
+    assert (model["kind"], model["method"], model["clip_cohorts"]) == (
+        "lee-carter",
+        "poisson",
+        None,
+    )
+    assert model["cohort_arima"]["order"] == [1, 1, 0]
     assert document["versions"]["actuarial-longevity"] == act.__version__
     assert {each["name"] for each in document["plugins"]} == {
         "lee-carter",
@@ -233,7 +234,7 @@ def test_a_failure_at_any_step_leaves_the_folder_as_it_was(
 
 def test_text_stays_text_in_a_spreadsheet():
     table = pd.DataFrame({"text": ["=1+1", "@x", "plain"], "number": [-1.5, 0, 1]})
-    lines = record._csv(table).decode("utf-8-sig").splitlines()
+    lines = tables.to_csv(table).decode("utf-8-sig").splitlines()
     assert lines[1:] == ["'=1+1,-1.5", "'@x,0.0", "plain,1.0"]
 
 

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints
+from actuarial.mortality.grid.linear import cholesky, cholesky_solve
 
 # On a unit diagonal, true null pivots are rounding (under 1e-12) and the rest exceed 1e-7.
 _NULL_PIVOT = 1e-10
@@ -33,22 +34,41 @@ class Information:
     local_at: Ints
     kept_at: Ints
 
-    def solve(self, gradient: Floats, null: Floats, damping: float = 0) -> Floats | None:
-        """The Newton step; ``None`` if the matrix is not positive definite outside ``null``."""
-        from scipy.linalg import lapack
+    def solve(
+        self, gradient: Floats, null: Floats, damping: float = 0, held: Floats | None = None
+    ) -> Floats | None:
+        """The Newton step; ``None`` if the matrix is not positive definite outside ``null``.
 
+        With ``held``, a direction among the kept parameters, the step is orthogonal to it and
+        cannot make up for that by moving along ``null``.
+        """
         if (reduced := _Reduced.of(self, damping)) is None:
             return None
-        # Penalising the null directions makes the system regular and leaves the fitted rates alone.
-        pinned = null[self.kept_at] / reduced.scale[:, None]
-        pinned /= np.sqrt((pinned * pinned).sum(axis=0))
+        pinned = reduced.scaled(null[self.kept_at])
         own = (reduced.whitener @ gradient[self.local_at][:, :, None]).ravel()
         kept = (gradient[self.kept_at] - own @ reduced.cross) * reduced.scale
         if kept.size:
-            _, kept, failed = lapack.dposv(reduced.matrix + pinned @ pinned.T, kept)
-            if failed:
+            sides = kept[:, None]
+            if held is not None:
+                held = held[self.kept_at] * reduced.scale
+                pinned = np.linalg.qr(np.column_stack([pinned, held]))[0]
+                sides = np.column_stack([kept, pinned])
+            if (solved := reduced.solve(pinned, sides)) is None:
                 return None
+            kept, others = solved[:, 0], solved[:, 1:]
+            if held is not None:  # by Lagrange's multipliers
+                kept = (
+                    kept - others @ np.linalg.lstsq(pinned.T @ others, kept @ pinned, rcond=None)[0]
+                )
         return reduced.expand(self, kept[:, None], own[:, None])[:, 0]
+
+    def null_space_near(self, guess: Floats) -> Floats | None:
+        """The null space, given any columns that no direction in it is orthogonal to."""
+        if (reduced := _Reduced.of(self, 0)) is None:
+            return None
+        pinned = reduced.scaled(guess[self.kept_at])
+        basis = reduced.solve(pinned, pinned)
+        return None if basis is None else reduced.expand(self, np.linalg.qr(basis)[0], np.zeros(1))
 
     def null_space(self) -> Floats | None:
         """Columns that span it, or ``None`` if some place does not determine its own parameters."""
@@ -93,6 +113,16 @@ class _Reduced:
         matrix = (whole.kept - cross.T @ cross) * scale * scale[:, None]
         matrix.flat[:: len(matrix) + 1] += damping
         return cls(whitener, cross, matrix, scale)
+
+    def scaled(self, directions: Floats) -> Floats:
+        columns = directions / self.scale[:, None]
+        return np.asarray(columns / np.sqrt((columns * columns).sum(axis=0)))
+
+    def solve(self, pinned: Floats, sides: Floats) -> Floats | None:
+        """Penalising the null directions makes the system regular, and leaves the rates alone."""
+        if (root := cholesky((self.matrix + pinned @ pinned.T).T)) is None:
+            return None
+        return cholesky_solve(root, sides)
 
     def expand(self, whole: Information, kept: Floats, own: Floats) -> Floats:
         """Whole vectors, as columns, from their scaled kept parts."""

@@ -6,21 +6,27 @@ import numpy as np
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import name_cells
 from actuarial.errors import InputError
+from actuarial.mortality.apc.equations import Information
 from actuarial.mortality.apc.structure import Axis, Parameters, Structure
 
 
-def null_space(structure: Structure, parameters: Parameters) -> Floats | None:
-    """Columns that span the changes of parameters which move no used cell.
+def refreshed(structure: Structure, parameters: Parameters, null: Floats) -> Floats:
+    """The null space at these parameters, from that at others."""
+    fresh = _information(structure, parameters).null_space_near(null) if null.size else None
+    return null if fresh is None else fresh
 
-    ``None`` means that some age or year has too few cells for its own parameters.
-    """
+
+def _information(structure: Structure, parameters: Parameters) -> Information:
     # Equal weights: the null space is the same, and tiny exposures cannot blur it.
-    return structure.information(parameters, structure.cells.used.astype(np.float64)).null_space()
+    return structure.information(parameters, structure.cells.used.astype(np.float64))
 
 
 def checked_null_space(structure: Structure, parameters: Parameters) -> Floats:
-    """Refuse a fit in which the used cells leave the rate of some other cell arbitrary."""
-    cells, null = structure.cells, null_space(structure, parameters)
+    """Columns that span the changes of parameters which move no used cell.
+
+    A fit in which they leave the rate of some other cell arbitrary is refused.
+    """
+    cells, null = structure.cells, _information(structure, parameters).null_space()
     unused = structure.estimated & ~cells.used
     if null is None:
         counts = cells.used.sum(axis=1, keepdims=True), cells.used.sum(axis=0)
@@ -53,7 +59,11 @@ def normalise(structure: Structure, parameters: Parameters) -> Parameters:
     level; free loadings are orthogonal to each other and to the fixed ones, and sum to one.
     """
     if structure.cohort_loading is not None:
-        parameters = _least_cohort_effect(structure.linear(parameters.loadings), parameters)
+        parameters = _least_cohort_effect(structure.linear(parameters), parameters)
+    if structure.free_cohort:
+        total = _sums(parameters.cohort_loading[:, None])[0]
+        loading, effect = parameters.cohort_loading / total, parameters.cohort * total
+        parameters = attrs.evolve(parameters, cohort_loading=loading, cohort=effect)
     age_effect, loadings = parameters.age_effect, parameters.loadings.copy()
     period = parameters.period.copy()
     if structure.has_age_effect:
@@ -67,11 +77,15 @@ def normalise(structure: Structure, parameters: Parameters) -> Parameters:
         basis, triangle = np.linalg.qr(loadings[:, free])
         left, sizes, right = np.linalg.svd(triangle @ period[free], full_matrices=False)
         basis = basis @ left
-        # A loading that sums to nothing keeps unit length instead.
-        sums = basis.sum(axis=0)
-        sums[np.abs(sums) < 1e-6] = 1
+        sums = _sums(basis)
         loadings[:, free], period[free] = basis / sums, (sizes * sums)[:, None] * right
     return attrs.evolve(parameters, age_effect=age_effect, loadings=loadings, period=period)
+
+
+def _sums(loadings: Floats) -> Floats:
+    """Of each column; one that sums to nothing is given unit length instead."""
+    sums, lengths = loadings.sum(axis=0), np.linalg.norm(loadings, axis=0)
+    return np.asarray(np.where(np.abs(sums) < 1e-6 * lengths, lengths, sums))
 
 
 def _least_cohort_effect(linear: Structure, parameters: Parameters) -> Parameters:

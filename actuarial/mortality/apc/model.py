@@ -1,61 +1,117 @@
 """The base class that turns a short specification into a model."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import ConvergenceWarning, DataWarning, InputError, warn
-from actuarial.mortality.apc.cells import choose_cells
+from actuarial.errors import InputError
 from actuarial.mortality.apc.fit import AgePeriodCohortFit
 from actuarial.mortality.apc.identify import normalise
-from actuarial.mortality.apc.newton import solve
 from actuarial.mortality.apc.predictor import Predictor
+from actuarial.mortality.apc.solve import solve
 from actuarial.mortality.apc.structure import Structure
-from actuarial.mortality.model import MortalityModel
+from actuarial.mortality.grid.cells import single_ages
+from actuarial.mortality.grid.model import GridModel
+from actuarial.mortality.series.arima import Arima, Arma
+
+
+def is_arima(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    several = field.name == "period_arima" and isinstance(value, tuple) and value
+    if not all(isinstance(each, Arima) for each in several or [value]):
+        raise InputError(f"{field.name} must be like Arima(order=(1, 1, 0)), not {value!r}.")
+
+
+def _listed(given: Arima | tuple[Arima, ...] | list[Arima]) -> Arima | tuple[Arima, ...]:
+    return tuple(given) if isinstance(given, list) else given
 
 
 @attrs.frozen(kw_only=True)
-class AgePeriodCohortModel(MortalityModel):
+class AgePeriodCohortModel(GridModel):
     """A model of the age-period-cohort family. A subclass gives only its `predictor`.
 
     Attributes:
         clip_cohorts: Give this many of the oldest and of the youngest cohorts no weight. By
             default 3 with a cohort term, else 0.
-        max_iterations: The most Newton steps to take.
+        year_weights: Weights from 0 to 1 for some years, in the fit and in the time series.
+        link: ``"log"`` or ``"logit"``, in place of the model's own.
+        jump_off: Whether projections start from the fitted or the observed rates.
+        max_iterations: The most Newton steps to take in one descent.
+        period_arima: The process of every period index, or a list with one for each.
+        cohort_arima: That of the cohort effect.
+        drift_uncertainty: Whether futures allow for the error in each estimated drift.
     """
 
-    clip_cohorts: int | None = attrs.field(
-        default=None, validator=attrs.validators.optional(checks.whole())
+    period_arima: Arima | tuple[Arima, ...] = attrs.field(
+        default=Arima(order=(0, 1, 0)), converter=_listed, validator=is_arima
     )
-    max_iterations: int = attrs.field(default=200, validator=checks.whole(at_least=1))
+    cohort_arima: Arima = attrs.field(default=Arima(order=(1, 1, 0)), validator=is_arima)
+    drift_uncertainty: bool = attrs.field(default=False, validator=checks.flag())
 
     @abstractmethod
     def predictor(self, ages: Floats) -> Predictor:
         """The model's terms at the ages being fitted."""
 
-    def fit(self, data: MortalityData) -> AgePeriodCohortFit:
-        """Estimate the model, warning of any cell left out and of a failure to converge."""
-        if not isinstance(data, MortalityData):
+    if TYPE_CHECKING:
+
+        def fit(
+            self, data: MortalityData, *, weights: ArrayLike | None = None
+        ) -> AgePeriodCohortFit: ...
+
+    def _fit(self, data: MortalityData, weights: Floats | None) -> AgePeriodCohortFit:
+        return self._solved(data, weights, self._structure(data, weights))
+
+    def _solved(
+        self, data: MortalityData, weights: Floats | None, structure: Structure
+    ) -> AgePeriodCohortFit:
+        solution, size = solve(structure, self.max_iterations)
+        parameters = normalise(structure, solution.parameters)
+        return AgePeriodCohortFit(
+            self, data, weights, structure.cells, solution.converged, structure, parameters, size
+        )
+
+    def _restore(self, state: Mapping[str, Any]) -> AgePeriodCohortFit:
+        structure = self._structure(state["data"], state["weights"])
+        return AgePeriodCohortFit(*self._saved_fields(state, structure))
+
+    def _saved_fields(self, state: Mapping[str, Any], structure: Structure) -> tuple[Any, ...]:
+        wanted = structure.terms(structure.unpack(np.zeros(structure.size)))
+        saved = state["parameters"]
+        if {k: len(x) for k, x in saved.items()} != {k: len(at) for k, (at, _) in wanted.items()}:
             raise InputError(
-                f"fit needs MortalityData, not {type(data).__name__}; "
-                "make it with read_mortality or MortalityData.from_frame."
+                f"{type(self).__name__} now has other terms; fit again, or install the version "
+                "that saved it."
             )
-        single_ages = data.ages[: len(data.ages) - data.open_ended]
-        if len(single_ages) < 2 or len(data.years) < 2:
-            raise InputError(f"a fit needs at least two ages and two years; widen {data!r}.")
-        predictor = self.predictor(single_ages.astype(np.float64))
-        default_clip = 0 if predictor.cohort is None else 3
-        clip = default_clip if self.clip_cohorts is None else self.clip_cohorts
-        structure = Structure.of(predictor, choose_cells(data, predictor, clip))
-        solution = solve(structure, self.max_iterations)
-        solution = attrs.evolve(solution, parameters=normalise(structure, solution.parameters))
-        fit = AgePeriodCohortFit(self, data, predictor.link, structure, solution)
-        for note in fit.notes:
-            warn(note, DataWarning)
-        if not fit.converged:
-            warn(f"{fit._failure()}.", ConvergenceWarning)
-        return fit
+        parameters = structure.unpack(np.concatenate([saved[name] for name in wanted]))
+        head = self, state["data"], state["weights"], structure.cells, state["converged"]
+        return (
+            *head,
+            structure,
+            parameters,
+            state["n_parameters"],
+            Arma.listed(state["time_series"]),
+        )
+
+    def _structure(self, data: MortalityData, weights: Floats | None) -> Structure:
+        predictor = self.predictor(single_ages(data).ages.astype(np.float64))
+        self._period_specs(len(predictor.period))
+        clip = 0 if predictor.cohort is None else 3
+        return Structure.of(
+            predictor, self._cells(data, weights, predictor.link, predictor.method, clip)
+        )
+
+    def _period_specs(self, n: int) -> tuple[Arima, ...]:
+        if isinstance(self.period_arima, Arima):
+            return (self.period_arima,) * n
+        if len(self.period_arima) != n:
+            raise InputError(
+                f"period_arima lists {len(self.period_arima)}, but the model has {n} period "
+                "indices; give one for each, or a single one for all."
+            )
+        return self.period_arima

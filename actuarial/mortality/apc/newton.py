@@ -7,19 +7,21 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.mortality.apc.equations import Information
-from actuarial.mortality.apc.identify import checked_null_space, null_space
+from actuarial.mortality.apc.identify import refreshed
 from actuarial.mortality.apc.structure import Parameters, Structure
 
 # Convergence is quadratic, so after a step this small the predictor is right to about 1e-12.
-_SMALL_STEP = 1e-6
+SMALL_STEP = 1e-6
 _DAMPING = (0.0, 1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e4, 1e6)
 
 
 @attrs.frozen
 class Solution:
+    """Where the steps ended, and the null space near there."""
+
     parameters: Parameters
     deviance: float
-    n_parameters: int
+    null: Floats
     iterations: int
     converged: bool
 
@@ -33,13 +35,17 @@ class _Point:
     weights: Floats
 
 
-def solve(structure: Structure, max_iterations: int) -> Solution:
+def descend(
+    structure: Structure,
+    start: Parameters,
+    null: Floats,
+    max_iterations: int,
+    small_step: float = SMALL_STEP,
+) -> Solution:
     """Converged means that a full Newton step, at a true maximum, moved no fitted rate.
 
     The test is on the rates because the deviance also stalls while a parameter runs to infinity.
     """
-    start, null = _start(structure)
-    n_parameters = structure.size - null.shape[1]
     point, iterations, converged = _evaluate(structure, start), 0, False
     while iterations < max_iterations and not converged:
         iterations += 1
@@ -47,12 +53,11 @@ def solve(structure: Structure, max_iterations: int) -> Solution:
             break
         moved = np.abs(step[0].predictor - point.predictor)[structure.estimated].max()
         point, full = step
-        converged = bool(full and moved < _SMALL_STEP)
-        if structure.free and not full:
+        converged = bool(full and moved < small_step)
+        if structure.bilinear and not full:
             # The null space turns with the free loadings; a damped step shows it may be stale.
-            fresh = null_space(structure, point.parameters)
-            null = fresh if fresh is not None and fresh.shape == null.shape else null
-    return Solution(point.parameters, max(point.deviance, 0), n_parameters, iterations, converged)
+            null = refreshed(structure, point.parameters, null)
+    return Solution(point.parameters, max(point.deviance, 0), null, iterations, converged)
 
 
 def _evaluate(structure: Structure, parameters: Parameters) -> _Point:
@@ -67,8 +72,9 @@ def _step(structure: Structure, point: _Point, null: Floats) -> tuple[_Point, bo
     gradient = structure.gradient(point.parameters, point.score)
     vector = structure.pack(point.parameters)
     rounding = 1e-14 * (point.weights.sum() + abs(point.deviance))
+    held = structure.trend_direction if structure.holds_trend else None
     for attempt, (information, damping) in enumerate(_attempts(structure, point)):
-        if (change := information.solve(gradient, null, damping)) is not None:
+        if (change := information.solve(gradient, null, damping, held)) is not None:
             trial = _evaluate(structure, structure.unpack(vector + change))
             if np.isfinite(trial.deviance) and trial.deviance <= point.deviance + rounding:
                 return trial, attempt == 0
@@ -76,41 +82,9 @@ def _step(structure: Structure, point: _Point, null: Floats) -> tuple[_Point, bo
 
 
 def _attempts(structure: Structure, point: _Point) -> Iterator[tuple[Information, float]]:
-    if structure.free:
+    if structure.bilinear:
         yield structure.information(point.parameters, point.weights, point.score), 0
     # Far from the maximum the observed information need not be positive; the expected always is.
     expected = structure.information(point.parameters, point.weights)
     for damping in _DAMPING:
         yield expected, damping
-
-
-def _start(structure: Structure) -> tuple[Parameters, Floats]:
-    """Starting values and the null space there."""
-    observed, weights = structure.cells.family.working()
-    if structure.free:
-        parameters = _principal_components(structure, observed, weights)
-        return parameters, checked_null_space(structure, parameters)
-    zero = structure.unpack(np.zeros(structure.size))
-    null = checked_null_space(structure, zero)
-    gradient = structure.gradient(zero, weights * observed)
-    vector = structure.information(zero, weights).solve(gradient, null, 1e-12)
-    return zero if vector is None else structure.unpack(vector), null
-
-
-def _principal_components(structure: Structure, observed: Floats, weights: Floats) -> Parameters:
-    """Lee and Carter's estimates, with each age counted by its weight."""
-    by_age = weights.sum(axis=1)
-    level = (weights * observed).sum(axis=1) / by_age
-    rest = np.where(weights > 0, observed - level[:, None], 0)
-    if not structure.has_age_effect:
-        rest, level = rest + level[:, None], np.zeros_like(level)
-    free, loadings = list(structure.free), structure.loadings.copy()
-    period = np.zeros((loadings.shape[1], rest.shape[1]))
-    root = np.sqrt(by_age)[:, None]
-    if len(free) < len(period):
-        period += np.linalg.lstsq(root * loadings, root * rest, rcond=None)[0]
-        rest = rest - loadings @ period
-    vectors = np.linalg.eigh((root * rest).T @ (root * rest))[1]
-    period[free] = np.resize(vectors.T[::-1], (len(free), len(vectors)))
-    loadings[:, free] = rest @ period[free].T
-    return Parameters(level, loadings, period, np.zeros(len(structure.cohorts)))

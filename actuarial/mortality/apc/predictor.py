@@ -19,7 +19,9 @@ class Predictor:
         age_effect: Whether a(x) is present.
         period: The loading b_i of each period index: a number, one value an age, or
             ``"free"`` to estimate it.
-        cohort: The loading b_0, a number or one value an age; ``None`` for no cohort effect.
+        cohort: The loading b_0, likewise; ``None`` for no cohort effect.
+        cohort_trend: Whether g may have a linear trend. Beside a free period loading the data
+            barely determine it, and ``False`` holds it at zero (Hunt and Villegas, 2015).
         method: ``"likelihood"`` is Poisson for the log link and binomial for the logit.
             ``"least-squares"`` works on the link scale; ``"weighted-least-squares"`` does too,
             weighting each cell by its deaths.
@@ -29,6 +31,7 @@ class Predictor:
     age_effect: bool
     period: Sequence[ArrayLike] = attrs.field()
     cohort: ArrayLike | None = None
+    cohort_trend: bool = attrs.field(default=True, validator=checks.flag())
     method: Literal["likelihood", "least-squares", "weighted-least-squares"] = attrs.field(
         default="likelihood",
         validator=checks.one_of("likelihood", "least-squares", "weighted-least-squares"),

@@ -17,9 +17,9 @@ from numpy.typing import ArrayLike
 from actuarial._arrays import Floats, Ints, Mask, floats
 from actuarial._text import spans
 from actuarial.errors import InputError
-from actuarial.mortality.apc.cells import Cells
 from actuarial.mortality.apc.equations import Information
 from actuarial.mortality.apc.predictor import Predictor
+from actuarial.mortality.grid.cells import Cells
 
 
 class Axis(Enum):
@@ -30,17 +30,28 @@ class Axis(Enum):
 
 @attrs.frozen
 class Parameters:
-    """a(x); b(x) with a column an index; k(t) with a row an index; g(c). Absent parts are zero."""
+    """a(x); b(x) with a column an index; k(t) with a row an index; g(c); b0(x).
+
+    Absent parts are zero.
+    """
 
     age_effect: Floats
     loadings: Floats
     period: Floats
     cohort: Floats
+    cohort_loading: Floats
 
 
 @attrs.frozen
 class Structure:
-    """Maps `Parameters` to one vector: a, then the free b, then each k, then g."""
+    """Maps `Parameters` to one vector: a, then the free b and b0, then each k, then g.
+
+    Attributes:
+        free: The period indices whose loading is estimated.
+        free_cohort: Whether the cohort loading is.
+        holds_trend: Whether steps keep the linear trend of g as it is.
+        offset: A known part of the predictor.
+    """
 
     cells: Cells
     has_age_effect: bool
@@ -48,35 +59,74 @@ class Structure:
     free: tuple[int, ...]
     cohort_loading: Floats | None
     cohorts: Ints
+    free_cohort: bool = False
+    holds_trend: bool = False
+    offset: Floats | float = 0.0
 
     @classmethod
     def of(cls, predictor: Predictor, cells: Cells) -> Self:
         ages = cells.ages
-        free = [i for i, b in enumerate(predictor.period) if isinstance(b, str) and b == "free"]
+        free = [i for i, b in enumerate(predictor.period) if _is_free(b)]
         loadings = [_loading(0 if i in free else b, ages) for i, b in enumerate(predictor.period)]
-        cohort = None if predictor.cohort is None else _loading(predictor.cohort, ages)
-        if predictor.age_effect or free:
+        cohort, free_cohort = None, _is_free(predictor.cohort)
+        if predictor.cohort is not None:
+            cohort = _loading(1 if free_cohort else predictor.cohort, ages)
+        if predictor.age_effect or free or free_cohort:
             _require_deaths("at age", ages, ages[cells.has_deaths.any(axis=1)], "narrow the ages")
         seen = cells.years[cells.has_deaths.any(axis=0)]
         _require_deaths("in", cells.years, seen, "choose other years or more ages")
         cohorts = np.arange(0)
         if cohort is not None:
             loaded = (cohort != 0)[:, None]
-            births = cells.births[cells.used & loaded]
+            if not (births := cells.births[cells.used & loaded]).size:
+                raise InputError("the cohort loading is zero in every cell used; widen the ages.")
             cohorts = np.arange(births.min(), births.max() + 1)
             seen = np.unique(cells.births[cells.has_deaths & loaded])
             _require_deaths("born in", cohorts, seen, "narrow the ages or raise clip_cohorts")
         return cls(
-            cells, predictor.age_effect, np.column_stack(loadings), tuple(free), cohort, cohorts
+            cells,
+            predictor.age_effect,
+            np.column_stack(loadings),
+            tuple(free),
+            cohort,
+            cohorts,
+            free_cohort,
+            not predictor.cohort_trend and cohort is not None,
         )
 
-    def linear(self, loadings: Floats) -> Self:
+    def linear(self, at: Parameters) -> Self:
         """The same model with every loading held fixed."""
-        return attrs.evolve(self, loadings=loadings, free=())
+        cohort = None if self.cohort_loading is None else at.cohort_loading
+        return attrs.evolve(
+            self, loadings=at.loadings, free=(), cohort_loading=cohort, free_cohort=False
+        )
+
+    @property
+    def bilinear(self) -> bool:
+        return bool(self.free) or self.free_cohort
+
+    @cached_property
+    def trend_direction(self) -> Floats:
+        """Its product with the vector of parameters is the least-squares slope of g."""
+        direction, centred = np.zeros(self.size), self.cohorts - self.cohorts.mean()
+        direction[self.blocks[-1]] = centred / (centred @ centred or 1)
+        return direction
+
+    def terms(self, parameters: Parameters) -> dict[str, tuple[Ints, Floats]]:
+        """The blocks of the vector by name, each with its ages, years or cohorts."""
+        names = (
+            ["a"] * self.has_age_effect
+            + [f"b{i + 1}" for i in self.free]
+            + ["b0"] * self.free_cohort
+        )
+        names += [f"k{i + 1}" for i in range(self.loadings.shape[1])] + ["g"]
+        at = {Axis.AGE: self.cells.ages, Axis.YEAR: self.cells.years, Axis.COHORT: self.cohorts}
+        vector, blocks = self.pack(parameters), zip(names, self.axes, self.blocks, strict=False)
+        return {name: (at[axis], vector[block]) for name, axis, block in blocks}
 
     @cached_property
     def axes(self) -> list[Axis]:
-        by_age = self.has_age_effect + len(self.free)
+        by_age = self.has_age_effect + len(self.free) + self.free_cohort
         by_cohort = self.cohort_loading is not None
         return (
             [Axis.AGE] * by_age + [Axis.YEAR] * self.loadings.shape[1] + [Axis.COHORT] * by_cohort
@@ -108,6 +158,7 @@ class Structure:
     def pack(self, parameters: Parameters) -> Floats:
         parts = [parameters.age_effect] * self.has_age_effect
         parts += [parameters.loadings[:, i] for i in self.free]
+        parts += [parameters.cohort_loading] * self.free_cohort
         return np.concatenate([*parts, *parameters.period, parameters.cohort])
 
     def unpack(self, vector: Floats) -> Parameters:
@@ -116,14 +167,16 @@ class Structure:
         loadings = self.loadings.copy()
         for i in self.free:
             loadings[:, i] = next(parts)
+        by_cohort = np.zeros(len(loadings)) if self.cohort_loading is None else self.cohort_loading
+        by_cohort = next(parts) if self.free_cohort else by_cohort
         period = np.array([next(parts) for _ in loadings.T])
-        return Parameters(age_effect, loadings, period, next(parts, np.zeros(0)))
+        return Parameters(age_effect, loadings, period, next(parts, np.zeros(0)), by_cohort)
 
     def predictor(self, parameters: Parameters) -> Floats:
         grid = parameters.age_effect[:, None] + parameters.loadings @ parameters.period
         if self.cohort_loading is not None:
-            grid += self.cohort_loading[:, None] * parameters.cohort[self._cohort_of]
-        return grid
+            grid += parameters.cohort_loading[:, None] * parameters.cohort[self._cohort_of]
+        return grid + self.offset
 
     def gradient(self, parameters: Parameters, score: Floats) -> Floats:
         pairs = zip(self.axes, self._slopes(parameters), strict=True)
@@ -135,9 +188,10 @@ class Structure:
         """The expected information or, given the ``score``, the observed."""
         axes, slopes = self.axes, self._slopes(parameters)
         weighted = [weights * slope for slope in slopes]
-        # The two differ only where a free b meets its own k.
+        # The two differ only where a free b meets its own k or g.
         first_index = axes.index(Axis.YEAR)
         products = [{self.has_age_effect + n, first_index + i} for n, i in enumerate(self.free)]
+        products += [{first_index - 1, len(axes) - 1}] * self.free_cohort
 
         def block(i: int, j: int) -> Floats:
             grid = weighted[i] * slopes[j]
@@ -167,7 +221,9 @@ class Structure:
     def _split(self) -> tuple[list[int], dict[int, slice], Ints, Ints]:
         """The blocks of the axis with most parameters, the others' places, and their positions."""
         positions = [np.arange(block.start, block.stop) for block in self.blocks]
-        groups = [[i for i, each in enumerate(self.axes) if each is axis] for axis in Axis]
+        # A held trend couples the cohorts, which then cannot be eliminated one by one.
+        options = (Axis.AGE, Axis.YEAR) if self.holds_trend else Axis
+        groups = [[i for i, each in enumerate(self.axes) if each is axis] for axis in options]
         eliminated = max(groups, key=lambda group: sum(len(positions[i]) for i in group))
         kept = [i for i in range(len(positions)) if i not in eliminated]
         return (
@@ -181,9 +237,11 @@ class Structure:
         """For each block, how each cell's predictor moves with its own parameter."""
         slopes = [np.ones((1, 1))] * self.has_age_effect
         slopes += [parameters.period[i][None, :] for i in self.free]
+        if self.free_cohort:
+            slopes.append(parameters.cohort[self._cohort_of])
         slopes += [loading[:, None] for loading in parameters.loadings.T]
         if self.cohort_loading is not None:
-            slopes.append(self.cohort_loading[:, None])
+            slopes.append(parameters.cohort_loading[:, None])
         return slopes
 
     def _sum(self, grid: Floats, axis: Axis) -> Floats:
@@ -208,6 +266,10 @@ class Structure:
 def _consecutive(sizes: list[int]) -> list[slice]:
     ends = list(accumulate(sizes, initial=0))
     return list(map(slice, ends, ends[1:]))
+
+
+def _is_free(loading: object) -> bool:
+    return isinstance(loading, str) and loading == "free"
 
 
 def _loading(values: ArrayLike, ages: Ints) -> Floats:

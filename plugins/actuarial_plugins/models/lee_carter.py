@@ -19,11 +19,14 @@ class LeeCarter(AgePeriodCohortModel):
     Attributes:
         method: ``"poisson"`` maximises the likelihood of the deaths. ``"svd"`` is least squares
             on log m, with no second adjustment of k. ``"wls"`` weights each cell by its deaths.
+        factors: The number of terms b(x) k(t). Their loadings are orthogonal, the largest first.
     """
 
     method: Literal["poisson", "svd", "wls"] = attrs.field(
         default="poisson", validator=checks.one_of(*_METHODS)
     )
+    factors: int = attrs.field(default=1, validator=checks.whole(at_least=1, at_most=10))
 
     def predictor(self, ages: Floats) -> Predictor:
-        return Predictor(link="log", age_effect=True, period=["free"], method=_METHODS[self.method])
+        period = ["free"] * self.factors
+        return Predictor(link="log", age_effect=True, period=period, method=_METHODS[self.method])

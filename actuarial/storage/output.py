@@ -1,11 +1,35 @@
-"""Write a set of files, all or none."""
+"""Write a file or a set of files, whole or not at all."""
 
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from actuarial.errors import InputError
+
+
+def check_folder(folder: Path | None) -> None:
+    """Before the work, so that none is lost."""
+    if folder is not None and os.path.isfile(folder):  # noqa: PTH113 - unlike Path's, it never raises
+        raise InputError(f"--out {folder} is a file; name a folder.")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    stage = path.parent / f".actuarial-{uuid.uuid4().hex[:8]}"
+    try:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stage.write_bytes(content)
+            stage.replace(path)
+        finally:
+            with suppress(OSError):
+                stage.unlink()
+    except OSError as error:
+        raise InputError(
+            f"cannot write {path} ({error.strerror or error}); give another name."
+        ) from None
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], *, inputs: Iterable[Path] = ()) -> None:
@@ -15,7 +39,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes], *, inputs: Iterable[P
         for name in files:
             if (folder / name).is_dir() or (folder / name).resolve() in protected:
                 raise InputError(
-                    f"{folder / name} is a folder or one of the study's inputs, and would be "
+                    f"{folder / name} is a folder or one of the inputs, and would be "
                     "overwritten; choose another --out."
                 )
         exists = folder.is_dir()

@@ -3,6 +3,8 @@
 import difflib
 import enum
 import inspect
+import re
+import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -55,16 +57,23 @@ class Options:
         hook(lambda type_: type_ in _KIND_OF, self._plugin)
         hook(_is_list, self._list)
         hook(_is_choice, self._choice)
-        hook(lambda type_: typing.get_origin(type_) and _is_optional(type_), self._optional)
+        hook(_is_mapping, self._mapping)
+        hook(_is_shaped_union, self._union)
         for scalar in (int, float, bool, str, Path):
             converter.register_structure_hook(scalar, self._scalar)
 
     def build(self, table: Any, cls: type[Any]) -> Any:
         return self._converter.structure(table, cls)
 
+    def build_at(self, place: str, table: Any, cls: type[Any]) -> Any:
+        """`build` for a table that stands alone, under a name for messages."""
+        with self._inside(place):
+            return self.build(table, cls)
+
     def label(self, plugin: object) -> str:
         """A plugin's kind, with its options as the study wrote them."""
-        return next(call(name, given) for each, name, given in self._written if each is plugin)
+        name, given = next(written[1:] for written in self._written if written[0] is plugin)
+        return call(name, {key: _as_written(value) for key, value in given.items()})
 
     def describe(self, value: Any) -> Any:
         """The inverse of `build`, with every default filled in."""
@@ -134,19 +143,34 @@ class Options:
         self._written.append((plugin, name, given))
         return plugin
 
-    def _optional(self, value: Any, type_: Any) -> Any:
+    def _union(self, value: Any, type_: Any) -> Any:
         # TOML has no null, so a value that is there is never None.
-        (inner,) = (arg for arg in typing.get_args(type_) if arg is not type(None))
-        return self._converter.structure(value, inner)
+        members = _members(type_)
+        shape = type(value) if isinstance(value, list | dict) else None
+        fitting = next((each for each in members if _shape(each) is shape), members[0])
+        return self._converter.structure(value, fitting)
+
+    def _mapping(self, table: Any, type_: Any) -> dict[Any, Any]:
+        self._expect(isinstance(table, dict), "a table of keys and values", table)
+        key_type, value_type = typing.get_args(type_)
+        items = {}
+        for key, value in table.items():
+            with self._inside(key):
+                # A key is always text in TOML.
+                name = int(key) if key_type is int and re.fullmatch(r"-?\d+", key) else key
+                items[self._converter.structure(name, key_type)] = self._converter.structure(
+                    value, value_type
+                )
+        return items
 
     def _list(self, values: Any, type_: Any) -> Sequence[Any]:
         self._expect(isinstance(values, list), "a list, in [...] or as [[...]] tables", values)
-        types = typing.get_args(type_)
-        if typing.get_origin(type_) is not tuple or types[-1] is ...:
-            types = types[:1] * len(values)
-        self._expect(len(types) == len(values), f"a list of {len(types)}", values)
+        kinds = typing.get_args(type_)
+        if typing.get_origin(type_) is not tuple or kinds[-1] is ...:
+            kinds = kinds[:1] * len(values)
+        self._expect(len(kinds) == len(values), f"a list of {len(kinds)}", values)
         items = []
-        for number, (value, each) in enumerate(zip(values, types, strict=True), 1):
+        for number, (value, each) in enumerate(zip(values, kinds, strict=True), 1):
             with self._inside(f"#{number}"):
                 items.append(self._converter.structure(value, each))
         return items if typing.get_origin(type_) is list else tuple(items)
@@ -178,6 +202,14 @@ class Options:
             raise _Located(str(error)) from None
 
 
+def _as_written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}={_as_written(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(str(_as_written(each)) for each in value) + "]"
+    return str(value).lower() if isinstance(value, bool) else value
+
+
 def _is_list(type_: Any) -> bool:
     return typing.get_origin(type_) in (list, tuple, Sequence) and bool(typing.get_args(type_))
 
@@ -187,5 +219,23 @@ def _is_choice(type_: Any) -> bool:
     return typing.get_origin(type_) is Literal and all(isinstance(word, str) for word in words)
 
 
-def _is_optional(type_: Any) -> bool:
-    return len(args := typing.get_args(type_)) == 2 and type(None) in args
+def _is_mapping(type_: Any) -> bool:
+    return typing.get_origin(type_) in (dict, Mapping) and bool(typing.get_args(type_))
+
+
+def _members(union: Any) -> list[Any]:
+    return [each for each in typing.get_args(union) if each is not types.NoneType]
+
+
+def _shape(type_: Any) -> type | None:
+    """How TOML writes it: as a list, a table or a plain value."""
+    if _is_list(type_):
+        return list
+    return dict if _is_mapping(type_) or attrs.has(type_) or type_ in _KIND_OF else None
+
+
+def _is_shaped_union(type_: Any) -> bool:
+    """A union whose members a value's shape tells apart."""
+    if typing.get_origin(type_) not in (typing.Union, types.UnionType):
+        return False
+    return len({_shape(each) for each in _members(type_)}) == len(_members(type_))

@@ -1,0 +1,130 @@
+"""What the fit command found, for the terminal and for files."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import pandas as pd
+from rich.console import Group, RenderableType
+
+from actuarial._text import count, distinct, spans
+from actuarial.cli.summary import coverage
+from actuarial.cli.terminal import definitions, figures, headed, text
+from actuarial.data.mortality_data import MortalityData
+from actuarial.mortality.choosing.backtest import Backtest
+from actuarial.mortality.grid.bootstrap import BootstrapFit
+from actuarial.mortality.grid.fit import GridFit
+from actuarial.mortality.model import FittedModel
+from actuarial.storage import tables
+from actuarial.study.record import RESULTS_FORMAT, describe_data, versions
+
+
+@attrs.frozen
+class FitResults:
+    """``fits`` are the bootstraps, if any were asked for. ``outlook`` has a row a model."""
+
+    data: MortalityData
+    sex: str | None
+    seed: int
+    fits: dict[str, FittedModel]
+    comparison: pd.DataFrame
+    outlook: pd.DataFrame
+    backtest: Backtest | None
+
+    def sections(self) -> list[RenderableType]:
+        parts = [definitions([("Data", coverage(self.data, self.sex))]), self._comparison()]
+        if not self.outlook.empty:
+            parts.append(self._outlook())
+        if self.backtest is not None:
+            parts.append(_backtest(self.backtest))
+        return parts
+
+    def to_json(self, warnings: Sequence[str]) -> str:
+        document = {
+            "format": RESULTS_FORMAT,
+            "seed": self.seed,
+            "versions": versions(),
+            "data": describe_data(self.data, self.sex),
+            "comparison": self.comparison.reset_index().to_dict("records"),
+            "life_expectancy": self.outlook.to_dict("records"),
+            "backtest": self.backtest and self.backtest.summary().reset_index().to_dict("records"),
+            "warnings": list(warnings),
+        }
+        return tables.to_json(document)
+
+    def to_files(
+        self, projected: dict[str, dict[str, pd.DataFrame]], warnings: Sequence[str]
+    ) -> dict[str, bytes]:
+        """``summary.json`` comes last, as the mark of a complete set."""
+        frames = {"comparison": self.comparison}
+        if self.backtest is not None:
+            frames["backtest"] = self.backtest.summary("horizon")
+        stems: list[str] = []
+        for name, fit in self.fits.items():
+            stems.append(_file_name(distinct(_file_name(name), stems)))
+            for table, frame in (_estimates(fit) | projected.get(name, {})).items():
+                frames[f"{stems[-1]}-{table}"] = frame
+        files = {
+            f"{name}.csv": tables.to_csv(frame.reset_index(drop=not any(frame.index.names)))
+            for name, frame in frames.items()
+        }
+        return files | {"summary.json": self.to_json(warnings).encode()}
+
+    def _comparison(self) -> RenderableType:
+        table = self.comparison
+        scored = table.dropna(subset="bic")
+        columns = {
+            "parameters": ("Para-\nmeters", ",.5g"),
+            "deviance": ("Deviance", ",.2f"),
+            "log_likelihood": ("Log-\nlikelihood", ",.1f"),
+            "aic": ("AIC", ",.1f"),
+            "bic": ("BIC", ",.1f"),
+            "rank": ("Rank", ".0f"),
+        }
+        lines = [f"{name}: {note}" for name, note in table["note"].items() if note]
+        if not scored.empty:
+            first = scored.iloc[0]
+            likelihood = {"poisson": "Poisson"}.get(first["likelihood"], first["likelihood"])
+            cells = count(first["cells"], "cell")
+            lines.insert(
+                0, f"On {cells}, by the {likelihood} likelihood. The least BIC ranks first."
+            )
+        return headed("Fit", Group(figures("Model", table, columns), *map(text, lines)))
+
+    def _outlook(self) -> RenderableType:
+        table = self.outlook.set_index("model")
+        names = {"mean": "Mean", "lower": "2.5%", "upper": "97.5%"}
+        body = figures("Model", table, {key: (name, ".2f") for key, name in names.items()})
+        first = table.iloc[0]
+        bootstrapped = any(isinstance(fit, BootstrapFit) for fit in self.fits.values())
+        note = "Parameter risk is included." if bootstrapped else "--bootstrap adds parameter risk."
+        title = f"Cohort life expectancy at {first['age']:.0f} on 1 January {first['year']:.0f}"
+        return headed(title, Group(body, text(note)))
+
+
+def _backtest(backtest: Backtest) -> RenderableType:
+    cells = backtest.cells
+    columns = {
+        "bias": ("Bias", "+.1%"),
+        "rmse": ("RMS error", ".1%"),
+        "coverage": (f"Inside {backtest.level:.0%}\ninterval", ".1%"),
+    }
+    note = (
+        f"Fitted up to each of {spans(cells['origin'])}, and tested on the "
+        f"{count(cells['horizon'].max(), 'year')} after. Errors are in log rates; "
+        "a positive bias means that fewer died than forecast."
+    )
+    return headed("Back-test", Group(figures("Model", backtest.summary(), columns), text(note)))
+
+
+def _estimates(fit: Any) -> dict[str, pd.DataFrame]:
+    if isinstance(fit, BootstrapFit):
+        return {"parameters": fit.intervals(), "residuals": fit.fit.residuals()}
+    if isinstance(fit, GridFit):
+        return {"parameters": fit.parameters.to_frame(), "residuals": fit.residuals()}
+    return {}
+
+
+def _file_name(label: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", label.lower())[:80].strip("-")

@@ -1,0 +1,92 @@
+"""A scenario set for each of several populations, as one set."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats
+from actuarial._text import listing
+from actuarial.data.life_table import LifeTable
+from actuarial.errors import InputError
+from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.table import as_scenarios
+
+_T = TypeVar("_T")
+
+
+def named(things: Mapping[str, _T], what: str, kind: Any) -> Mapping[str, _T]:
+    """Check a mapping from the names of populations."""
+    if not (isinstance(things, Mapping) and things and all(isinstance(k, str) for k in things)):
+        raise InputError(f"give the {what} by population, like {{'men': ..., 'women': ...}}.")
+    for name, thing in things.items():
+        if not isinstance(thing, kind):
+            raise InputError(f"{name!r} is a {type(thing).__name__}; give {what} instead.")
+    return things
+
+
+def side_by_side(parts: Mapping[str, Scenarios | LifeTable]) -> Scenarios:
+    named(parts, "scenarios or life tables", Scenarios | LifeTable)
+    sets = {name: as_scenarios(part) for name, part in parts.items()}
+    first, *rest = sets.values()
+    if any(part.populations for part in sets.values()):
+        raise InputError("each part must hold a single population; name them all in one call.")
+    if any(
+        len(x) != len(first) or not np.allclose(x.weights, first.weights, 1e-9, 0) for x in rest
+    ):
+        raise InputError("every population needs the same number of scenarios, weighted alike.")
+    if len({part.first_year for part in sets.values()} - {None}) > 1:
+        starts = listing(f"{name} in {part.first_year}" for name, part in sets.items())
+        raise InputError(f"the populations start apart ({starts}); fit all to the same last year.")
+    return Populations(sets)
+
+
+@attrs.frozen(repr=False, eq=False)
+class Populations(Scenarios):
+    parts: Mapping[str, Scenarios]
+
+    @property
+    def weights(self) -> Floats:
+        return next(iter(self.parts.values())).weights
+
+    @property
+    def first_year(self) -> int | None:
+        return next((x.first_year for x in self.parts.values() if x.first_year is not None), None)
+
+    @property
+    def first_age(self) -> int:
+        return min(part.first_age for part in self.parts.values())
+
+    @property
+    def limiting_age(self) -> int:
+        return max(part.limiting_age for part in self.parts.values())
+
+    @property
+    def oldest_fitted_age(self) -> int:
+        return min(part.oldest_fitted_age for part in self.parts.values())
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        return tuple(self.parts)
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        part = self._part(cohort.population)
+        part = part if rows == slice(0, len(part)) else part._chunk(rows)
+        return part._death_probabilities(attrs.evolve(cohort, population=None), year, years)
+
+    def _part(self, population: str | None) -> Scenarios:
+        return self.parts[str(self._population(population))]
+
+    def _ages(self, population: str | None) -> range:
+        return self._part(population)._ages(None)
+
+    def _first_extended_age(self, population: str | None) -> int | None:
+        return self._part(population)._first_extended_age(None)
+
+    def _models(self) -> tuple[int, ...]:
+        sizes = {part._models() for part in self.parts.values()}
+        return sizes.pop() if len(sizes) == 1 else (len(self),)
+
+    def _chunk(self, rows: slice) -> Scenarios:
+        return Populations({name: part._chunk(rows) for name, part in self.parts.items()})

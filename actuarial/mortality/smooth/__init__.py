@@ -1,0 +1,1 @@
+"""Penalised smoothing of rates."""

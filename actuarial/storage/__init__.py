@@ -1,0 +1,1 @@
+"""Writing files: saved fits and scenario sets, tables, and folders of them."""

@@ -1,0 +1,166 @@
+"""Fits and scenario sets as JSON. The names written here are part of the saved format."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats
+from actuarial.data.life_table import LifeTable
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.mortality.grid.bootstrap import BootstrapFit
+from actuarial.mortality.grid.fit import Replicate
+from actuarial.mortality.grid.futures import Projected
+from actuarial.mortality.grid.simulation import Sharing, Simulation
+from actuarial.mortality.mixture import Mixture
+from actuarial.mortality.model import FittedModel, MortalityModel
+from actuarial.mortality.populations import Populations
+from actuarial.mortality.scenarios import Scenarios
+from actuarial.mortality.series.arima import Arma
+from actuarial.mortality.table import Table, as_scenarios
+from actuarial.registry.options import Options
+from actuarial.registry.registry import Entry, Registry
+from actuarial.storage import values
+
+
+class Codec:
+    """Turns objects to JSON and back, and notes the plugins they name."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._options = Options(registry, Path())
+
+    @property
+    def plugins(self) -> dict[type, Entry]:
+        return self._options.plugins
+
+    def encode(self, obj: object) -> dict[str, Any]:
+        if isinstance(obj, BootstrapFit):
+            return {
+                "type": "bootstrap",
+                "fit": self.encode(obj.fit),
+                "method": obj.method,
+                "seed": obj.seed,
+                "failed": obj.n_failed,
+                "parameters": values.encode(obj.parameters.to_numpy()),
+                "time_series": [Arma.as_lists(each.armas) for each in obj._replicates],
+            }
+        if isinstance(obj, FittedModel):
+            model, state = obj.saved_state()
+            return {"type": "fit", **self._encode_model(model), "state": values.encode(state)}
+        if isinstance(obj, LifeTable):
+            return {
+                "type": "life table",
+                "first_age": obj.first_age,
+                "q": obj.death_probabilities.tolist(),
+            }
+        if isinstance(obj, Table):
+            return {"type": "one scenario", "table": self.encode(obj.table)}
+        if isinstance(obj, Mixture):
+            parts = [self.encode(part) for part in obj.parts]
+            return {"type": "mixture", "weights": obj.shares.tolist(), "parts": parts}
+        if isinstance(obj, Populations):
+            return {
+                "type": "populations",
+                "parts": {k: self.encode(x) for k, x in obj.parts.items()},
+            }
+        if isinstance(obj, Projected) and (recipe := obj._recipe) is not None:
+            sharing = obj.sharing if isinstance(obj, Simulation) else None
+            return {
+                "type": "projection",
+                "fit": self.encode(recipe.fit),
+                "call": recipe.call,
+                "arguments": values.encode(recipe.arguments),
+                "sharing": values.encode(
+                    sharing and [sharing.period, sharing.cohort, sharing.cohort_lag]
+                ),
+                "sample": _sample(obj).tolist(),
+            }
+        raise InputError(
+            f"scenarios of the class {type(obj).__name__} cannot be saved; "
+            "save their fit, and project it again with the same seed."
+        )
+
+    def decode(self, saved: dict[str, Any]) -> Any:
+        match saved["type"]:
+            case "bootstrap":
+                armas = map(Arma.listed, saved["time_series"])
+                replicates = tuple(map(Replicate, values.decode(saved["parameters"]), armas))
+                facts = saved["method"], saved["seed"], saved["failed"]
+                return BootstrapFit(self.decode(saved["fit"]), *facts, replicates)
+            case "fit":
+                return self._decode_model(saved).restore(values.decode(saved["state"]))
+            case "life table":
+                return LifeTable(saved["q"], first_age=saved["first_age"])
+            case "one scenario":
+                return as_scenarios(self.decode(saved["table"]))
+            case "mixture":
+                return Scenarios.mixture([self.decode(x) for x in saved["parts"]], saved["weights"])
+            case "populations":
+                return Scenarios.by_population(
+                    {k: self.decode(x) for k, x in saved["parts"].items()}
+                )
+            case "projection":
+                return self._decode_projection(saved)
+        raise InputError(f"it holds a {saved['type']!r}; upgrade actuarial-longevity to read that.")
+
+    def _encode_model(self, model: MortalityModel) -> dict[str, Any]:
+        entries = [e for e in self._options.registry.entries("model") if e.cls is type(model)]
+        if not entries:
+            raise InputError(
+                f"the model {type(model).__name__} has no registered name to be saved under; "
+                "install it as a plugin, or pass a Registry on which you have registered it."
+            )
+        entry = self.plugins[type(model)] = entries[0]
+        table = _without_none(self._options.describe(model))
+        try:
+            same = repr(self._options.build(table, MortalityModel)) == repr(model)
+        except InputError:
+            same = False
+        if not same and attrs.has(type(model)):
+            raise InputError(
+                f"the options of {type(model).__name__} could not be loaded again; its author must "
+                "make them annotated attrs fields, as for a study file."
+            )
+        return {"model": table, "package": entry.package, "package_version": entry.version}
+
+    def _decode_model(self, saved: dict[str, Any]) -> MortalityModel:
+        name = saved["model"]["kind"]
+        if name not in {entry.name for entry in self._options.registry.entries("model")}:
+            raise InputError(
+                f"it needs the model {name!r}, which is not installed; install {saved['package']} "
+                f"(it was saved with version {saved['package_version']})."
+            )
+        model: MortalityModel = self._options.build(saved["model"], MortalityModel)
+        return model
+
+    def _decode_projection(self, saved: dict[str, Any]) -> Scenarios:
+        fit = self.decode(saved["fit"])
+        calls = {
+            "forecast": fit.forecast,
+            "simulate": fit.simulate,
+            "quantile_scenarios": fit.quantile_scenarios,
+        }
+        scenarios: Projected = calls[saved["call"]](**values.decode(saved["arguments"]))
+        if saved["sharing"] is not None and isinstance(scenarios, Simulation):
+            scenarios = attrs.evolve(scenarios, sharing=Sharing(*values.decode(saved["sharing"])))
+        if not np.allclose(_sample(scenarios), saved["sample"], rtol=1e-8, atol=0):
+            warn(
+                "The loaded scenarios are not the ones that were saved, though they come from the "
+                "same fit and seed. To repeat them, install the NumPy that saved them.",
+                DataWarning,
+            )
+        return scenarios
+
+
+def _sample(scenarios: Projected) -> Floats:
+    """A few rates by which to notice that a seed no longer means what it did."""
+    first = scenarios._chunk(slice(0, 1))
+    return first.death_probabilities(scenarios.first_age)[0, ::10]
+
+
+def _without_none(value: Any) -> Any:
+    """As in a study file, an option that is not set is left out."""
+    if isinstance(value, dict):
+        return {key: _without_none(each) for key, each in value.items() if each is not None}
+    return [_without_none(each) for each in value] if isinstance(value, list) else value

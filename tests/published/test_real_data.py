@@ -1,0 +1,94 @@
+"""The models on six countries' untidy data."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import actuarial as act
+from actuarial_plugins import LeeCarter, RenshawHaberman
+from support import COUNTRIES, MODELS, country
+
+SEXES = ["female", "male"]
+KNOWN_MAXIMA = {("POL", "female", 1975): 2270.41, ("BEL", "female", 1960): 1963.08}
+
+
+@pytest.mark.parametrize("first", [1960, 1975, 1990])
+@pytest.mark.parametrize("sex", SEXES)
+@pytest.mark.parametrize("code", COUNTRIES)
+def test_renshaw_haberman_converges(code, sex, first):
+    data = country(code, sex).select(ages=(55, 89), years=(first, 2019))
+    held, free = (RenshawHaberman(hunt_villegas=hold).fit(data) for hold in (True, False))
+    g = held.cohort_effect
+    assert held.converged
+    assert free.converged
+    assert np.polyfit(g.index, g, 1)[0] == pytest.approx(0, abs=1e-10)
+    assert free.n_parameters == held.n_parameters + 1
+    assert free.deviance <= held.deviance
+    if known := KNOWN_MAXIMA.get((code, sex, first)):
+        assert round(free.deviance, 2) == known
+
+
+def test_a_steep_cohort_trend_is_not_projected_in_silence():
+    fit = RenshawHaberman().fit(country("POL", "female").select(ages=(55, 89), years=(1990, 2019)))
+    with pytest.warns(act.DataWarning, match="unreliable; hold the cohort trend"):
+        fit.forecast()
+
+
+def test_a_free_loading_is_never_worse_and_says_when_it_has_no_maximum():
+    data = country("GBR_NP", "female").select(ages=(55, 89), years=(1990, 2019))
+    free, unit = (RenshawHaberman(cohort_loading=word).fit(data) for word in ("free", "unit"))
+    assert free.deviance < unit.deviance
+    assert free.n_parameters == unit.n_parameters + 34
+
+    model = RenshawHaberman(cohort_loading="free", hunt_villegas=True)
+    with pytest.warns(act.ConvergenceWarning, match="often has no maximum"):
+        model.fit(country("ISL", "female").select(ages=(55, 89), years=(1990, 2019)))
+    with pytest.warns(act.DataWarning, match="effects explode"):
+        model.fit(country("ISL", "male").select(ages=(55, 89), years=(1960, 2019))).forecast()
+
+
+@pytest.mark.filterwarnings("ignore:No weight")
+@pytest.mark.parametrize(
+    ("sex", "ages", "years", "least"),
+    [("total", (60, 104), (2005, 2021), 34.817), ("male", (65, 100), (1960, 1990), 55.153)],
+)
+def test_holes_do_not_trap_least_squares_at_a_lesser_optimum(sex, ages, years, least):
+    # The best of many random starts of alternating least squares.
+    fit = LeeCarter(method="svd").fit(country("ISL", sex).select(ages=ages, years=years))
+    assert fit.deviance == pytest.approx(least, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize(
+    ("code", "sex", "ages", "years"),
+    [
+        ("ISL", "male", (0, 100), (1990, 2019)),
+        ("BEL", "female", (55, 89), (1900, 1939)),
+        ("POL", "male", (80, 110), (2000, 2023)),
+    ],
+)
+def test_untidy_data_fit_with_an_account_or_are_refused(name, code, sex, ages, years):
+    check(act.Registry().get("model", name)(), country(code, sex).select(ages=ages, years=years))
+
+
+def check(model, data):
+    """Gives the outcome in a word."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", act.ActuarialWarning)
+        try:
+            fit, refusal = model.fit(data), ""
+        except act.InputError as error:
+            refusal = str(error)
+        if refusal:
+            assert any(character.isdigit() for character in refusal)
+            return "refused"
+        assert np.isfinite([*fit.parameters, fit.deviance, fit.bic]).all()
+        said = " ".join(str(each.message) for each in caught)
+        assert ("No weight" in said) >= np.isnan(data.rates[3:-4]).any()
+        assert ("did not converge" in said) != fit.converged
+        if not fit.converged:
+            return "unconverged"
+        paths = fit.simulate(50, seed=1, kannisto_slope=0.11)
+        assert np.isfinite(paths.life_expectancy(85).to_numpy()).all()
+        return "cautioned" if any("unreliable" in str(x.message) for x in caught) else "fitted"
