@@ -79,8 +79,10 @@ def fit(
     For example: actuarial fit soa:1501 --ages 55-89 --years 1968-2007 -m cbd -m m7 --backtest 10
     """
     output.check_folder(out)
-    if save is not None and len(model or ()) > 1:
-        raise InputError("--save stores one fit; give a single --model.")
+    if save is not None:
+        output.check_file(save)
+        if len(model or ()) > 1:
+            raise InputError("--save stores one fit; give a single --model.")
     registry = Registry()
     with reporting_warnings() as warned:
         weights = fit_options.year_weights(year_weight or ())

@@ -16,6 +16,13 @@ def check_folder(folder: Path | None) -> None:
         raise InputError(f"--out {folder} is a file; name a folder.")
 
 
+def check_file(path: Path) -> None:
+    """Likewise, so that a command's other output is not written without this file."""
+    folder = next(each for each in path.absolute().parents if os.path.lexists(each))
+    if os.path.isdir(path) or not (folder.is_dir() and os.access(folder, os.W_OK)):  # noqa: PTH112
+        raise InputError(f"cannot write {path}; name a file in a folder you can write to.")
+
+
 def write_file(path: Path, content: bytes) -> None:
     stage = path.parent / f".actuarial-{uuid.uuid4().hex[:8]}"
     try:

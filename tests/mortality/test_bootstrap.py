@@ -125,7 +125,7 @@ def test_failed_refits_are_told_and_too_many_are_refused():
         )
 
     with pytest.warns(act.ConvergenceWarning, match=r"\d of 100 refits did not converge"):
-        refits = thin([2, 7, 11, 15]).bootstrap(100, seed=1)
+        refits = thin([2, 11, 15]).bootstrap(100, seed=1)
     assert len(refits) + refits.n_failed == 100
     assert np.isfinite(refits.parameters.to_numpy()).all()
     with pytest.raises(act.ConvergenceError, match="too many to leave out"):

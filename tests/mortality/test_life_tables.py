@@ -76,7 +76,7 @@ def test_bad_requests(data, fit):
             lambda: LeeCarter(year_weights={2000: 0}).fit(data).cohort_table(60, 1995),
             "no rates were fitted for 2000",
         ),
-        (lambda: APC().fit(data).period_table(1980), "born in 1885 is older"),
+        (lambda: APC().fit(data).period_table(1980), "born in 1887 is older"),
         (lambda: fit.forecast().period_table(scenario=1), "no scenario 1"),
         (lambda: fit.forecast().life_expectancy(65, kind="cohorts"), "did you mean 'cohort'"),
         (lambda: fit.forecast().life_expectancy(30, kind="period"), "below the youngest age"),

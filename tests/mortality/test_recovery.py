@@ -130,8 +130,8 @@ def test_expected_deaths_give_back_the_parameters(name):
 def test_bootstrap_intervals_cover_the_parameters(name, method):
     model, terms, rates = CASES[name]
     rng, covered = np.random.default_rng(1), []
-    # The trend's error moves all its parameters at once, so that model needs more samples.
-    for seed in range(40 if name == "renshaw-haberman" else 12):
+    # Where one error moves most parameters at once, the same precision takes more samples.
+    for seed in range({"renshaw-haberman": 40, "m7": 40, "m8": 120}.get(name, 12)):
         fit = model.fit(observed(model, rates, rng))
         table = fit.bootstrap(19, seed=seed, method=method).intervals(0.8)
         covered.append(

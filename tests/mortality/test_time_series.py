@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from statsmodels.tsa.arima.model import ARIMA
@@ -52,10 +54,9 @@ def test_estimates_are_the_maximum_of_the_differences_likelihood(ar, d, ma):
     model = ARIMA(1e3 * np.diff(series, d), order=(len(ar), 0, len(ma)), trend="cn"[d == 2])
     *theirs, variance = model.fit(method="innovations_mle").params
     n, spent = 80 - d, len(theirs)
-    # k is twice the series, as the two loadings sum to 1.
-    assert [ours["constant"] * 500][: d < 2] + [*ours["ar"], *ours["ma"]] == pytest.approx(
-        theirs, abs=2e-3
-    )
+    # k is twice the centred series, as the two loadings sum to 1.
+    constant = [ours["constant"] * 500 + 1e3 * series.mean() * (d == 0)][: d < 2]
+    assert [*constant, *ours["ar"], *ours["ma"]] == pytest.approx(theirs, abs=2e-3)
     assert (ours["innovation_std"] * 500) ** 2 * (n - spent) / n == pytest.approx(
         variance, rel=1e-3
     )
@@ -72,11 +73,8 @@ def test_forecasts_agree_with_a_kalman_filter(ar, d, ma, missing):
     constant = row["constant"] / 2
     seen = np.where(np.isin(range(1940, 2020), missing), np.nan, series)
     constant += np.nanmean(seen) * (d == 0)
-    parameters = [constant * 100][: d < 2] + [
-        *row["ar"],
-        *row["ma"],
-        (50 * row["innovation_std"]) ** 2,
-    ]
+    variance = (50 * row["innovation_std"]) ** 2
+    parameters = [*[constant * 100][: d < 2], *row["ar"], *row["ma"], variance]
     theirs = (
         ARIMA(100 * seen, order=order, trend="ctn"[d])
         .filter(parameters, cov_type="none")
@@ -109,13 +107,18 @@ def test_drift_uncertainty_has_its_closed_form():
     assert std**2 == pytest.approx(np.diff(series).var(ddof=1) * (h + h**2 / 20))
 
 
-def test_aicc_finds_the_order():
-    def chosen(*process):
-        fit = following(arima_series(*process, n=400), period_arima=act.Arima(order="aicc"))
-        return fit.time_series.loc["k1", "process"]
-
-    assert chosen((0.6, -0.5), 1, ()) == "ARIMA(2,1,0) with drift"
-    assert chosen((), 1, (-0.7,)) == "ARIMA(0,1,1) with drift"
+@pytest.mark.parametrize("process", [((0.6, -0.5), 1, ()), ((), 1, (-0.7,))])
+def test_aicc_chooses_as_a_plain_search_does(process):
+    series = arima_series(*process, n=400)
+    fit = following(series, period_arima=act.Arima(order="aicc"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of statsmodels' starting values
+        aicc = {
+            f"ARIMA({p},1,{q}) with drift": ARIMA(100 * np.diff(series), order=(p, 0, q)).fit().aicc
+            for p in range(3)
+            for q in range(3)
+        }
+    assert fit.time_series.loc["k1", "process"] == min(aicc, key=aicc.get)
 
 
 def test_a_lookback_is_a_shorter_series():

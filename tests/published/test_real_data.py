@@ -1,12 +1,11 @@
 """The models on six countries' untidy data."""
 
-import warnings
-
 import numpy as np
 import pytest
 
 import actuarial as act
 from actuarial_plugins import LeeCarter, RenshawHaberman
+from outcomes import OUTCOMES, checked_outcome
 from support import COUNTRIES, MODELS, country
 
 SEXES = ["female", "male"]
@@ -49,14 +48,16 @@ def test_a_free_loading_is_never_worse_and_says_when_it_has_no_maximum():
 
 
 @pytest.mark.filterwarnings("ignore:No weight")
-@pytest.mark.parametrize(
-    ("sex", "ages", "years", "least"),
-    [("total", (60, 104), (2005, 2021), 34.817), ("male", (65, 100), (1960, 1990), 55.153)],
-)
-def test_holes_do_not_trap_least_squares_at_a_lesser_optimum(sex, ages, years, least):
+def test_holes_do_not_trap_least_squares_at_a_lesser_optimum():
+    model = LeeCarter(method="svd")
+    fit = model.fit(country("ISL", "total").select(ages=(60, 104), years=(2005, 2021)))
     # The best of many random starts of alternating least squares.
-    fit = LeeCarter(method="svd").fit(country("ISL", sex).select(ages=ages, years=years))
-    assert fit.deviance == pytest.approx(least, abs=1e-3)
+    assert fit.deviance == pytest.approx(34.817, abs=1e-3)
+
+    # Here 55.233 is a local optimum, but the sum falls further as rates in the holes run away.
+    with pytest.warns(act.ConvergenceWarning, match="leave out ages with few deaths"):
+        fit = model.fit(country("ISL", "male").select(ages=(65, 100), years=(1960, 1990)))
+    assert fit.deviance < 55.2
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -69,26 +70,5 @@ def test_holes_do_not_trap_least_squares_at_a_lesser_optimum(sex, ages, years, l
     ],
 )
 def test_untidy_data_fit_with_an_account_or_are_refused(name, code, sex, ages, years):
-    check(act.Registry().get("model", name)(), country(code, sex).select(ages=ages, years=years))
-
-
-def check(model, data):
-    """Gives the outcome in a word."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", act.ActuarialWarning)
-        try:
-            fit, refusal = model.fit(data), ""
-        except act.InputError as error:
-            refusal = str(error)
-        if refusal:
-            assert any(character.isdigit() for character in refusal)
-            return "refused"
-        assert np.isfinite([*fit.parameters, fit.deviance, fit.bic]).all()
-        said = " ".join(str(each.message) for each in caught)
-        assert ("No weight" in said) >= np.isnan(data.rates[3:-4]).any()
-        assert ("did not converge" in said) != fit.converged
-        if not fit.converged:
-            return "unconverged"
-        paths = fit.simulate(50, seed=1, kannisto_slope=0.11)
-        assert np.isfinite(paths.life_expectancy(85).to_numpy()).all()
-        return "cautioned" if any("unreliable" in str(x.message) for x in caught) else "fitted"
+    data = country(code, sex).select(ages=ages, years=years)
+    assert checked_outcome(act.Registry().get("model", name)(), data) in OUTCOMES
