@@ -24,7 +24,8 @@ def checked_outcome(model, data):
         if refusal:
             assert any(character.isdigit() for character in refusal)
             return "refused"
-        assert np.isfinite([*fit.parameters, fit.deviance, fit.bic]).all()
+        figures = [each for each in fit.summary().values() if not isinstance(each, str)]
+        assert np.isfinite([*fit.parameters, *figures]).all()
         said = " ".join(str(each.message) for each in caught)
         assert ("No weight" in said) >= np.isnan(data.rates[3:-4]).any()
         assert ("did not converge" in said) != fit.converged

@@ -2,6 +2,8 @@
 
 import json
 import re
+import runpy
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -36,11 +38,32 @@ def test_python_examples(page, download, capsys, monkeypatch):
     assert not re.search(r"\bnan\b", printed, re.I)
 
 
-def test_the_study_file_example(cli, download):
-    (study,) = blocks(ROOT / "docs" / "studies.md", "toml")
+@pytest.mark.parametrize("study", blocks(ROOT / "docs" / "studies.md", "toml"), ids=len)
+def test_study_file_examples(study, cli, download):
     Path("study.toml").write_text(study)
-    unhedged, refund = json.loads(cli("run", "study.toml", "--json").out)["comparison"]
-    assert refund["cv"] < unhedged["cv"]
+    unhedged, hedged = json.loads(cli("run", "study.toml", "--json").out)["comparison"]
+    assert hedged["cv"] < unhedged["cv"]
+
+
+def test_command_examples(cli, download):
+    (commands,) = blocks(ROOT / "docs" / "studies.md", "console")
+    for command in commands.splitlines():
+        result = cli(*shlex.split(command)[1:])
+        assert (result.code, "warning" in result.err) == (0, False)
+
+
+def example(name, monkeypatch, *arguments):
+    """Run a script, and give its variables."""
+    monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+    return runpy.run_path(str(ROOT / "docs" / "examples" / name), run_name="__main__")
+
+
+def test_the_czech_example_reaches_the_slides_conclusions(monkeypatch):
+    found = example("czech.py", monkeypatch, shared("data/hmd/CZE"))
+    spread, widths = found["means"].std(), found["intervals"]["width"].unstack("risk")
+    assert found["estimates"].loc["k1"].corr().min().min() > 0.999
+    assert spread["with cohorts"] < spread["Lee-Carter"] / 3
+    assert (widths["bootstrap"] > widths["trend"]).all()
 
 
 def test_grucas_study_gives_the_reference_figures(cli, download):

@@ -4,6 +4,7 @@ import inspect
 import json
 import types
 import typing
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -21,15 +22,23 @@ def sections(registry: Registry) -> list[RenderableType]:
     parts: list[RenderableType] = []
     for kind in KINDS:
         parts.append(text(f"{kind.capitalize()}s", "bold underline"))
-        parts += [_entry(entry) for entry in registry.entries(kind)]
+        shown: set[tuple[str, str]] = set()
+        parts += [_entry(entry, shown) for entry in registry.entries(kind)]
     return parts
 
 
-def _entry(entry: Entry) -> RenderableType:
+def _entry(entry: Entry, shown: set[tuple[str, str]]) -> RenderableType:
+    """``shown`` collects the inherited options, which are described only once."""
     origin = f"  {entry.cls.__name__}, from {entry.package} {entry.version or ''}"
     summary = inspect.cleandoc(entry.cls.__doc__ or "").split("\n\n")[0].replace("``", "")
-    options = definitions((name, _option(field)) for name, field in options_of(entry.cls).items())
-    body = Group(text(" ".join(summary.split())), options)
+    fields = options_of(entry.cls)
+    rows = [(name, _option(field)) for name, field in fields.items()]
+    inherited = [row for row in rows if fields[row[0]].inherited]  # type: ignore[attr-defined]
+    if known := [row for row in inherited if row in shown]:
+        rows = [row for row in rows if row not in known]
+        rows.append(("as above", ", ".join(name for name, _ in known)))
+    shown.update(inherited)
+    body = Group(text(" ".join(summary.split())), definitions(rows))
     return Group(text(entry.name, "bold") + text(origin, "not bold"), Padding(body, (0, 0, 0, 2)))
 
 
@@ -48,7 +57,10 @@ def _type(type_: Any) -> str:
     if origin is typing.Literal:
         return " or ".join(json.dumps(each, default=str) for each in arguments)
     if origin in (typing.Union, types.UnionType):
-        return " or ".join(_type(each) for each in arguments if each is not types.NoneType)
+        words = [_type(each) for each in arguments if each is not types.NoneType]
+        return " or ".join(words).replace(f" or list, each a {words[0]}", ", or a list of those")
+    if origin in (dict, Mapping) and arguments:
+        return f"table from {_type(arguments[0])} to {_type(arguments[1])}"
     if origin in (list, tuple) and arguments:
         return f"list, each a {_type(arguments[0])}"
     if attrs.has(type_):

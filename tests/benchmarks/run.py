@@ -70,6 +70,18 @@ def fitting():
     )
 
 
+def bootstrapping():
+    data = counts((55, 89), (1957, 2007))
+    fit = LeeCarter().fit(data)
+    report(
+        "100 refits",
+        lambda: fit.bootstrap(100, seed=1),
+        "100 dense fits",
+        lambda: [dense_lee_carter(data) for _ in range(100)],
+        3,
+    )
+
+
 def cohort_process():
     series = np.cumsum(RNG.normal(0.1, 1, 80))
 
@@ -110,5 +122,6 @@ def valuing():
 
 if __name__ == "__main__":
     fitting()
+    bootstrapping()
     cohort_process()
     valuing()

@@ -40,6 +40,7 @@ def assert_same_futures(first, second):
         )
 
 
+@pytest.mark.filterwarnings("ignore:.*splines carry on")
 @pytest.mark.parametrize("name", MODELS)
 def test_a_loaded_fit_gives_the_same_numbers(name, again):
     fit = fitted(name)
