@@ -41,6 +41,7 @@ from actuarial.mortality.smooth.index import lifemetrics_index
 from actuarial.mortality.smooth.model import SmoothModel
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
+from actuarial.portfolio.couple import Couple
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio, Trade
 from actuarial.portfolio.valuation import Valuation
@@ -65,6 +66,7 @@ __all__ = [
     "CommonFactorModel",
     "ConvergenceError",
     "ConvergenceWarning",
+    "Couple",
     "DataWarning",
     "FittedModel",
     "HedgeStrategy",

@@ -12,6 +12,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+ROUNDING = 64 * np.finfo(np.float64).eps
+"""A figure this small beside the terms that cancelled to give it is rounding, and so is zero."""
+
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _Class = TypeVar("_Class", bound=type[Any])
 
@@ -39,6 +42,14 @@ def ints(values: ArrayLike, name: str) -> Ints:
     if (bad := (array != np.round(array)) | (np.abs(array) > 2**53)).any():
         raise InputError(f"{name} must hold whole numbers, not {array[bad].flat[0]:g}.")
     return read_only(array.astype(np.int64))
+
+
+def pairs_within(groups: Ints) -> tuple[Ints, Ints]:
+    """Every ordered pair of positions that have the same group, a position with itself included."""
+    order, sizes = np.argsort(groups, kind="stable"), np.bincount(groups)
+    counts, starts = sizes[groups], (sizes.cumsum() - sizes)[groups]
+    left = np.repeat(np.arange(len(groups)), counts)
+    return left, order[np.arange(len(left)) + np.repeat(starts - counts.cumsum() + counts, counts)]
 
 
 def symmetric_root(covariance: Floats, rounding: float) -> Floats:

@@ -24,12 +24,12 @@ def test_importing_loads_nothing_heavy():
 
 
 def test_the_built_ins_use_only_public_names():
-    for path in (ROOT / "plugins" / "actuarial_plugins").rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
-        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-        own |= {
-            node.target.id for node in nodes if isinstance(getattr(node, "target", 0), ast.Name)
-        }
+    paths = (ROOT / "plugins" / "actuarial_plugins").rglob("*.py")
+    trees = {path: list(ast.walk(ast.parse(path.read_text()))) for path in paths}
+    every = [node for nodes in trees.values() for node in nodes]
+    own = {node.name for node in every if isinstance(node, ast.FunctionDef)}
+    own |= {node.target.id for node in every if isinstance(getattr(node, "target", 0), ast.Name)}
+    for path, nodes in trees.items():
         for node in nodes:
             if isinstance(node, ast.ImportFrom) and node.module == "actuarial":
                 assert {alias.name for alias in node.names} <= set(act.__all__), path

@@ -4,24 +4,23 @@ Deaths are uniform within a year and the force of interest is constant over it. 
 of death, no moment depends on the mortality scenario, and the engine can stay annual.
 """
 
-from collections.abc import Mapping, Sequence
+import functools
 from typing import Literal
 
 import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.contracts.interest import Interest
 from actuarial.data.ages import MAX_AGE
 
 HORIZON = MAX_AGE + 1
 """Policy years that outlast any life."""
 
-# Gauss-Legendre with 8 nodes integrates exp(-2 force u) over a year to rounding.
-_NODES = 8
+STATUSES = ("first", "second", "both")
+"""What a leg can depend on: either life of a couple, or both being alive."""
 
 
-@attrs.frozen
+@attrs.frozen(order=True, cache_hash=True)
 class Leg:
     """The terms that a run of yearly amounts share."""
 
@@ -29,6 +28,17 @@ class Leg:
     timing: str
     frequency: int = 1
     if_alive_at: int = 0
+    status: str = "first"
+
+    @property
+    def contingent(self) -> bool:
+        """Whether it depends on any life."""
+        return self.event != "certain" or self.if_alive_at > 0
+
+    @functools.cached_property
+    def pattern(self) -> "Leg":
+        """The leg without the terms that leave its timing within a year unchanged."""
+        return Leg(self.event, self.timing, self.frequency)
 
     @property
     def smooth(self) -> bool:
@@ -62,88 +72,11 @@ class Leg:
     def __str__(self) -> str:
         often = f", {self.frequency} a year" if self.frequency > 1 else ""
         given = f", if alive at {self.if_alive_at}" if self.if_alive_at else ""
-        return f"{self.event} ({self.timing}{often}{given})"
-
-
-@attrs.frozen
-class YearValues:
-    """Present values at time 0 of each policy year's payments: a row a schedule, a column a year.
-
-    Attributes:
-        lived: If the life survives the year.
-        died: Their mean if it dies in the year.
-        entered: The part it is sure of on starting the year alive.
-        spread: Along a third axis, how ``died`` varies with the moment of death, in uncorrelated
-            components of unit variance. They add across the schedules on one life.
-    """
-
-    lived: Floats
-    died: Floats
-    entered: Floats
-    spread: Floats
-
-    @property
-    def earlier(self) -> Floats:
-        """The value of all the years survived before each."""
-        return np.pad(np.cumsum(self.lived[:, :-1], axis=1), ((0, 0), (1, 0)))
-
-
-def year_values(schedules: Sequence[Mapping[Leg, Floats]], interest: Interest) -> YearValues:
-    legs = list(dict.fromkeys(leg for schedule in schedules for leg in schedule))
-    # Certain payments can run on after every life has ended.
-    length = max([HORIZON, *(len(amounts) for each in schedules for amounts in each.values())])
-    discount = interest.discount(np.arange(length + 1))
-    force = np.log(discount[:-1] / discount[1:])
-    varying = [leg for leg in legs if leg.varies]
-    moments, weights = _quadrature(varying)
-    paths = {leg: leg.died(force[:HORIZON, None], moments) for leg in legs}
-    means = {leg: path @ weights if leg.varies else path[:, 0] for leg, path in paths.items()}
-    components = {}
-    if varying:
-        centred = [(paths[leg] - means[leg][:, None]) * np.sqrt(weights) for leg in varying]
-        triangle = np.asarray(np.linalg.qr(np.stack(centred, axis=-1), mode="r"))
-        components = dict(zip(varying, np.moveaxis(triangle, -1, 0), strict=True))
-
-    shape = (len(schedules), HORIZON)
-    lived, died, entered = np.zeros((3, *shape))
-    spread = np.zeros((*shape, min(len(varying), len(moments))))
-    whole_year = {leg: leg.lived(force) for leg in legs}
-    for row, schedule in enumerate(schedules):
-        for leg, amounts in schedule.items():
-            worth = amounts * discount[: len(amounts)]
-            if leg.event == "certain":
-                total = worth @ whole_year[leg][: len(worth)]
-                for table in (lived, died, entered):
-                    table[row, leg.if_alive_at : leg.if_alive_at + 1] += total
-                continue
-            years = slice(min(len(worth), HORIZON))
-            worth = worth[years]
-            lived[row, years] += worth * whole_year[leg][years]
-            died[row, years] += worth * means[leg][years]
-            if leg.timing == "advance":
-                entered[row, years] += worth / leg.frequency
-            if leg.varies:
-                spread[row, years] += worth[:, None] * components[leg][years]
-    return YearValues(lived, died, entered, spread)
-
-
-def values_to_come(leg: Leg, amounts: Floats, interest: Interest) -> Floats:
-    """The value at the start of each policy year of it and all later ones, if all are paid."""
-    discount = interest.discount(np.arange(len(amounts) + 1))
-    worth = amounts * discount[:-1] * leg.lived(np.log(discount[:-1] / discount[1:]))
-    return np.asarray(np.cumsum(worth[::-1])[::-1] / discount[:-1])
+        whose = {"first": "", "second": ", second life", "both": ", both lives"}[self.status]
+        return f"{self.event} ({self.timing}{often}{given}{whose})"
 
 
 def _flow(force: Floats, span: Floats) -> Floats:
     """The value of 1 a year paid continuously for ``span`` years."""
     undiscounted = np.ones_like(force) * span
     return np.divide(-np.expm1(-force * span), force, out=undiscounted, where=force != 0)
-
-
-def _quadrature(legs: Sequence[Leg]) -> tuple[Floats, Floats]:
-    """Moments of death and their weights, exact for these legs: split at every instalment."""
-    dates = [np.arange(leg.frequency + 1) / leg.frequency for leg in legs]
-    edges = np.unique(np.concatenate([[0.0, 1.0], *dates]))
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES if any(x.smooth for x in legs) else 1)
-    widths = np.diff(edges)[:, None]
-    return (edges[:-1, None] + widths * (nodes + 1) / 2).ravel(), (widths * weights / 2).ravel()

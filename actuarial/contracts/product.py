@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Product(ABC):
-    """A contract on one life. It only describes payments, and sees no mortality or interest.
+    """A contract on a life or a couple. It describes payments, and sees no mortality or interest.
 
     ``a + b`` is both contracts on the same life, and ``2 * a`` doubles every payment. Payments by
     the insurer are positive.
@@ -25,6 +25,11 @@ class Product(ABC):
     @abstractmethod
     def schedule(self, years: int) -> "Schedule":
         """The payments. ``years`` policy years outlast any life, so that many mean "for life"."""
+
+    @property
+    def _name(self) -> str:
+        """What results call it."""
+        return " + ".join(dict.fromkeys(type(part).__name__ for _, part in _terms(self)))
 
     def __add__(self, other: "Product") -> "Product":
         if not isinstance(other, Product):

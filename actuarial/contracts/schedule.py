@@ -13,19 +13,21 @@ from actuarial import checks
 from actuarial._arrays import Floats, floats
 from actuarial._text import listing
 from actuarial.contracts.interest import Interest
-from actuarial.contracts.legs import HORIZON, Leg, values_to_come, year_values
+from actuarial.contracts.legs import HORIZON, STATUSES, Leg
 from actuarial.contracts.product import Product
+from actuarial.contracts.year_values import values_to_come, year_values
 from actuarial.errors import InputError, PluginError
 
 _Timing = Literal["arrears", "advance", "continuous"]
+Status = Literal["first", "second", "both", "either"]
 
 
 @attrs.frozen(repr=False, eq=False)
 class Schedule(Product):
-    """Payments on one life. Build one with `on_survival`, `on_death` or `certain`, and add them.
+    """Payments on a life. Build one with `on_survival`, `on_death` or `certain`, and add them.
 
     ``amounts[k]`` is the total for policy year k, which runs from time k to k + 1. Nothing is
-    paid after the last amount. ``Schedule()`` pays nothing.
+    paid after the last amount. ``Schedule()`` pays nothing. `on` moves payments to a couple.
     """
 
     _legs: Mapping[Leg, Floats] = attrs.field(factory=dict)
@@ -58,16 +60,34 @@ class Schedule(Product):
     def schedule(self, years: int) -> "Schedule":
         return self
 
-    def annuity(self) -> "Schedule":
-        """The positive payments on survival, with any guarantee. An annuity certain has none."""
-        legs = {leg: np.maximum(x, 0) for leg, x in self._legs.items() if leg.event != "death"}
-        annuity = _of(legs)
-        for_life = any(leg.event == "survival" or leg.if_alive_at for leg in annuity._legs)
-        return annuity if for_life else Schedule()
+    def on(self, status: Status) -> "Schedule":
+        """These single-life payments, with a couple's status in the place of the life.
+
+        ``"both"`` ends at the earlier of the two deaths, and ``"either"`` at the later. So
+        ``on("second") - on("both")`` pays the second life once the first has died.
+        """
+        checks.one_of(*STATUSES, "either").clean("status", status)
+        legs = self._single("on()")
+        if status == "either":
+            return self + (self.on("second") - self.on("both"))
+        return Schedule(
+            {attrs.evolve(k, status=status) if k.contingent else k: x for k, x in legs.items()}
+        )
+
+    def part(self, status: Literal["first", "second", "both"]) -> "Schedule":
+        """The payments on one status, as if on a single life: the reverse of `on`.
+
+        ``"either"`` is kept as first plus second less both. Certain payments count as the first's.
+        """
+        checks.one_of(*STATUSES).clean("status", status)
+        if not self._two_lives:
+            return self if status == "first" else Schedule()
+        legs = self._legs.items()
+        return Schedule({attrs.evolve(k, status="first"): x for k, x in legs if k.status == status})
 
     def present_values(self, interest: Interest) -> Floats:
         """The mean present value given death in policy year k, for every k that can occur."""
-        values = year_values([self._legs], interest)
+        values = year_values([self._single("present_values()")], interest)
         return floats(values.earlier[0] + values.died[0], "present values")
 
     def reserves(
@@ -82,7 +102,7 @@ class Schedule(Product):
         alive = floats(survival, "survival")
         if alive.ndim != 1 or not 2 <= len(alive) <= HORIZON + 1 or alive[-1] != 0:
             raise InputError("survival must be one curve that runs from 1 down to 0.")
-        values, years = year_values([self._legs], interest), len(alive) - 1
+        values, years = year_values([self._single("reserves()")], interest), len(alive) - 1
         yearly = alive[1:] * values.lived[0, :years] - np.diff(alive) * values.died[0, :years]
         remaining = np.append(np.cumsum(yearly[::-1])[::-1], 0)
         scale = alive * interest.discount(np.arange(len(alive)))
@@ -100,6 +120,32 @@ class Schedule(Product):
         """The amounts, with a row a policy year and a column for each kind of payment."""
         columns = {str(leg): pd.Series(amounts) for leg, amounts in self._legs.items()}
         return pd.DataFrame(columns).fillna(0.0).rename_axis("policy_year")
+
+    @property
+    def _two_lives(self) -> bool:
+        return any(leg.status != "first" for leg in self._legs)
+
+    @property
+    def _years(self) -> int:
+        """The time from which it no longer matters who is alive."""
+        ends = (
+            leg.if_alive_at if leg.event == "certain" else int(amounts.nonzero()[0][-1]) + 1
+            for leg, amounts in self._legs.items()
+        )
+        return max(ends, default=0)
+
+    def _single(self, asked: str) -> Mapping[Leg, Floats]:
+        if self._two_lives:
+            raise InputError(f"{asked} is for payments on one life; take each part() in turn.")
+        return self._legs
+
+    def _after(self, years: int) -> "Schedule":
+        """The policy years from that time on, if every life is then alive."""
+        later = Schedule()
+        for leg, amounts in self._legs.items():
+            moved = attrs.evolve(leg, if_alive_at=max(leg.if_alive_at - years, 0))
+            later += _of({moved if moved.contingent else moved.pattern: amounts[years:]})
+        return later
 
     @overload
     def __add__(self, other: "Schedule") -> "Schedule": ...

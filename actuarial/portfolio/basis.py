@@ -1,16 +1,20 @@
 """The assumptions under which a book is valued."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import attrs
-import numpy as np
 
+from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial.contracts.interest import Interest
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Cohort, Scenarios, survival
+from actuarial.mortality.scenarios import Scenarios
 from actuarial.mortality.table import as_scenarios
+from actuarial.portfolio.couple import Unit, members, youngest_first
+from actuarial.portfolio.deaths import alive, mean_deaths
+from actuarial.portfolio.grouping import checked_unit
 
 
 @attrs.frozen(init=False, eq=False)
@@ -35,15 +39,26 @@ class Basis:
         self.__attrs_init__(scenarios, interest, start)
 
     def survival_curves(
-        self, cohorts: Iterable[Cohort], *, scenario: int | None = None
-    ) -> dict[Cohort, Floats]:
-        """Each cohort's weighted mean survival from time 0, or that of one ``scenario``."""
-        scenarios, year = self.mortality, self._start
-        curves = {cohort: np.zeros(1) for cohort in sorted(cohorts, key=lambda each: each.age)}
-        for chunk, weights in scenarios._weighted_chunks(scenario):
-            for cohort, so_far in curves.items():
-                curves[cohort] = so_far + weights @ survival(chunk._lifetime(cohort, year))
-        return {cohort: read_only(curve / curve[0]) for cohort, curve in curves.items()}
+        self,
+        cohorts: Iterable[Unit],
+        *,
+        scenario: int | None = None,
+        status: Literal["first", "both"] = "first",
+    ) -> dict[Unit, Floats]:
+        """Each cohort's weighted mean survival from time 0, or that of one ``scenario``.
+
+        For a couple it is that of the first life, or with ``status="both"`` of both together.
+        """
+        checks.one_of("first", "both").clean("status", status)
+        scenarios = self.mortality
+        asked = {
+            x: checked_unit(x if status == "both" else members(x)[0], scenarios) for x in cohorts
+        }
+        units = sorted(set(asked.values()), key=youngest_first)
+        spans = [(x, tuple(scenarios.limiting_age - y.age for y in members(x))) for x in units]
+        deaths = mean_deaths(spans, scenarios._weighted_chunks(scenario), self._start)
+        curves = {unit: alive(each.ends[-1]) for unit, each in zip(units, deaths, strict=True)}
+        return {given: read_only(curves[unit] / curves[unit][0]) for given, unit in asked.items()}
 
     @property
     def _start(self) -> int:

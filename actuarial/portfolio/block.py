@@ -3,14 +3,17 @@
 import attrs
 
 from actuarial import checks
+from actuarial._text import label
 from actuarial.contracts.product import Product
+from actuarial.contracts.schedule import schedule_of
 from actuarial.data.ages import AGE
 from actuarial.errors import InputError
+from actuarial.portfolio.couple import Unit, unit_of
 
 
 @attrs.frozen
 class Block:
-    """Identical contracts on independent lives.
+    """Identical contracts on independent lives or couples.
 
     Attributes:
         product: The contract each life holds.
@@ -18,6 +21,8 @@ class Block:
         lives: How many there are; it may be fractional.
         population: Whose mortality they meet, where the basis has several populations.
         duration: Years since selection. Mortality with no select period does not depend on it.
+        second_age: The age of each one's partner, for a contract on two lives.
+        second_population: The partner's, where the basis has several.
     """
 
     product: Product = attrs.field()
@@ -27,6 +32,23 @@ class Block:
     duration: int | None = attrs.field(
         kw_only=True, default=None, validator=attrs.validators.optional(AGE)
     )
+
+    second_age: int | None = attrs.field(
+        kw_only=True, default=None, validator=attrs.validators.optional(AGE)
+    )
+    second_population: str | None = attrs.field(kw_only=True, default=None)
+
+    def __attrs_post_init__(self) -> None:
+        if self.second_age is None and self.second_population is not None:
+            raise InputError("second_population needs a second life; give second_age.")
+        if self.second_age is None and schedule_of(self.product)._two_lives:
+            raise InputError(f"{label(self.product)} is on two lives; give second_age.")
+
+    @property
+    def _unit(self) -> Unit:
+        return unit_of(
+            self.age, self.population, self.duration, self.second_age, self.second_population
+        )
 
     @product.validator
     def _is_a_product(self, _: object, product: object) -> None:

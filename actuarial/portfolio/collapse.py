@@ -5,21 +5,17 @@ life i given K, a cohort has mean p . sum y_i and variance p . sum E[Y_i^2 | K] 
 The last sum is a quadratic form in p, of rank at most the number of schedules in the cohort.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats
-from actuarial.contracts.interest import Interest
-from actuarial.contracts.legs import year_values
+from actuarial._arrays import ROUNDING, Floats
+from actuarial.contracts.legs import HORIZON
 from actuarial.mortality.scenarios import Cohort, Scenarios, survival
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
-
-# A figure this small beside the terms that cancelled to give it is rounding, and so is zero.
-ROUNDING = 64 * np.finfo(np.float64).eps
+from actuarial.portfolio.couple import members
+from actuarial.portfolio.grouping import Group
+from actuarial.portfolio.outcomes import Outcomes
 
 
 @attrs.frozen
@@ -56,69 +52,29 @@ class CollapsedCohort:
         return np.array([self.level + mean, variance, extended, size])
 
 
-def collapse(
-    holdings: "Holdings", scenarios: Scenarios, interest: Interest
-) -> list[CollapsedCohort]:
-    """The youngest come first, so that a chunk of scenarios draws its longest paths once."""
-    from scipy import sparse
-
-    checked = [scenarios._check(cohort) for cohort in holdings.cohorts]
-    cohorts = {cohort: i for i, cohort in enumerate(dict.fromkeys(checked))}
-    cohort_of = np.array([cohorts[cohort] for cohort in checked], dtype=np.int64)[holdings.cohort]
-    width = max(len(holdings.schedules), 1)
-    pairs, pair_of = np.unique(
-        cohort_of[holdings.life] * width + holdings.schedule, return_inverse=True
-    )
-    # Summing each life's holdings before squaring is what allows for their being on one life.
-    amounts = sparse.csr_array(
-        (holdings.amount, (holdings.life, pair_of)), shape=(len(holdings.lives), len(pairs))
-    )
-    totals = np.asarray(amounts.T @ holdings.lives)
-    products = sparse.csr_array(amounts.T @ amounts.multiply(holdings.lives[:, None]))
-
-    values = year_values([schedule._legs for schedule in holdings.schedules], interest)
-    earlier = values.earlier
-    bounds = np.searchsorted(pairs // width, np.arange(len(cohorts) + 1))
-    collapsed = []
-    for cohort, i in cohorts.items():
-        if (own := slice(bounds[i], bounds[i + 1])).start == own.stop:
-            continue
-        cells = (pairs[own] % width, slice(scenarios.limiting_age - cohort.age + 1))
-        means = earlier[cells] + values.died[cells]
-        extended = np.zeros(means.shape[1])
-        if (unfitted := scenarios._first_extended_age(cohort.population)) is not None:
-            t = max(unfitted - cohort.age, 0)
-            secured = earlier[cells][:, t] + values.entered[cells][:, t]
-            extended[t:] = totals[own] @ (means[:, t:] - secured[:, None])
-        sizes = np.abs(earlier[cells]) + np.abs(values.died[cells])
-        schedules = (means, sizes, values.spread[cells])
-        collapsed.append(_collapse(cohort, schedules, extended, totals[own], products[own, own]))
-    return sorted(collapsed, key=lambda each: each.cohort.age)
-
-
-def _collapse(
-    cohort: Cohort,
-    schedules: tuple[Floats, Floats, Floats],
-    extended: Floats,
-    totals: Floats,
-    products: Any,
-) -> CollapsedCohort:
-    means, sizes, spread = schedules
-    # Measured from its value nearest zero, a constant has exactly no variance, and a small mean
-    # is not the difference of two large numbers.
-    levels = means[np.arange(len(means)), np.abs(means).argmin(axis=1)]
-    means = means - levels[:, None]
-    means[(np.abs(means) < ROUNDING * sizes).all(axis=1, where=means != 0)] = 0
-    parts = np.concatenate([means[:, :, None], spread], axis=2)
-    crossed = (products @ parts.reshape(len(parts), -1)).reshape(parts.shape)
-    second = (parts * crossed).sum(axis=(0, 2))
-    gross = products.diagonal() @ (parts**2).sum(axis=2)
+def collapse(group: Group, outcomes: Outcomes, scenarios: Scenarios) -> CollapsedCohort:
+    (cohort,), (own,) = members(group.unit), outcomes.of(group).statuses
+    totals, products, means = group.totals, group.products, own.means
+    crossed = times(products, own.parts)
+    second = (own.parts * crossed).sum(axis=(0, 2))
+    gross = products.diagonal() @ (own.parts**2).sum(axis=2)
     if len(means) <= means.shape[1]:
         directions, form = means, products.toarray()
     else:
         directions, form = np.eye(means.shape[1]), means.T @ crossed[:, :, 0]
-    table = np.vstack([totals @ means, extended, second, gross, np.abs(totals) @ sizes, directions])
-    # Once nothing more is paid the year of death is immaterial, and later rates are not needed.
-    changes = np.flatnonzero((table[:, 1:] != table[:, :-1]).any(axis=0))
-    years = changes[-1] + 1 if changes.size else 0
-    return CollapsedCohort(cohort, float(totals @ levels), table[:, : years + 1], form)
+    extended = totals @ own.beyond(years_fitted(cohort, scenarios))
+    table = np.vstack(
+        [totals @ means, extended, second, gross, np.abs(totals) @ own.sizes, directions]
+    )
+    return CollapsedCohort(cohort, float(totals @ own.levels), table, form)
+
+
+def times(products: Any, parts: Floats) -> Floats:
+    """A matrix of summed products, applied along the first axis."""
+    return np.asarray(products @ parts.reshape(len(parts), -1)).reshape(parts.shape)
+
+
+def years_fitted(cohort: Cohort, scenarios: Scenarios) -> int:
+    """The time until a cohort reaches the extended ages, which outlasts it if there are none."""
+    unfitted = scenarios._first_extended_age(cohort.population)
+    return HORIZON if unfitted is None else max(unfitted - cohort.age, 0)

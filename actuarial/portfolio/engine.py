@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats, read_only
+from actuarial._arrays import ROUNDING, Floats, read_only
 from actuarial._tasks import Progress, in_order
-from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.interest import Interest
-from actuarial.errors import InputError, PluginError
+from actuarial.errors import InputError
 from actuarial.mortality.scenarios import Scenarios
+from actuarial.portfolio import couples
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.collapse import ROUNDING, CollapsedCohort, collapse
+from actuarial.portfolio.collapse import CollapsedCohort, collapse
+from actuarial.portfolio.deaths import Lifetimes
+from actuarial.portfolio.grouping import Group, grouping
+from actuarial.portfolio.outcomes import Outcomes, outcomes
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -26,6 +30,8 @@ class _Task:
 
     chunk: Scenarios
     cohorts: list[CollapsedCohort]
+    couples: list[Group]
+    outcomes: Outcomes | None
     instruments: tuple[Instrument, ...]
     interest: Interest
     year: int
@@ -35,13 +41,13 @@ class _Task:
         moments = np.zeros((4, len(chunk)))
         for each in self.cohorts:
             moments += each.moments(chunk._death_probabilities(each.cohort, self.year, each.years))
+        if self.outcomes is not None:
+            lifetimes = Lifetimes(chunk, self.year)
+            for group in self.couples:
+                deaths = lifetimes.deaths(group.unit, group.years)
+                moments += couples.moments(group, self.outcomes.of(group), deaths, chunk)
         for instrument in self.instruments:
-            paid = np.asarray(instrument.payments(chunk, self.year), dtype=np.float64)
-            if paid.ndim != 2 or len(paid) != len(chunk) or not np.isfinite(paid).all():
-                raise PluginError(
-                    f"{type(instrument).__name__}.payments() must return finite numbers, "
-                    "with a row a scenario and a column a time."
-                )
+            paid = checked_payments(instrument, chunk, self.year)
             discount = self.interest.discount(np.arange(paid.shape[1]))
             moments[0] += paid @ discount
             moments[3] += np.abs(paid) @ discount
@@ -73,16 +79,21 @@ def _tasks(
     holdings: "Holdings", instruments: tuple[Instrument, ...], basis: Basis
 ) -> Iterator[_Task]:
     """Made one at a time, so that each chunk's paths are freed before the next is drawn."""
+    book = grouping(holdings, basis.mortality)
+    singles = [group for group in book.groups if not group.coupled]
+    pairs = book.groups[len(singles) :]
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = outcomes(book, basis.interest)
+        largest = max((each.sizes.max() for each in values.values()), default=0)
+        if not largest * np.abs(holdings.amount) @ (1 + holdings.lives[holdings.life]) < 1e140:
+            raise InputError(
+                "the book's value is too large to compute; check its amounts and lives."
+            )
     collapsed: dict[object, list[CollapsedCohort]] = {}
     for leaf in basis.mortality._leaves():
-        names = leaf.populations or (None,)
-        ages = tuple((name, leaf._ages(name), leaf._first_extended_age(name)) for name in names)
+        ages = tuple((name, leaf._first_extended_age(name)) for name in leaf.populations or (None,))
         if ages not in collapsed:
-            with np.errstate(over="ignore", invalid="ignore"):
-                collapsed[ages] = collapse(holdings, leaf, basis.interest)
-            if not all(np.abs(c.table).max() + abs(c.level) < 1e140 for c in collapsed[ages]):
-                raise InputError(
-                    "the book's value is too large to compute; check its amounts and lives."
-                )
+            collapsed[ages] = [collapse(group, values[False], leaf) for group in singles]
+        rest = collapsed[ages], pairs, values.get(True), instruments, basis.interest, basis._start
         for _, chunk in leaf._chunks():
-            yield _Task(chunk, collapsed[ages], instruments, basis.interest, basis._start)
+            yield _Task(chunk, *rest)

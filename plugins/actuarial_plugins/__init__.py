@@ -18,7 +18,16 @@ from actuarial_plugins.models.p_splines import PSplines
 from actuarial_plugins.models.plat import Plat
 from actuarial_plugins.models.renshaw_haberman import RenshawHaberman
 from actuarial_plugins.portfolios.cohort import CohortPortfolio
+from actuarial_plugins.products.annuity_certain import AnnuityCertain
+from actuarial_plugins.products.decreasing_insurance import DecreasingInsurance
+from actuarial_plugins.products.endowment import Endowment
+from actuarial_plugins.products.increasing_insurance import IncreasingInsurance
+from actuarial_plugins.products.joint_life_annuity import JointLifeAnnuity
+from actuarial_plugins.products.last_survivor_annuity import LastSurvivorAnnuity
 from actuarial_plugins.products.life_annuity import LifeAnnuity
+from actuarial_plugins.products.premiums import Premiums
+from actuarial_plugins.products.pure_endowment import PureEndowment
+from actuarial_plugins.products.reversionary_annuity import ReversionaryAnnuity
 from actuarial_plugins.products.term_insurance import TermInsurance
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
 
@@ -28,10 +37,16 @@ __all__ = [
     "M6",
     "M7",
     "M8",
+    "AnnuityCertain",
     "ClassicHedge",
     "CohortPortfolio",
+    "DecreasingInsurance",
+    "Endowment",
     "Gompertz",
+    "IncreasingInsurance",
+    "JointLifeAnnuity",
     "Kannisto",
+    "LastSurvivorAnnuity",
     "LeeCarter",
     "LiLee",
     "LifeAnnuity",
@@ -39,11 +54,14 @@ __all__ = [
     "MortalitySwap",
     "PSplines",
     "Plat",
+    "Premiums",
+    "PureEndowment",
     "QForward",
     "QForwardHedge",
     "RefundHedge",
     "RenshawHaberman",
     "ReserveHedge",
+    "ReversionaryAnnuity",
     "TermInsurance",
     "Weibull",
     "WholeLifeInsurance",

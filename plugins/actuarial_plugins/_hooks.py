@@ -29,6 +29,15 @@ def register_products(register: Register) -> None:
     register("life-annuity", builtin.LifeAnnuity)
     register("whole-life", builtin.WholeLifeInsurance)
     register("term-insurance", builtin.TermInsurance)
+    register("annuity-certain", builtin.AnnuityCertain)
+    register("joint-life-annuity", builtin.JointLifeAnnuity)
+    register("last-survivor-annuity", builtin.LastSurvivorAnnuity)
+    register("reversionary-annuity", builtin.ReversionaryAnnuity)
+    register("endowment", builtin.Endowment)
+    register("pure-endowment", builtin.PureEndowment)
+    register("increasing-insurance", builtin.IncreasingInsurance)
+    register("decreasing-insurance", builtin.DecreasingInsurance)
+    register("premiums", builtin.Premiums)
 
 
 @hookimpl

@@ -173,8 +173,8 @@ def test_each_population_gets_its_own_q_forwards(fit, basis):
     hedged = QForwardHedge().apply(portfolio, both)
     assert [each.population for each in hedged.instruments] == ["a"] * 5 + ["b"] * 5
     assert hedged.value(both).systematic_variance < 0.03 * portfolio.value(both).systematic_variance
-    with pytest.raises(act.InputError, match="set population"):
-        ClassicHedge(age=50).apply(portfolio, both)
+    larger = portfolio + book(LifeAnnuity(), population="b")
+    assert "3 other lives (b)" in ClassicHedge(age=50).apply(larger, both).trades[0].description
 
 
 def test_a_few_scenarios_get_one_contract_and_a_caution(fit, basis):

@@ -20,17 +20,22 @@ def make(entry):
     return entry.cls(**{f.name: REQUIRED[f.name] for f in fields if f.default is attrs.NOTHING})
 
 
+def combinations():
+    """Every two of the three kinds meet."""
+    models, products, hedges = map(REGISTRY.entries, ("model", "product", "hedge"))
+    for (i, model), (j, product) in itertools.product(enumerate(models), enumerate(products)):
+        yield model, product, hedges[(i + j) % len(hedges)]
+
+
 @pytest.mark.parametrize(
-    "entries",
-    list(itertools.product(*map(REGISTRY.entries, ("model", "product", "hedge")))),
-    ids=lambda entries: "+".join(entry.name for entry in entries),
+    "entries", list(combinations()), ids=lambda entries: "+".join(x.name for x in entries)
 )
 @pytest.mark.filterwarnings("ignore:.*projections are unreliable")
 def test_every_combination(entries):
     product, hedge = map(make, entries[1:])
     basis = act.Basis(fitted(entries[0].name).simulate(200, seed=1), act.Interest(rate=0.03))
     # Most hedges work on annuities, so each product sits beside some.
-    portfolio = book(product, age=60, lives=2000) + book(LifeAnnuity(), age=70, lives=20_000)
+    portfolio = book(product, 60, 2000, second_age=57) + book(LifeAnnuity(), age=70, lives=20_000)
     unhedged, hedged = act.compare(portfolio, [hedge], basis).to_dict("records")
 
     assert 0 < hedged["cv"] < unhedged["cv"]

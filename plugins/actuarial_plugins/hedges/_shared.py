@@ -1,8 +1,12 @@
 """What the natural hedges have in common."""
 
+from collections import Counter
+from collections.abc import Callable
+
 import numpy as np
 
-from actuarial import Basis, Block, Holdings, InputError, Portfolio
+from actuarial import Basis, Block, Cohort, Couple, Holdings, InputError, Portfolio, Schedule
+from actuarial_plugins._types import Floats
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
 
 
@@ -17,13 +21,54 @@ def annuities_of(portfolio: Portfolio, basis: Basis) -> tuple[Holdings, float]:
     return annuities, mean
 
 
+def death_benefits(
+    annuities: Holdings,
+    basis: Basis,
+    benefits: Callable[[Schedule, Floats], Floats],
+    scenario: int | None = None,
+) -> Holdings:
+    """A rider for each annuity, of ``benefits(annuity, survival)`` in the year that it ends.
+
+    On a couple it follows what is paid while the first life lives, and leaves a spouse's annuity.
+    """
+    curves = basis.survival_curves(annuities.cohorts, scenario=scenario)
+    joint: dict[Cohort | Couple, Floats] = {}
+
+    def rider(annuity: Schedule, cohort: Cohort | Couple) -> Schedule:
+        own = annuity.part("first")
+        paid = Schedule.on_death(benefits(own, curves[cohort])) if own else Schedule()
+        if not (together := annuity.part("second") + annuity.part("both")):
+            return paid
+        if not joint:
+            joint.update(basis.survival_curves(annuities.cohorts, scenario=scenario, status="both"))
+        return paid + Schedule.on_death(benefits(together, joint[cohort])).on("both")
+
+    riders = annuities.map(rider)
+    if not any(riders.schedules) and any(x.part("second") for x in annuities.schedules):
+        raise InputError(
+            "the book's annuities start only on a death, and this hedge pays when one ends; "
+            "use a swap or q-forwards instead."
+        )
+    return riders
+
+
 def insured_lives(book: Holdings, age: int, lives: float, population: str | None) -> Holdings:
-    """Whole-life insurance of 1 on other lives, by default of the book's own population."""
-    own = {cohort.population for cohort in book.cohorts}
-    if population is None and len(own) == 1:
-        (population,) = own
+    """Whole-life insurance of 1 on other lives, by default of the book's largest population."""
+    if population is None:
+        counts: Counter[str | None] = Counter()
+        held = np.bincount(book.cohort, book.lives, len(book.cohorts))
+        for cohort, size in zip(book.cohorts, held, strict=True):
+            counts[cohort.population] += size
+        population = max(sorted(counts, key=str), key=counts.__getitem__, default=None)
     block = Block(WholeLifeInsurance(), age=age, lives=lives, population=population)
     return Holdings.from_blocks([block])
+
+
+def whose(insurance: Holdings) -> str:
+    """The insured lives, in words."""
+    (cohort,) = insurance.cohorts
+    named = "" if cohort.population is None else f" ({cohort.population})"
+    return f"{figure(insurance.n_lives)} other lives{named} aged {cohort.age}"
 
 
 def figure(value: float) -> str:

@@ -12,7 +12,7 @@ from actuarial import (
     Valuation,
     checks,
 )
-from actuarial_plugins.hedges._shared import figure, insured_lives
+from actuarial_plugins.hedges._shared import figure, insured_lives, whose
 
 
 @attrs.frozen(kw_only=True)
@@ -24,7 +24,7 @@ class ClassicHedge(HedgeStrategy):
         lives: How many; by default as many as hold an annuity.
         sizing: The benefit gives the least CV, or the least variance, or is Gruca's midpoint:
             half the largest benefit that would lower the CV if the two books were independent.
-        population: Theirs, where the basis has several; by default the book's.
+        population: Theirs, where the basis has several; by default the book's largest.
     """
 
     age: int = attrs.field(validator=checks.whole())
@@ -48,8 +48,8 @@ class ClassicHedge(HedgeStrategy):
         unit = insurance.value(basis)
         benefit = self._benefit(portfolio.value(basis), unit)
         trade = Trade(
-            f"Whole-life insurance of {figure(benefit)} on each of {figure(lives)} other lives "
-            f"aged {self.age}, worth {figure(benefit * unit.mean)} in all.",
+            f"Whole-life insurance of {figure(benefit)} on each of {whose(insurance)}, "
+            f"worth {figure(benefit * unit.mean)} in all.",
             {"benefit": benefit, "lives": lives, "age": self.age, "value": benefit * unit.mean},
         )
         return HedgedPortfolio(portfolio, basis, trade, added=insurance.scaled(benefit))

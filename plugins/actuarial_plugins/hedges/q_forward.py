@@ -1,3 +1,5 @@
+import functools
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import attrs
@@ -6,6 +8,7 @@ import numpy as np
 from actuarial import (
     Basis,
     Cohort,
+    Couple,
     HedgedPortfolio,
     HedgeStrategy,
     InputError,
@@ -112,7 +115,7 @@ class QForwardHedge(HedgeStrategy):
         if not found:
             raise InputError("the book holds no lives at risk for q-forwards to follow; add some.")
         spread = {}
-        for population, pairs in found.items():
+        for population, pairs in sorted(found.items(), key=lambda item: str(item[0])):
             ages, risks = np.array(sorted(pairs)).T
             at = np.searchsorted(np.cumsum(risks) / risks.sum(), _SHARES_TRIED)
             spread[population] = sorted({int(age) for age in ages[at]})
@@ -143,16 +146,33 @@ class QForwardHedge(HedgeStrategy):
 def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
     """How far each cohort's value moves when its force of mortality falls by a tenth."""
     book = portfolio.holdings()
-    curves, width = basis.survival_curves(book.cohorts), len(book.cohorts)
-    values = [schedule.present_values(basis.interest) for schedule in book.schedules]
+    width = len(book.cohorts)
     pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
     held = np.bincount(which, book.amount * book.lives[book.life])
-    moves = dict.fromkeys(curves, 0.0)
+
+    @functools.cache
+    def values(schedule: int) -> list[Floats | None]:
+        parts = (book.schedules[schedule].part(x) for x in ("first", "second", "both"))
+        return [part.present_values(basis.interest) if part else None for part in parts]
+
+    # Each part of a holding, with the lives that it depends on.
+    parts = []
     for pair, amount in zip(pairs, held, strict=True):
-        alive = curves[cohort := book.cohorts[pair % width]]
-        moves[cohort] += (
-            amount * values[pair // width][: len(alive) - 1] @ np.diff(alive - alive**0.9)
-        )
+        unit = book.cohorts[pair % width]
+        first, second = (unit.first, unit.second) if isinstance(unit, Couple) else (unit, unit)
+        for value, lives in zip(
+            values(pair // width), ([first], [second], [first, second]), strict=True
+        ):
+            if value is not None:
+                parts.append((amount, value, lives))
+    curves = basis.survival_curves({life for _, _, lives in parts for life in lives})
+    moves: defaultdict[Cohort, float] = defaultdict(float)
+    for amount, value, lives in parts:
+        years = min(len(curves[life]) for life in lives)
+        alive = np.prod([curves[life][:years] for life in lives], axis=0)
+        for life in lives:
+            longer = alive / np.maximum(curves[life][:years], 1e-300) ** 0.1
+            moves[life] += amount * value[: years - 1] @ np.diff(alive - longer)
     return ((cohort, abs(move)) for cohort, move in moves.items())
 
 

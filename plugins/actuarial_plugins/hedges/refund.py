@@ -5,7 +5,6 @@ import numpy as np
 
 from actuarial import (
     Basis,
-    Cohort,
     DataWarning,
     HedgedPortfolio,
     HedgeStrategy,
@@ -15,7 +14,8 @@ from actuarial import (
     Trade,
     checks,
 )
-from actuarial_plugins.hedges._shared import annuities_of, figure
+from actuarial_plugins._types import Floats
+from actuarial_plugins.hedges._shared import annuities_of, death_benefits, figure
 
 
 @attrs.frozen(kw_only=True)
@@ -42,14 +42,12 @@ class RefundHedge(HedgeStrategy):
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         annuities, mean = annuities_of(portfolio, basis)
-        curves = basis.survival_curves(annuities.cohorts)
 
-        def refund(annuity: Schedule, cohort: Cohort) -> Schedule:
-            price = (1 + self.loading) * annuity.reserves(curves[cohort], basis.interest)[0]
-            paid = annuity.present_values(Interest(rate=0))
-            return Schedule.on_death(np.maximum(price - paid, 0))
+        def unspent(annuity: Schedule, survival: Floats) -> Floats:
+            price = (1 + self.loading) * annuity.reserves(survival, basis.interest)[0]
+            return np.asarray(price - annuity.present_values(Interest(rate=0))[: len(survival) - 1])
 
-        riders, lives = annuities.map(refund), annuities.n_lives
+        riders, lives = death_benefits(annuities, basis, unspent).positive(), annuities.n_lives
         price, value = (1 + self.loading) * mean / lives, riders.value(basis).mean
         trade = Trade(
             f"A death benefit of the price (on average {figure(price)}) less payments made, for "

@@ -2,7 +2,6 @@ import attrs
 
 from actuarial import (
     Basis,
-    Cohort,
     HedgedPortfolio,
     HedgeStrategy,
     Portfolio,
@@ -10,7 +9,8 @@ from actuarial import (
     Trade,
     checks,
 )
-from actuarial_plugins.hedges._shared import annuities_of, figure
+from actuarial_plugins._types import Floats
+from actuarial_plugins.hedges._shared import annuities_of, death_benefits, figure
 
 
 @attrs.frozen(kw_only=True)
@@ -28,14 +28,12 @@ class ReserveHedge(HedgeStrategy):
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         annuities, _ = annuities_of(portfolio, basis)
-        curves = basis.survival_curves(annuities.cohorts, scenario=self.scenario)
 
-        def reserve(annuity: Schedule, cohort: Cohort) -> Schedule:
+        def reserve(annuity: Schedule, survival: Floats) -> Floats:
             # What is left of a guarantee is paid anyway.
-            forfeited = annuity.reserves(curves[cohort], basis.interest, guaranteed=False)
-            return Schedule.on_death(forfeited[1:])
+            return annuity.reserves(survival, basis.interest, guaranteed=False)[1:]
 
-        riders = annuities.map(reserve)
+        riders = death_benefits(annuities, basis, reserve, self.scenario)
         value = riders.value(basis).mean
         technical = "mean survival" if self.scenario is None else f"scenario {self.scenario}"
         trade = Trade(

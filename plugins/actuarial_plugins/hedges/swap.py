@@ -1,7 +1,7 @@
 import attrs
 
 from actuarial import Basis, HedgedPortfolio, HedgeStrategy, Portfolio, Trade, checks
-from actuarial_plugins.hedges._shared import annuities_of, figure, insured_lives
+from actuarial_plugins.hedges._shared import annuities_of, figure, insured_lives, whose
 
 
 @attrs.frozen(kw_only=True)
@@ -14,7 +14,7 @@ class MortalitySwap(HedgeStrategy):
     Attributes:
         age: The age of the counterparty's lives.
         share: The fraction of the annuity payments handed over; 5% is 0.05.
-        population: That of its lives, where the basis has several; by default the book's.
+        population: That of its lives, where the basis has several; by default the book's largest.
     """
 
     age: int = attrs.field(validator=checks.whole())
@@ -29,7 +29,7 @@ class MortalitySwap(HedgeStrategy):
         benefit = given.mean / unit.mean
         trade = Trade(
             f"{self.share * 100:g}% of the annuity payments swapped for death benefits of "
-            f"{figure(benefit)} on each of {figure(lives)} other lives aged {self.age}; each leg "
+            f"{figure(benefit)} on each of {whose(insurance)}; each leg "
             f"is worth {figure(given.mean)}. The counterparty's CV on its leg goes from "
             f"{unit.cv:.2%} to {given.cv:.2%}.",
             {

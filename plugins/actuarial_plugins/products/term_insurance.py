@@ -1,15 +1,14 @@
 import attrs
-import numpy as np
 
-from actuarial import Product, Schedule, checks
+from actuarial import Schedule
+from actuarial_plugins.products._cover import TERM, EscalatingCover
 
 
 @attrs.frozen(kw_only=True)
-class TermInsurance(Product):
-    """Pays ``amount`` at the end of the year of death, if that is within ``term`` years."""
+class TermInsurance(EscalatingCover):
+    """Pays ``amount`` on a death within ``term`` years."""
 
-    amount: float = attrs.field(default=1.0, validator=checks.number())
-    term: int = attrs.field(validator=checks.whole(at_least=1))
+    term: int = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:
-        return Schedule.on_death(np.full(min(self.term, years), self.amount))
+        return self._cover_for(min(self.term, years))

@@ -1,14 +1,12 @@
 import attrs
-import numpy as np
 
-from actuarial import Product, Schedule, checks
+from actuarial import Schedule
+from actuarial_plugins.products._cover import EscalatingCover
 
 
 @attrs.frozen(kw_only=True)
-class WholeLifeInsurance(Product):
-    """Pays ``amount`` at the end of the year of death."""
-
-    amount: float = attrs.field(default=1.0, validator=checks.number())
+class WholeLifeInsurance(EscalatingCover):
+    """Pays ``amount`` on death."""
 
     def schedule(self, years: int) -> Schedule:
-        return Schedule.on_death(np.full(years, self.amount))
+        return self._cover_for(years)

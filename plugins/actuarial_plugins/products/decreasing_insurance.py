@@ -1,0 +1,22 @@
+import attrs
+import numpy as np
+
+from actuarial import Schedule, checks
+from actuarial_plugins.products._cover import Cover
+
+
+@attrs.frozen(kw_only=True)
+class DecreasingInsurance(Cover):
+    """Pays ``amount`` on a death in the first year, and less each year until ``term`` ends.
+
+    Attributes:
+        loan_rate: The cover is the balance, at the start of the year, of a loan repaid by level
+            yearly payments at this rate. At 0 it falls by amount / term a year.
+    """
+
+    term: int = attrs.field(validator=checks.whole(at_least=1, at_most=200))
+    loan_rate: float = attrs.field(default=0.0, validator=checks.fraction())
+
+    def schedule(self, years: int) -> Schedule:
+        balance = np.cumsum((1 + self.loan_rate) ** -np.arange(self.term, dtype=np.float64))[::-1]
+        return self._cover(balance / balance[0])

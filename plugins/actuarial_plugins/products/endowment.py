@@ -1,0 +1,16 @@
+import attrs
+import numpy as np
+
+from actuarial import Schedule
+from actuarial_plugins.products._cover import TERM, Cover, at_maturity
+
+
+@attrs.frozen(kw_only=True)
+class Endowment(Cover):
+    """Pays ``amount`` on a death within ``term`` years, or else on survival to the term."""
+
+    term: int = attrs.field(validator=TERM)
+
+    def schedule(self, years: int) -> Schedule:
+        cover = self._cover(np.ones(min(self.term, years)))
+        return cover + at_maturity(self.amount, self.term, years)
