@@ -62,6 +62,9 @@ class Mixture(Scenarios):
         covered = [part._ages(population) for part in self.parts]
         return range(max(ages.start for ages in covered), max(ages.stop for ages in covered))
 
+    def _closed(self, cohort: Cohort, year: int) -> Floats:
+        return np.concatenate([part._closed(cohort, year) for part in self.parts])
+
     def _models(self) -> tuple[int, ...]:
         return tuple(map(len, self.parts))
 

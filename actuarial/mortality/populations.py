@@ -81,6 +81,9 @@ class Populations(Scenarios):
     def _ages(self, population: str | None) -> range:
         return self._part(population)._ages(None)
 
+    def _closed(self, cohort: Cohort, year: int) -> Floats:
+        return self._part(cohort.population)._closed(attrs.evolve(cohort, population=None), year)
+
     def _first_extended_age(self, population: str | None) -> int | None:
         return self._part(population)._first_extended_age(None)
 

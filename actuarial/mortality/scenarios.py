@@ -257,14 +257,9 @@ class Scenarios(ABC):
 
     def _closed(self, cohort: Cohort, year: int) -> Floats:
         """One year's q, which is 1 in any scenario that has ended by that age."""
-        return np.concatenate(
-            [
-                leaf._death_probabilities(cohort, year, 1)[:, 0]
-                if cohort.age <= leaf._ages(cohort.population)[-1]
-                else np.ones(len(leaf))
-                for leaf in self._leaves()
-            ]
-        )
+        if cohort.age > self._ages(cohort.population)[-1]:
+            return np.ones(len(self))
+        return self._death_probabilities(cohort, year, 1)[:, 0]
 
     def _first_extended_age(self, population: str | None) -> int | None:
         """None if the limiting age comes straight after the oldest fitted one, or is it."""

@@ -56,7 +56,8 @@ def test_different_likelihoods_are_all_scored_as_poisson(data):
     with pytest.warns(act.DataWarning, match="svd: No weight was given to 1 cell"):
         table = act.compare_models({"svd": LeeCarter(method="svd"), "cbd": CBD()}, data)
     used = data.deaths > 0
-    expected = CBD().fit(data, weights=used).fitted_rates.to_numpy() * data.exposures
+    q = 1 - np.exp(-CBD().fit(data, weights=used).fitted_rates.to_numpy())
+    expected = q / (1 - q / 2) * data.exposures
     assert table.loc["cbd", "log_likelihood"] == pytest.approx(
         stats.poisson.logpmf(data.deaths, expected)[used].sum()
     )

@@ -100,6 +100,10 @@ class CommonFactorFit(AgePeriodCohortFit):
         assert isinstance(self.model, CommonFactorModel)
         return self.model
 
+    @property
+    def _shared_terms(self) -> bytes:
+        return self._parameters.period[: len(self._names) // 2].tobytes()
+
     def _period_specs(self) -> tuple[Arima, ...]:
         model, n = self._common_model, len(self._names) // 2
         return (*model._period_specs(n), *[model.own_arima] * n)

@@ -13,7 +13,7 @@ from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.mortality.apc.cautions import cohort_cautions
 from actuarial.mortality.apc.dynamics import Dynamics
-from actuarial.mortality.apc.identify import checked_null_space, normalise
+from actuarial.mortality.apc.identify import aligned, checked_null_space, normalise
 from actuarial.mortality.apc.solve import solve_near
 from actuarial.mortality.apc.structure import Parameters, Structure
 from actuarial.mortality.grid.fit import GridFit, Replicate, Resample, labelled, labels
@@ -118,7 +118,7 @@ class AgePeriodCohortFit(GridFit):
     @cached_property
     def _dynamics(self) -> Dynamics:
         model = self._model
-        weights = model._weights_of_years(self.data) * np.isin(self.data.years, self._cells.years)
+        weights = self._given_weights.max(axis=0) * np.isin(self.data.years, self._cells.years)
         specs = self._period_specs()
         return Dynamics(
             self._structure, weights, specs, model.cohort_arima, model.drift_uncertainty
@@ -160,7 +160,9 @@ class AgePeriodCohortFit(GridFit):
         null = self._null
         try:
             solution = solve_near(structure, self._parameters, null, self.model.max_iterations)
-            return normalise(structure, solution.parameters) if solution.converged else None
+            if not solution.converged:
+                return None
+            return aligned(normalise(structure, solution.parameters), self._parameters)
         except InputError:  # the resampled deaths leave some rate undetermined
             return None
 

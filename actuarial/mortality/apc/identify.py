@@ -82,6 +82,13 @@ def normalise(structure: Structure, parameters: Parameters) -> Parameters:
     return attrs.evolve(parameters, age_effect=age_effect, loadings=loadings, period=period)
 
 
+def aligned(refit: Parameters, fit: Parameters) -> Parameters:
+    """Give a refit's loadings the fit's sign, which a sum near zero leaves to chance."""
+    signs = np.where((refit.loadings * fit.loadings).sum(axis=0) < 0, -1.0, 1.0)
+    period = refit.period * signs[:, None]
+    return attrs.evolve(refit, loadings=refit.loadings * signs, period=period)
+
+
 def _sums(loadings: Floats) -> Floats:
     """Of each column; one that sums to nothing is given unit length instead."""
     sums, lengths = loadings.sum(axis=0), np.linalg.norm(loadings, axis=0)

@@ -11,7 +11,7 @@ from actuarial._text import distinct, label
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.mortality.grid.cells import single_ages
-from actuarial.mortality.grid.families import Counts, Poisson
+from actuarial.mortality.grid.families import Binomial, Counts, Poisson
 from actuarial.mortality.grid.fit import GridFit
 from actuarial.mortality.grid.links import to_rates
 from actuarial.mortality.grid.model import GridModel
@@ -108,6 +108,10 @@ def _scores(fit: GridFit, own_likelihood: bool) -> tuple[object, ...]:
     cells, data, size = fit._cells, fit.data, fit.n_parameters
     weights = cells.family.weights
     log_rates = np.log(np.where(cells.used, to_rates(fit._predictor, cells.link), 1))
+    if isinstance(cells.family, Binomial):
+        # Its q counts deaths in E + D / 2, which implies this central rate.
+        q = -np.expm1(-np.exp(log_rates))
+        log_rates = np.log(q / (1 - q / 2))
     if own_likelihood and isinstance(cells.family, Counts):
         name, deviance, log_likelihood = fit.method, fit.deviance, fit.log_likelihood
     elif data.deaths is not None and data.exposures is not None:

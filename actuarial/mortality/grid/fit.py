@@ -238,6 +238,17 @@ class GridFit(Projecting):
     def _years(self) -> "pd.Index[int]":
         return labels(self._cells.years, "year")
 
+    @property
+    def _given_weights(self) -> Floats:
+        """The caller's weight for each cell of the data, that of its year included."""
+        cells = np.ones(self.data.rates.shape) if self._weights is None else self._weights
+        return cells * self.model._weights_of_years(self.data)
+
+    @property
+    def _shared_terms(self) -> bytes | None:
+        """The same for all fits that have terms in common."""
+        return None
+
     def _rates(self) -> Floats:
         return np.where(self._estimated, to_rates(self._predictor, self._cells.link), np.nan)
 
@@ -289,16 +300,16 @@ class GridFit(Projecting):
         cells = self._cells
         if self.model.jump_off == "fitted":
             return np.zeros_like(factors.level)
-        weights = self.model._weights_of_years(self.data)[cells.years - self.data.years[0]]
-        column = np.flatnonzero(weights == weights.max())[-1]
-        year, rates = cells.years[column], cells.rates[:, column]
+        rows = np.arange(len(cells.ages))
+        weights = self._given_weights[rows][:, cells.years - self.data.years[0]]
+        columns = len(cells.years) - 1 - weights[:, ::-1].argmax(axis=1)
+        years, rates = cells.years[columns], cells.rates[rows, columns]
         if not (usable := np.isfinite(rates) & (rates > 0)).all():
             raise InputError(
-                f"the observed rate in {year} is zero or missing at age "
+                f"the observed rate in {spans(years[~usable])} is zero or missing at age "
                 f"{spans(cells.ages[~usable])}; use jump_off='fitted', or narrow the ages."
             )
-        rows = np.arange(len(rates))
-        fitted = factors.fitted(rows, np.full(len(rows), column), year - cells.ages)
+        fitted = factors.fitted(rows, columns, years - cells.ages)
         return to_link(rates, cells.link)[:, None] - fitted
 
     def _with_history(self, limiting_age: int, **options: Any) -> Scenarios:

@@ -9,6 +9,7 @@ import numpy as np
 from actuarial import checks
 from actuarial._arrays import Floats, symmetric_root
 from actuarial.errors import InputError
+from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.projecting import Projecting
 from actuarial.mortality.grid.simulation import Sharing
 from actuarial.mortality.model import FittedModel
@@ -70,11 +71,26 @@ def simulate(
         if (term := factors.cohort) is not None:
             cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
     side_by_side(alone)  # refuses fits that end apart
+    _check_resampled_together(fits)
     period, cohort = _mixes(periods, "year"), _mixes(cohorts, "cohort")
     first = min((end for end, _ in cohorts.values()), default=0)
     lags = {name: end - first for name, (end, _) in cohorts.items()}
     sharing = {k: Sharing(period[k], cohort.get(k), lags.get(k, 0)) for k in names}
     return side_by_side({name: attrs.evolve(alone[name], sharing=sharing[name]) for name in fits})
+
+
+def _check_resampled_together(fits: Mapping[str, FittedModel]) -> None:
+    """A path must take the same refit of a common term in every population that has it."""
+    seen: dict[bytes, tuple[str, object]] = {}
+    for name, fit in fits.items():
+        if isinstance(fit, Projecting) and (terms := fit._central._shared_terms):
+            own = (fit.method, fit.seed, len(fit)) if isinstance(fit, BootstrapFit) else None
+            other, theirs = seen.setdefault(terms, (name, own))
+            if theirs != own:
+                raise InputError(
+                    f"the fits for {other!r} and {name!r} have a common term; bootstrap both "
+                    "with the same number of refits, seed and method, or neither."
+                )
 
 
 def _mixes(histories: Mapping[str, tuple[int, Floats]], unit: str) -> dict[str, Floats]:

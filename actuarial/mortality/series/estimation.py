@@ -110,7 +110,9 @@ def _by_statsmodels(start: Arma, series: Floats, weights: Floats) -> tuple[Arma,
 
     trend = times**d / math.factorial(d) if start.constant else None
     model = (Weighted if noise.any() else SARIMAX)(values, trend, order=(p, d, q))
-    guess = np.array([*[0.0] * start.constant, *start.ar, *start.ma, 1.0])
+    # A unit root of the moving average is always a stationary point, so start inside it.
+    inside = np.multiply(start.ma, 0.9 ** np.arange(1, q + 1))
+    guess = np.array([*[0.0] * start.constant, *start.ar, *inside, 1.0])
     quiet = {"disp": False, "warn_convergence": False, "cov_type": "none", "maxiter": 2000}
     try:
         with np.errstate(all="ignore"):

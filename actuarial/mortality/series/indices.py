@@ -100,6 +100,8 @@ class ArimaIndices:
             ar, ma = np.array([a.ar for a in own]), np.array([a.ma for a in own])
             transition = np.array([maps[arma].transition for arma in own])
             processes.append(_Process(own[0].differences, ar, ma, transition, each.reading, state))
+        if any(((each > 0) != (weights[0] > 0)).any() for each in weights):
+            shocks = _on_shared_steps(shocks)
         return cls(tuple(processes), triangular(shocks)[0], shocks[0])
 
     @property
@@ -136,6 +138,14 @@ class ArimaIndices:
     @property
     def _n_errors(self) -> int:
         return max(int(process.state.shape[2]) - 1 for process in self.processes)
+
+
+def _on_shared_steps(shocks: Floats) -> Floats:
+    """Innovations with each index's own variance, and the correlation of the steps all have."""
+    sizes = np.linalg.norm(shocks, axis=-1, keepdims=True)
+    shared = shocks * (np.abs(shocks[0]) >= 1e-9 * sizes[0]).all(axis=0)
+    left = np.linalg.norm(shared, axis=-1, keepdims=True)
+    return np.where(left > 0, shared * sizes / np.where(left > 0, left, 1), shocks)
 
 
 def triangular(shocks: Floats) -> tuple[Floats, Floats]:

@@ -69,17 +69,19 @@ class SmoothFit(GridFit):
         sizes[sizes < 1e-12 * sizes[-1]] = 0
         turn = np.kron(np.eye(KNOWN), axes)
         covariance = turn.T @ self._inference[1][-len(turn) :, -len(turn) :] @ turn
-        thetas = theta[:, :, None]
-        if replicates is not None:  # whose spread takes the place of that covariance
-            thetas = np.stack([x.parameters.reshape(size, -1).T for x in replicates], axis=-1)
-            covariance = np.zeros_like(covariance)
-        thetas = axes.T @ thetas
+        scale = 1.0 if isinstance(self._cells.family, Counts) else self.dispersion
+        thetas = axes.T @ theta[:, :, None]
+        if replicates is not None:
+            thetas = axes.T @ np.stack([x.parameters.reshape(size, -1).T for x in replicates], -1)
+            # Their spread carries the sampling error, but not that which smoothing brings.
+            spread = np.cov(thetas[-KNOWN:].reshape(len(turn), -1), bias=True)
+            covariance -= spread / (scale or 1)
         future = SplineIndices.of(
             thetas[-KNOWN:],
             covariance,
             self.age_smoothing * sizes,
             self.year_smoothing,
-            1.0 if isinstance(self._cells.family, Counts) else self.dispersion,
+            scale,
             self._spacing,
             int(self.data.years[-1] - self._cells.years[-1]),
             axes,
