@@ -32,6 +32,7 @@ from actuarial.mortality.apc.model import AgePeriodCohortModel
 from actuarial.mortality.apc.predictor import Predictor
 from actuarial.mortality.choosing.backtest import Backtest, backtest
 from actuarial.mortality.choosing.comparison import compare_models
+from actuarial.mortality.experience import Experience, actual_to_expected
 from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.joint import simulate
 from actuarial.mortality.model import FittedModel, MortalityModel
@@ -41,11 +42,15 @@ from actuarial.mortality.smooth.index import lifemetrics_index
 from actuarial.mortality.smooth.model import SmoothModel
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
+from actuarial.portfolio.capital import Capital, solvency_capital
 from actuarial.portfolio.couple import Couple
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.pricing import net_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation
-from actuarial.reading.sources import read_life_table, read_mortality
+from actuarial.reading.curves import read_curve
+from actuarial.reading.policies.book import read_policies
+from actuarial.reading.sources import read_improvement, read_life_table, read_mortality
 from actuarial.reading.text import read_text
 from actuarial.registry.hookspecs import hookimpl
 from actuarial.registry.reader import Reader, Reading
@@ -62,12 +67,14 @@ __all__ = [
     "Basis",
     "Block",
     "BootstrapFit",
+    "Capital",
     "Cohort",
     "CommonFactorModel",
     "ConvergenceError",
     "ConvergenceWarning",
     "Couple",
     "DataWarning",
+    "Experience",
     "FittedModel",
     "HedgeStrategy",
     "HedgedPortfolio",
@@ -92,6 +99,7 @@ __all__ = [
     "Trade",
     "Valuation",
     "__version__",
+    "actual_to_expected",
     "backtest",
     "checks",
     "compare",
@@ -100,9 +108,15 @@ __all__ = [
     "least_variance_notionals",
     "lifemetrics_index",
     "load",
+    "net_premium",
+    "read_curve",
+    "read_improvement",
     "read_life_table",
     "read_mortality",
+    "read_policies",
     "read_text",
+    "reserve_adequacy",
     "save",
     "simulate",
+    "solvency_capital",
 ]

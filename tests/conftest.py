@@ -67,3 +67,12 @@ def cli(monkeypatch, capsys, tmp_path):
         return SimpleNamespace(code=stopped.value.code, **capsys.readouterr()._asdict())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def two_sexes(fit):
+    """A few futures of men and women, on a yield curve."""
+    women = LeeCarter().fit(invented_data(seed=5))
+    paths = act.simulate({"men": fit, "women": women}, 12, seed=1, limiting_age=110)
+    curve = act.Interest.from_curve({1: 0.01, 5: 0.025, 20: 0.04})
+    return act.Basis(paths.adjusted(factor=0.7, population="women"), curve)

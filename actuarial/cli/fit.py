@@ -88,7 +88,7 @@ def fit(
         weights = fit_options.year_weights(year_weight or ())
         models = fit_options.models(model or ["lee-carter"], weights, Options(registry, Path()))
         ranges = fit_options.span(ages, "--ages"), fit_options.span(years, "--years")
-        data, reading, _ = read_data(source, sex, *ranges, registry)
+        data, reading = read_data(source, sex, *ranges, registry)
         if save is not None and save.resolve() in {path.resolve() for path in reading.files}:
             raise InputError(f"--save {save} would overwrite the data; give another name.")
         fits = comparison.fit_alike(models, data)

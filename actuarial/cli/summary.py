@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from actuarial._text import count, spans
+from actuarial.cli import analyses
 from actuarial.cli.terminal import definitions, headed, ruled, text
 from actuarial.data.mortality_data import MortalityData
 from actuarial.hedging.compare import UNHEDGED
@@ -27,7 +28,15 @@ def sections(results: Results) -> list[RenderableType]:
         parts.append(headed("The book under each hedge", _hedges(results)))
         bought = zip(table.index[1:], table["bought"].iloc[1:], strict=True)
         parts.append(headed("What each hedge buys", definitions(bought)))
-    notes = dict.fromkeys(note for note in results.comparison["note"] if note)
+    parts += analyses.sections(results.analyses, _decimals(results))
+    noted = (
+        x["note"]
+        for name, x in results.analyses.items()
+        if name in ("sizes", "later") and "note" in x
+    )
+    notes = dict.fromkeys(
+        note for each in (results.comparison["note"], *noted) for note in each if note
+    )
     return parts + [text(note) for note in notes]
 
 
@@ -45,31 +54,48 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
     models = []
     for weight, fits in zip(mortality.weights, mortality.fits, strict=True):
         for each in fits:
-            whose = "" if each.population is None else f", {each.population}"
+            whose = _whose(each.population)
             if each.data is not None:
                 data[f"Data{whose}", coverage(each.data, each.sex)] = None
             facts = ", ".join(_fact(name, value) for name, value in each.fit.summary().items())
             model = each.model if len(mortality.fits) == 1 else f"{each.model}, weight {weight:g}"
             models.append((f"Model{whose}", f"{model}: {facts}" if facts else model))
+    for name, table in mortality.tables.items():
+        models.append((f"Table{_whose(name)}", table.description))
+    for (_, name), change in mortality.adjustments.items():
+        words = f"q times {change.factor:.4g}"
+        if (found := change.experience) is not None:
+            words += (
+                f", from {found.actual:,.10g} deaths against {found.expected:,.1f} expected "
+                f"({found.level:.0%} interval {found.lower:.3f} to {found.upper:.3f})"
+            )
+        shifted = f"; ages shifted by {change.age_shift:+}" * bool(change.age_shift)
+        models.append((f"Adjusted{_whose(name)}", words + shifted))
     return [*data, *models]
+
+
+def _whose(population: str | None) -> str:
+    return "" if population is None else f", {population}"
 
 
 def _assumptions(results: Results) -> RenderableType:
     study, scenarios = results.study, results.basis.mortality
     kind = "quantile scenario" if results.judging_seed is None else "simulated path"
     futures = f"{count(len(scenarios), kind)}, to age {scenarios.limiting_age}."
-    if len(scenarios.populations) > 1 and results.judging_seed is not None:
+    if study.scenarios is None:
+        futures = f"One, to age {scenarios.limiting_age}."
+    elif len(scenarios.populations) > 1 and results.judging_seed is not None:
         link = "correlated" if study.scenarios.correlated else "independent"
         futures += f" The populations are {link}."
     if len(results.books) > 1 or results.judging_seed is not None:
         futures += f" {results.judging}"
-    lives = study.portfolio.holdings().n_lives
+    lives = results.valuation._book.n_lives
     dated = "" if results.valuation.year is None else f" at 1 January {results.valuation.year}"
     return definitions(
         [
             *_fits(results.mortality),
             ("Futures", futures),
-            ("Interest", f"{study.interest.rate:.3%} a year (force {study.interest.force:.3%})"),
+            ("Interest", results.basis.interest._describe()),
             ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, valued{dated}"),
         ]
     )
@@ -93,7 +119,7 @@ def _risk(results: Results) -> RenderableType:
 
     rows = [
         ("Expected present value", value.mean, ""),
-        ("Standard deviation", value.std, f"CV {value.cv:.3%}" if value.mean > 0 else ""),
+        ("Standard deviation", value.std, f"CV {value.cv:.3%}" if value._has_cv else ""),
         (
             "  pooling: chance in who dies",
             math.sqrt(value.pooling_variance),
@@ -114,14 +140,18 @@ def _risk(results: Results) -> RenderableType:
     if scenarios.oldest_fitted_age + 1 < scenarios.limiting_age:
         name = f"Value on ages extended above {scenarios.oldest_fitted_age}"
         rows.append(
-            (name, value.extended_value, share(value.extended_value, value.mean, "the value"))
+            (
+                name,
+                value.extended_value,
+                share(value.extended_value, value.mean * value._has_cv, "the value"),
+            )
         )
     table = Table.grid(padding=(0, 2))
     table.add_column()
     table.add_column(justify="right", overflow="fold")
     for name, amount, remark in rows:
         table.add_row(text(name), text(f"{amount:z,.{digits}f}"), text(remark))
-    if value.mean <= 0:
+    if not value._has_cv:
         return table
     limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
     return Group(table, text(limit))
@@ -132,7 +162,7 @@ def _hedges(results: Results) -> RenderableType:
     table = ruled("Hedge", ("Cost", "Cost\nadded", "Std dev", "CV", "CV\ncut", "Variance\ncut"))
     base = comparison["cost"].iloc[0]
     for name, row in comparison.iterrows():
-        added = row["cost"] / base - 1 if base > 0 else math.nan
+        added = row["cost"] / base - 1 if base > 0 and results.valuation._has_cv else math.nan
         changes = [added, row["risk_reduction"], row["variance_reduction"]]
         extra, *cuts = ("" if name == UNHEDGED else _percent(each, 1) for each in changes)
         cells = [f"{row['cost']:z,.{digits}f}", extra, f"{row['std']:,.{digits}f}"]

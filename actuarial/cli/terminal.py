@@ -12,6 +12,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from actuarial._problems import ITEM
 from actuarial.errors import ActuarialWarning
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -52,8 +53,8 @@ def show(*parts: RenderableType) -> None:
 
 
 def tell(message: str) -> None:
-    """One line on standard error, so that standard output holds only results."""
-    sys.stderr.write(f"{printable(message)}\n")
+    """On standard error, so that standard output holds only results. Only a list has more lines."""
+    sys.stderr.write(ITEM.join(map(printable, message.split(ITEM))) + "\n")
 
 
 def headed(title: str, body: RenderableType) -> RenderableType:

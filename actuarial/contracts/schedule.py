@@ -139,6 +139,10 @@ class Schedule(Product):
             raise InputError(f"{asked} is for payments on one life; take each part() in turn.")
         return self._legs
 
+    def _before(self, years: int) -> "Schedule":
+        """The policy years up to that time."""
+        return _of({leg: amounts[:years] for leg, amounts in self._legs.items()})
+
     def _after(self, years: int) -> "Schedule":
         """The policy years from that time on, if every life is then alive."""
         later = Schedule()
@@ -196,6 +200,12 @@ def schedule_of(product: Product) -> Schedule:
     if not isinstance(schedule, Schedule):
         raise PluginError(f"{type(product).__name__}.schedule() must return a Schedule.")
     return schedule
+
+
+def level_premiums(term: int | None, frequency: int) -> Schedule:
+    """1 a year, received in advance; with no term, for life."""
+    years = HORIZON if term is None else min(checks.whole(at_least=1).clean("term", term), HORIZON)
+    return Schedule.on_survival(np.full(years, -1.0), timing="advance", frequency=frequency)
 
 
 def _of(legs: Mapping[Leg, Floats]) -> Schedule:

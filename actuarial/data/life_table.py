@@ -5,8 +5,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from actuarial import checks
 from actuarial._arrays import Floats, floats, keeps_read_only, read_only
+from actuarial._text import count
 from actuarial.data.ages import AGE, MAX_AGE
+from actuarial.data.by_age import ByAge
 from actuarial.errors import InputError
 
 
@@ -17,36 +20,70 @@ class LifeTable:
 
     The table ends at its first q of 1. If it has none, it ends with q = 1 at the next age.
     A pandas Series is read by its index; otherwise the ages start at ``first_age``, by default 0.
+
+    A select table also has ``select``, with a row for each age at selection and a column for each
+    duration from 0. The other rates are then ultimate, and serve where no duration is given.
     """
 
     death_probabilities: Floats
     first_age: int
+    _select: ByAge | None
 
-    def __init__(self, death_probabilities: ArrayLike, *, first_age: int | None = None) -> None:
+    def __init__(
+        self,
+        death_probabilities: ArrayLike,
+        *,
+        first_age: int | None = None,
+        select: pd.DataFrame | None = None,
+    ) -> None:
         q = floats(death_probabilities, "death_probabilities")
         if q.ndim != 1 or not q.size:
             raise InputError("death_probabilities must be a flat list with one value an age.")
         if first_age is None and isinstance(death_probabilities, pd.Series):
             first_age = _first_of(death_probabilities.index)
         first = AGE.clean("first_age", 0 if first_age is None else first_age)
-        self.__attrs_init__(_closed(q, first), first)
+        self.__attrs_init__(_closed(q, first), first, None if select is None else _checked(select))
+
+    @property
+    def select(self) -> pd.DataFrame | None:
+        """The select rates, if it has any."""
+        return None if self._select is None else self._select.to_frame("duration")
 
     @property
     def limiting_age(self) -> int:
         """The highest age anyone reaches; q is 1 there."""
         return self.first_age + len(self.death_probabilities) - 1
 
-    def q(self, age: int) -> float:
-        """The probability that a life aged exactly ``age`` dies within a year."""
-        return float(self._onwards(age)[0])
+    def q(self, age: int, *, duration: int | None = None) -> float:
+        """The probability that a life aged exactly ``age`` dies within a year.
 
-    def survival(self, age: int) -> Floats:
+        ``duration`` is the years since it was selected, here and below.
+        """
+        return float(self._onwards(age, duration, 1)[0])
+
+    def survival(self, age: int, *, duration: int | None = None) -> Floats:
         """The probability of living t = 0, 1, ... more years, from 1 down to 0."""
-        return read_only(np.append(1.0, np.cumprod(1 - self._onwards(age))))
+        return read_only(np.append(1.0, np.cumprod(1 - self._onwards(age, duration))))
 
-    def life_expectancy(self, age: int) -> float:
+    def life_expectancy(self, age: int, *, duration: int | None = None) -> float:
         """Complete expectation of life in years, with deaths uniform within each year."""
-        return float(self.survival(age).sum() - 0.5)
+        return float(self.survival(age, duration=duration).sum() - 0.5)
+
+    def adjusted(self, *, factor: float = 1.0, age_shift: int = 0) -> "LifeTable":
+        """The table on which a life aged x meets ``factor`` times this one's q(x + ``age_shift``).
+
+        A q of 1 stays 1, and the table ends sooner if the factor takes another q to 1.
+        """
+        factor, shift = checked_adjustment(factor, age_shift, self.limiting_age)
+        q = scaled(self.death_probabilities, factor)
+        q, first = q[: np.argmax(q == 1) + 1], self.first_age - shift
+        select = self.select
+        if select is not None:
+            select[:] = scaled(select.to_numpy(), factor)
+            select = select.set_axis(select.index - shift).loc[0:]
+        return LifeTable(
+            q[min(max(-first, 0), len(q) - 1) :], first_age=max(first, 0), select=select
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """By age: ``q``, ``survivors`` out of 1, and ``life_expectancy``."""
@@ -58,16 +95,68 @@ class LifeTable:
         }
         return pd.DataFrame(columns, index=pd.Index(ages, name="age"))
 
-    def _onwards(self, age: int) -> Floats:
+    @property
+    def _youngest(self) -> int:
+        """Select rates can start below the ultimate ones."""
+        return min(self.first_age, self._select.first_age if self._select else self.first_age)
+
+    @property
+    def _select_period(self) -> int:
+        return 0 if self._select is None else len(self._select.columns)
+
+    def _onwards(self, age: int, duration: int | None, years: int | None = None) -> Floats:
+        """The rates met from this age on."""
         age = AGE.clean("age", age)
-        if not self.first_age <= age <= self.limiting_age:
+        if not self._youngest <= age <= self.limiting_age:
             raise InputError(
-                f"age {age} is outside the table; use {self.first_age} to {self.limiting_age}."
+                f"age {age} is outside the table; use {self._youngest} to {self.limiting_age}."
             )
-        return self.death_probabilities[age - self.first_age :]
+        q = np.append(np.full(self.first_age, np.nan), self.death_probabilities)[age:]
+        selected = ""
+        if duration is not None and self._select is not None:
+            since, ages = AGE.clean("duration", duration), self._select.ages
+            selected = f" for a life selected at {age - since}"
+            early = q[:-1][: max(self._select_period - since, 0)]
+            if early.size and age - since not in ages:
+                raise InputError(
+                    f"age {age} at duration {since} was selected at {age - since}, but the table "
+                    f"selects at {ages[0]}-{ages[-1]}; correct it, or leave duration out."
+                )
+            if early.size:
+                early[:] = self._select.values[ages.index(age - since), since : since + len(early)]
+        if (absent := np.flatnonzero(np.isnan(q[:years]))).size:
+            raise InputError(
+                f"the table has no rate at age {age + absent[0]}{selected}; "
+                f"{'use another table' if selected else 'give a duration, as it has select rates'}."
+            )
+        return q[:years]
 
     def __repr__(self) -> str:
-        return f"<LifeTable: ages {self.first_age}-{self.limiting_age}>"
+        select = f", select for {count(self._select_period, 'year')}" if self._select else ""
+        return f"<LifeTable: ages {self.first_age}-{self.limiting_age}{select}>"
+
+
+def checked_adjustment(factor: float, age_shift: int, last: int) -> tuple[float, int]:
+    """For mortality that has ``last`` for its limiting age."""
+    if (factor := checks.number(above=0).clean("factor", factor)) >= 20:
+        raise InputError(
+            f"factor={factor:g} is too large; for {factor:g}%, write {factor / 100:g}."
+        )
+    return factor, checks.whole(at_least=last - MAX_AGE, at_most=last).clean("age_shift", age_shift)
+
+
+def scaled(q: Floats, factor: float | Floats, extra: float | Floats = 0.0) -> Floats:
+    """Certain death stays certain, and no probability passes 1."""
+    return np.where(q == 1, 1.0, np.minimum(q * factor + extra, 1))
+
+
+def _checked(frame: pd.DataFrame) -> ByAge:
+    select = ByAge.of(frame, "select", "duration")
+    if select.first_column != 0:
+        raise InputError("the durations of select must start at 0, the year of selection.")
+    outside = (select.values < 0) | (select.values > 1)
+    select.refuse(outside, "the select q", "duration", "give probabilities from 0 to 1")
+    return select
 
 
 def _first_of(index: "pd.Index[int]") -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._text import count, listing, spans
 from actuarial.data.ages import Span, within
+from actuarial.data.sexes import SEXES, standard_sex
 from actuarial.errors import DataWarning, InputError, warn
 
 _HEADERS = {
@@ -20,12 +21,10 @@ _HEADERS = {
     "exposure": ("exposure", "exposures"),
     "m": ("m", "mx", "rate", "rates"),
     "q": ("q", "qx"),
+    "duration": ("duration",),
+    "improvement": ("improvement",),
 }
-_SEXES = {
-    "female": ("female", "females", "f", "woman", "women"),
-    "male": ("male", "males", "m", "man", "men"),
-    "total": ("total", "both", "all"),
-}
+_MEASURES = "either deaths and exposure, or m, or q"
 _MISSING = ("", ".", "na", "n/a", "nan")
 
 
@@ -53,8 +52,11 @@ class TidyTable:
     measures: tuple[str, ...]
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, *, prefer_q: bool = False) -> Self:
-        """Find the columns: counts before rates, or with ``prefer_q`` the other way round."""
+    def of(cls, frame: pd.DataFrame, *, prefer_q: bool = False, scale: bool = False) -> Self:
+        """Find the columns: counts before rates, or with ``prefer_q`` the other way round.
+
+        With ``scale``, the table holds rates of improvement instead.
+        """
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}.")
         if any(column_meaning(name) and name not in frame for name in frame.index.names):
@@ -68,11 +70,15 @@ class TidyTable:
             if name is not None:
                 found[name] = header
         choices = [("deaths", "exposure"), ("m",), ("q",)][:: -1 if prefer_q else 1]
+        if scale:
+            choices = [("improvement",)]
+        elif "improvement" in found and not {"deaths", "m", "q"} & set(found):
+            raise InputError("this does not hold death probabilities; use read_improvement.")
         measures = next((names for names in choices if set(names) <= set(found)), None)
         if measures is None or "age" not in found:
             raise InputError(
                 f"the columns are {listing(map(repr, frame.columns))}; "
-                "name them year, age, and either deaths and exposure, or m, or q."
+                f"name them year, age, and {'improvement' if scale else _MEASURES}."
             )
         if frame.empty:
             raise InputError("the table has no rows.")
@@ -86,24 +92,54 @@ class TidyTable:
 
     def grids(self, *, sex: str | None, ages: Span | None, years: Span | None) -> Grids:
         """Select one population and lay it out. Every age must appear once in every year."""
+        if "duration" in self.frame and not self._blank("duration").all():
+            raise InputError("this is a select table, with durations; use read_life_table.")
+        if "sex" in self.frame and "deaths" in self.measures and standard_sex(sex) == "total":
+            held = sorted(map(standard_sex, self.frame["sex"].unique()))
+            if list(dict.fromkeys(held)) == ["female", "male"]:
+                return _total(
+                    *(self.grids(sex=x, ages=ages, years=years) for x in ("female", "male"))
+                )
+        return self.of_sex(sex)._lay_out(ages, years)
+
+    def split_select(self) -> "tuple[Self, pd.DataFrame | None]":
+        """The ultimate rows, and the others' q by age at selection and duration."""
+        if "duration" not in self.frame or (ultimate := self._blank("duration")).all():
+            return self, None
+        if not ultimate.any() or self.measures != ("q",) or "year" in self.frame:
+            raise InputError(
+                "a select table needs age, duration and q, and no year; "
+                "give its ultimate rates in rows whose duration is empty."
+            )
+        rows = self._where(~ultimate)
+        since = rows._whole("duration")[0]
+        selected = rows._whole("age")[0] - since
+        rows._refuse("duration", selected < 0, "age is the attained age, so cannot be less")
+        q = pd.Series(rows._numbers("q"), [selected, since])
+        rows._refuse("age", q.index.duplicated(), "an earlier row has that age and duration")
+        ages = range(selected.min(), selected.max() + 1)
+        grid = q.unstack().reindex(index=ages, columns=range(since.min(), since.max() + 1))
+        return self._where(ultimate), grid
+
+    def of_sex(self, sex: str | None) -> Self:
         if "sex" not in self.frame:
-            return self._lay_out(ages, years)
+            return self
         self._refuse("sex", self._blank("sex"), "fill it in")
-        labels = self.frame["sex"].map({value: _sex(value) for value in self.frame["sex"].unique()})
+        labels = self.frame["sex"].map(
+            {value: standard_sex(value) for value in self.frame["sex"].unique()}
+        )
         held = sorted(labels.unique())
         if sex is None and len(held) > 1:
             raise InputError(f"the data hold several sexes; set sex to one of {listing(held)}.")
-        wanted = held[0] if sex is None else _sex(sex)
-        if wanted in _SEXES and (odd := ~labels.isin(_SEXES).to_numpy()).any() and wanted in held:
+        wanted = held[0] if sex is None else standard_sex(sex)
+        if wanted in SEXES and (odd := ~labels.isin(SEXES).to_numpy()).any() and wanted in held:
             warn(
                 f"Ignored {count(odd.sum(), 'row')} of no known sex, the first at "
                 f"{self._first('sex', odd)}; correct any that is misspelt.",
                 DataWarning,
             )
         if wanted in held:
-            return self._where((labels == wanted).to_numpy())._lay_out(ages, years)
-        if wanted == "total" and held == ["female", "male"] and "deaths" in self.measures:
-            return _total(*(self.grids(sex=one, ages=ages, years=years) for one in held))
+            return self._where((labels == wanted).to_numpy())
         raise InputError(f"the data hold no sex {sex!r}; choose from {listing(map(repr, held))}.")
 
     def _lay_out(self, ages: Span | None, years: Span | None) -> Grids:
@@ -158,7 +194,8 @@ class TidyTable:
             values = np.array([_number(value) for value in column])
             unread = ~np.isfinite(values) & ~self._blank(name)
             self._refuse(name, unread, "give a number, or leave it empty if it was not observed")
-        self._refuse(name, values < 0, "it cannot be negative")
+        if name != "improvement":
+            self._refuse(name, values < 0, "it cannot be negative")
         if name == "q":
             self._refuse(name, values > 1, "give probabilities, not per cent or per mille")
         return values
@@ -187,11 +224,6 @@ def _number(value: Any) -> float:
         return np.nan if "_" in str(value) else float(value)
     except (TypeError, ValueError):
         return np.nan
-
-
-def _sex(label: object) -> str:
-    word = str(label).strip().lower()
-    return next((name for name, spellings in _SEXES.items() if word in spellings), word)
 
 
 def _refuse_gaps(values: Ints, name: str, first: int, last: int) -> None:

@@ -11,8 +11,9 @@ from actuarial._text import distinct, label
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.moments import NO_MEANING, Utility
 from actuarial.portfolio.portfolio import Portfolio
-from actuarial.portfolio.valuation import NOT_POSITIVE, Utility, Valuation
+from actuarial.portfolio.valuation import Valuation
 
 UNHEDGED = "unhedged"
 
@@ -105,7 +106,7 @@ def tabulate(books: Mapping[str, Portfolio], valuations: Mapping[str, Valuation]
             "systematic_variance": each.systematic_variance,
             "extended_value": each.extended_value,
         }
-        notes = [NOT_POSITIVE] * (min(each.mean, each.cost, base.mean) <= 0)
+        notes = [NO_MEANING] * bool(each._note or not base._has_cv)
         notes += ["The unhedged book has no risk to reduce."] * (base.variance == 0)
         bought = " ".join(trade.description for trade in book.trades[earlier:])
         rows.append({**row, "year": year, "bought": bought, "note": " ".join(notes)})

@@ -1,6 +1,6 @@
 """Several scenario sets as one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -64,6 +64,22 @@ class Mixture(Scenarios):
 
     def _closed(self, cohort: Cohort, year: int) -> Floats:
         return np.concatenate([part._closed(cohort, year) for part in self.parts])
+
+    @property
+    def select_period(self) -> int:
+        return max(part.select_period for part in self.parts)
+
+    @property
+    def _random(self) -> bool:
+        return any(part._random for part in self.parts)
+
+    def _covers(self, cohort: Cohort) -> None:
+        for part in self.parts:
+            if part.select_period and cohort.age in part._ages(cohort.population):
+                part._check(cohort)
+
+    def _mapped(self, change: Callable[[Scenarios, str | None], Scenarios]) -> Scenarios:
+        return mix([part._mapped(change) for part in self.parts], self.shares)
 
     def _models(self) -> tuple[int, ...]:
         return tuple(map(len, self.parts))

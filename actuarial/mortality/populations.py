@@ -1,6 +1,6 @@
 """A scenario set for each of several populations, as one set."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import attrs
@@ -10,7 +10,7 @@ from actuarial._arrays import Floats
 from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.scenarios import Cohort, Scenarios, View
 from actuarial.mortality.table import as_scenarios
 
 _T = TypeVar("_T")
@@ -87,9 +87,41 @@ class Populations(Scenarios):
     def _first_extended_age(self, population: str | None) -> int | None:
         return self._part(population)._first_extended_age(None)
 
+    @property
+    def select_period(self) -> int:
+        return max(part.select_period for part in self.parts.values())
+
+    @property
+    def _random(self) -> bool:
+        return any(part._random for part in self.parts.values())
+
+    def _covers(self, cohort: Cohort) -> None:
+        if (part := self._part(cohort.population)).select_period:
+            part._check(attrs.evolve(cohort, population=None))
+
+    def _mapped(self, change: Callable[[Scenarios, str | None], Scenarios]) -> Scenarios:
+        def changed(name: str) -> Scenarios:
+            return self.parts[name]._mapped(lambda part, _: change(part, name))
+
+        return Populations({name: changed(name) for name in self.parts})
+
     def _models(self) -> tuple[int, ...]:
         sizes = {part._models() for part in self.parts.values()}
         return sizes.pop() if len(sizes) == 1 else (len(self),)
 
     def _chunk(self, rows: slice) -> Scenarios:
         return Populations({name: part._chunk(rows) for name, part in self.parts.items()})
+
+
+@attrs.frozen(repr=False, eq=False)
+class OnePopulation(View):
+    """One of the populations of a plugin's scenarios, as a set on its own."""
+
+    name: str
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        return ()
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        return self.whole.project(attrs.evolve(cohort, population=self.name), year, years, rows)

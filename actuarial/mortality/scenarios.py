@@ -1,7 +1,7 @@
 """A weighted set of futures: all that the engine knows of mortality."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial._text import count, listing, suggestion
-from actuarial.data.ages import AGE, YEAR
+from actuarial.data.ages import AGE, MAX_AGE, YEAR
 from actuarial.data.life_table import LifeTable
+from actuarial.data.sexes import same_sex
 from actuarial.errors import InputError, PluginError
 
 if TYPE_CHECKING:
@@ -25,6 +26,11 @@ CHUNK = 2048
 
 UNDATED = 2000
 """Stands in for the year where mortality does not depend on it."""
+
+_UNNAMED = (
+    "it has only one, with no name, so leave population out (for a policy file, put its sex or "
+    "population column in labels), or give each population its own mortality."
+)
 
 
 @attrs.frozen
@@ -84,6 +90,11 @@ class Scenarios(ABC):
         """The names of the populations; empty if there is a single unnamed one."""
         return ()
 
+    @property
+    def select_period(self) -> int:
+        """The duration from which q no longer depends on it. If it never does, 0 saves work."""
+        return MAX_AGE
+
     @abstractmethod
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         """q(age + t, year + t) for t = 0 .. years - 1, with a row for each scenario in ``rows``.
@@ -99,23 +110,34 @@ class Scenarios(ABC):
         return read_only(np.concatenate(parts))
 
     def death_probabilities(
-        self, age: int, *, year: int | None = None, population: str | None = None
+        self,
+        age: int,
+        *,
+        year: int | None = None,
+        population: str | None = None,
+        duration: int | None = None,
     ) -> Floats:
         """q(age + t, year + t), with a row a scenario and a column for each t to the limiting age.
 
-        ``year`` is by default `first_year`.
+        ``year`` is by default `first_year`, and ``duration`` is the years since selection.
         """
-        cohort, start = Cohort(age, population=population), self._start(year)
+        cohort, start = Cohort(age, population=population, duration=duration), self._start(year)
         return read_only(np.vstack([part._lifetime(cohort, start) for _, part in self._chunks()]))
 
     def survival(
-        self, age: int, *, year: int | None = None, population: str | None = None
+        self,
+        age: int,
+        *,
+        year: int | None = None,
+        population: str | None = None,
+        duration: int | None = None,
     ) -> Floats:
         """The probability that a life aged ``age`` on 1 January of ``year`` lives t more years.
 
         There is a row a scenario and a column for each t = 0, 1, ..., from 1 down to 0.
         """
-        return read_only(survival(self.death_probabilities(age, year=year, population=population)))
+        q = self.death_probabilities(age, year=year, population=population, duration=duration)
+        return read_only(survival(q))
 
     def period_table(
         self, year: int | None = None, *, population: str | None = None, scenario: int | None = None
@@ -165,6 +187,50 @@ class Scenarios(ABC):
         from actuarial.mortality.life_tables import mean_rates
 
         return mean_rates(self, years, population)
+
+    def adjusted(
+        self, *, factor: float = 1.0, age_shift: int = 0, population: str | None = None
+    ) -> "Scenarios":
+        """The futures in which a life aged x meets ``factor`` times q(x + ``age_shift``, year).
+
+        A q of 1 stays 1, and none passes 1. With ``population``, the others are left as they are.
+        """
+        from actuarial.mortality.adjusted import adjust
+
+        return adjust(self, factor, age_shift, population)
+
+    @staticmethod
+    def generational(
+        table: LifeTable,
+        improvement: "float | pd.Series[float] | pd.DataFrame",
+        *,
+        base_year: int,
+        first_year: int | None = None,
+    ) -> "Scenarios":
+        """One future: each year, q at each age falls by the rate of improvement.
+
+        Args:
+            table: The rates of ``base_year``. It can be a select table.
+            improvement: A fraction; or one by age; or by age and year, with the column for a year
+                taking q from the year before to it. The youngest and oldest ages' rates hold
+                beyond them, and the last year's for ever.
+            base_year: The year of the table.
+            first_year: The first year wanted, by default ``base_year``.
+        """
+        from actuarial.mortality.generational import improve
+
+        return improve(table, improvement, base_year, first_year)
+
+    @staticmethod
+    def from_grid(q: pd.DataFrame, *, hold_last_year: bool = False) -> "Scenarios":
+        """One future, from death probabilities with a row an age and a column a calendar year.
+
+        Like a life table, it ends with q = 1 at the next age. A year after the last is refused,
+        unless ``hold_last_year`` gives it the last one's rates.
+        """
+        from actuarial.mortality.generational import from_grid
+
+        return from_grid(q, hold_last_year)
 
     @staticmethod
     def by_population(parts: "Mapping[str, Scenarios | LifeTable]") -> "Scenarios":
@@ -217,12 +283,14 @@ class Scenarios(ABC):
         if name is None and len(names) > 1:
             raise InputError(f"there are several populations; set population to {listing(names)}.")
         if name is not None and name not in names:
-            cure = suggestion(name, names) if names else "it has only one, so leave population out."
+            if (synonym := same_sex(name, names)) is not None:
+                return synonym
+            cure = suggestion(name, names) if names else _UNNAMED
             raise InputError(f"the mortality basis has no population {name!r}; {cure}")
         return names[0] if len(names) == 1 else name
 
     def _check(self, cohort: Cohort) -> Cohort:
-        """Refuse a cohort that is not covered, and give it with its population named."""
+        """Refuse a cohort that is not covered, and give it in a standard form."""
         name = self._population(cohort.population)
         ages = self._ages(name)
         if cohort.age < ages[0]:
@@ -235,7 +303,15 @@ class Scenarios(ABC):
                 f"age {cohort.age} is above the limiting age, {ages[-1]}; "
                 "use a younger life, or raise limiting_age."
             )
-        return cohort if name == cohort.population else attrs.evolve(cohort, population=name)
+        select = cohort.duration is not None and cohort.duration < self.select_period
+        duration = cohort.duration if select else None
+        if (name, duration) != (cohort.population, cohort.duration):
+            cohort = Cohort(cohort.age, population=name, duration=duration)
+        self._covers(cohort)
+        return cohort
+
+    def _covers(self, cohort: Cohort) -> None:  # noqa: B027
+        """Refuse a cohort in the standard form for any further reason."""
 
     def _death_probabilities(self, cohort: Cohort, year: int, years: int) -> Floats:
         """`project` for all rows, checked, with q = 1 from the limiting age on."""
@@ -267,6 +343,19 @@ class Scenarios(ABC):
             self.oldest_fitted_age + 1 if self.oldest_fitted_age + 1 < self.limiting_age else None
         )
 
+    @property
+    def _random(self) -> bool:
+        """Whether these scenarios are a sample, so that results have a Monte Carlo error."""
+        return len(self) > 1 and bool(np.ptp(self.weights) == 0)
+
+    def _mapped(self, change: "Callable[[Scenarios, str | None], Scenarios]") -> "Scenarios":
+        """The set with each of its simplest parts changed, given that and its population."""
+        from actuarial.mortality.populations import OnePopulation, Populations
+
+        if not self.populations:
+            return change(self, None)
+        return Populations({x: change(OnePopulation(self, x), x) for x in self.populations})
+
     def _leaves(self) -> "Iterator[Scenarios]":
         """In order, the sets within which all scenarios cover and extend the same ages."""
         yield self
@@ -294,15 +383,14 @@ class Scenarios(ABC):
 
 
 @attrs.frozen(repr=False, eq=False)
-class _Chunk(Scenarios):
-    """Some rows of a larger set, which keep their weights in it."""
+class View(Scenarios):
+    """A set that is like another, except as a subclass says."""
 
     whole: Scenarios
-    rows: slice
 
     @property
     def weights(self) -> Floats:
-        return self.whole.weights[self.rows]
+        return self.whole.weights
 
     @property
     def first_year(self) -> int | None:
@@ -323,6 +411,34 @@ class _Chunk(Scenarios):
     @property
     def populations(self) -> tuple[str, ...]:
         return self.whole.populations
+
+    @property
+    def select_period(self) -> int:
+        return self.whole.select_period
+
+    @property
+    def _random(self) -> bool:
+        return self.whole._random
+
+    def _chunk(self, rows: slice) -> Scenarios:
+        return attrs.evolve(self, whole=self.whole._chunk(rows))
+
+    def _rows(self, rows: slice) -> Scenarios:
+        return self.whole if rows == slice(0, len(self)) else self.whole._chunk(rows)
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Chunk(View):
+    """Some rows of a larger set, which keep their weights in it."""
+
+    rows: slice
+
+    @property
+    def weights(self) -> Floats:
+        return self.whole.weights[self.rows]
+
+    def _chunk(self, rows: slice) -> Scenarios:
+        return _Chunk(self.whole, shifted(rows, self.rows.start))
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         return self.whole.project(cohort, year, years, shifted(rows, self.rows.start))

@@ -26,15 +26,22 @@ class Table(Scenarios):
 
     @property
     def first_age(self) -> int:
-        return self.table.first_age
+        return self.table._youngest
 
     @property
     def limiting_age(self) -> int:
         return self.table.limiting_age
 
+    @property
+    def select_period(self) -> int:
+        return self.table._select_period
+
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
-        start = cohort.age - self.first_age
-        return self.table.death_probabilities[None, start : start + years]
+        return self.table._onwards(cohort.age, cohort.duration, years)[None]
+
+    def _covers(self, cohort: Cohort) -> None:
+        if self.select_period:
+            self.table._onwards(cohort.age, cohort.duration, 1)
 
 
 def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:

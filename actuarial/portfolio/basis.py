@@ -60,6 +60,10 @@ class Basis:
         curves = {unit: alive(each.ends[-1]) for unit, each in zip(units, deaths, strict=True)}
         return {given: read_only(curves[unit] / curves[unit][0]) for given, unit in asked.items()}
 
+    def _after(self, years: int) -> "Basis":
+        year = None if self.year is None else self.year + years
+        return Basis(self.mortality, self.interest._after(years), year=year)
+
     @property
     def _start(self) -> int:
         return self.mortality._start(self.year)

@@ -5,8 +5,6 @@ life i given K, a cohort has mean p . sum y_i and variance p . sum E[Y_i^2 | K] 
 The last sum is a quadratic form in p, of rank at most the number of schedules in the cohort.
 """
 
-from typing import Any
-
 import attrs
 import numpy as np
 
@@ -15,7 +13,7 @@ from actuarial.contracts.legs import HORIZON
 from actuarial.mortality.scenarios import Cohort, Scenarios, survival
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.grouping import Group
-from actuarial.portfolio.outcomes import Outcomes
+from actuarial.portfolio.outcomes import Outcomes, times
 
 
 @attrs.frozen
@@ -67,11 +65,6 @@ def collapse(group: Group, outcomes: Outcomes, scenarios: Scenarios) -> Collapse
         [totals @ means, extended, second, gross, np.abs(totals) @ own.sizes, directions]
     )
     return CollapsedCohort(cohort, float(totals @ own.levels), table, form)
-
-
-def times(products: Any, parts: Floats) -> Floats:
-    """A matrix of summed products, applied along the first axis."""
-    return np.asarray(products @ parts.reshape(len(parts), -1)).reshape(parts.shape)
 
 
 def years_fitted(cohort: Cohort, scenarios: Scenarios) -> int:

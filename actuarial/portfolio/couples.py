@@ -9,11 +9,11 @@ import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats
 from actuarial.mortality.scenarios import Scenarios
-from actuarial.portfolio.collapse import times, years_fitted
+from actuarial.portfolio.collapse import years_fitted
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.deaths import Deaths
 from actuarial.portfolio.grouping import Group
-from actuarial.portfolio.outcomes import GroupOutcomes
+from actuarial.portfolio.outcomes import GroupOutcomes, times
 
 _DENSE_UP_TO = 256
 

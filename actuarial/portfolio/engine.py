@@ -60,8 +60,8 @@ def run(
     basis: Basis,
     progress: Progress | None,
     executor: Executor | None,
-) -> tuple[Floats, Floats, Floats, float]:
-    """Each scenario's mean, variance and value resting on extended ages; then a mean's rounding."""
+) -> Floats:
+    """Rows of each scenario's mean, variance, value resting on extended ages, and gross size."""
     tasks = _tasks(holdings, instruments, basis)
     results = in_order(_Task.moments, tasks, executor)
     moments, done = np.empty((4, len(basis.mortality))), 0
@@ -71,8 +71,7 @@ def run(
         if progress is not None:
             progress(done, len(basis.mortality))
     moments[0, np.abs(moments[0]) < ROUNDING * moments[3]] = 0
-    means, variances, extended, sizes = read_only(moments)
-    return means, variances, extended, float(ROUNDING * basis.mortality.weights @ sizes)
+    return read_only(moments)
 
 
 def _tasks(
@@ -97,3 +96,14 @@ def _tasks(
         rest = collapsed[ages], pairs, values.get(True), instruments, basis.interest, basis._start
         for _, chunk in leaf._chunks():
             yield _Task(chunk, *rest)
+
+
+def instrument_values(
+    instruments: tuple[Instrument, ...], scenarios: Scenarios, basis: Basis
+) -> Floats:
+    """Their summed present value in each of these scenarios."""
+    tasks = (
+        _Task(x, [], [], None, instruments, basis.interest, basis._start)
+        for _, x in scenarios._chunks()
+    )
+    return np.concatenate([task.moments()[0] for task in tasks])

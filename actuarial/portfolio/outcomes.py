@@ -5,6 +5,7 @@ known who dies first, Y is a sum of one term for each death, and only a tie need
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
@@ -75,6 +76,12 @@ class GroupOutcomes:
         tie = np.concatenate([mean[:, :, None], spread], axis=2)
         return first[:, :n] + both, first, second[:, :n] + both, second, tie
 
+    def combined(self, amounts: Any) -> "GroupOutcomes":
+        """Those of lives that hold these amounts of each schedule, a row a life."""
+        statuses = (attrs.astuple(each, recurse=False) for each in self.statuses)
+        mixed = tuple(Outcome(*(times(amounts, x) for x in each)) for each in statuses)
+        return attrs.evolve(self, statuses=mixed)
+
     def _sooner(self) -> Floats:
         """The earlier of two deaths in a year falls sooner in it than one death would."""
         return np.asarray((self.statuses[2].parts[:, :, 1:] * self.tie_mean).sum(axis=2))
@@ -110,6 +117,11 @@ class Outcomes:
         means[(np.abs(means) < ROUNDING * sizes).all(axis=1, where=means != 0)] = 0
         parts = np.concatenate([means[:, :, None], self.spread[cells]], axis=2)
         return Outcome(levels, parts, sizes, self.secured[cells] - levels[:, None])
+
+
+def times(matrix: Any, array: Floats) -> Floats:
+    """A matrix, dense or sparse, applied along the first axis."""
+    return np.asarray(matrix @ array.reshape(len(array), -1)).reshape(-1, *array.shape[1:])
 
 
 def outcomes(book: Grouping, interest: Interest, *, even: bool = False) -> dict[bool, Outcomes]:

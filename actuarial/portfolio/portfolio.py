@@ -9,9 +9,12 @@ import attrs
 
 from actuarial._tasks import Progress
 from actuarial.contracts.instrument import Instrument
+from actuarial.data.ages import AGE
 from actuarial.portfolio import engine
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
-from actuarial.portfolio.valuation import Utility, Valuation
+from actuarial.portfolio.later import LaterInstrument, aged
+from actuarial.portfolio.moments import Utility
+from actuarial.portfolio.valuation import Valuation
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -51,6 +54,7 @@ class Portfolio(ABC):
         self,
         basis: Basis,
         *,
+        after: int = 0,
         pricing: Basis | None = None,
         utility: Utility | None = None,
         progress: Progress | None = None,
@@ -60,6 +64,8 @@ class Portfolio(ABC):
 
         Args:
             basis: The mortality, interest and date.
+            after: Value the book this many years on, given that its lives are then all alive.
+                Earlier payments are left out, and the scenarios keep their weights.
             pricing: A basis on which to work out ``cost``, which is otherwise the mean.
             utility: A function of ``(mean, std, cost)`` to replace 1 / (cv * cost).
             progress: Called with the scenarios done so far and their total.
@@ -70,10 +76,20 @@ class Portfolio(ABC):
             basis=checked_basis(basis).year,
             pricing_basis=None if pricing is None else checked_basis(pricing, "pricing").year,
         )
+        if after := AGE.clean("after", after):
+            later = _Later(self, basis, after)
+            priced = None if pricing is None else pricing._after(after)
+            return later.value(
+                basis._after(after),
+                pricing=priced,
+                utility=utility,
+                progress=progress,
+                executor=executor,
+            )
         price = None if pricing is None else self.value(pricing, executor=executor).mean
-        moments = engine.run(self.holdings(), self.instruments, basis, progress, executor)
-        scenarios = basis.mortality
-        return Valuation(scenarios.weights, scenarios._models(), *moments, year, price, utility)
+        holdings, instruments = self.holdings(), self.instruments
+        moments = engine.run(holdings, instruments, basis, progress, executor)
+        return Valuation(basis, moments, year, price, utility, holdings, instruments)
 
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):
@@ -106,6 +122,27 @@ class _Sum(Portfolio):
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
+
+
+@attrs.frozen(eq=False)
+class _Later(Portfolio):
+    """A book some years on."""
+
+    book: Portfolio
+    basis: Basis
+    years: int
+
+    def holdings(self) -> "Holdings":
+        return aged(self.book.holdings(), self.basis.mortality, self.years)
+
+    @property
+    def instruments(self) -> tuple[Instrument, ...]:
+        held = self.book.instruments
+        return tuple(LaterInstrument(each, self.years, self.basis._start) for each in held)
+
+    @property
+    def year(self) -> int | None:
+        return None if self.book.year is None else self.book.year + self.years
 
 
 def _parts(book: Portfolio) -> tuple[Portfolio, ...]:

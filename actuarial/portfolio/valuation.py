@@ -1,142 +1,184 @@
 """The value of a book and its risk."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from actuarial._arrays import Floats
+from actuarial import checks
+from actuarial._arrays import Floats, floats
 from actuarial._text import count
-from actuarial.errors import InputError
+from actuarial.contracts.instrument import Instrument
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.portfolio.moments import Moments, meaningful
+from actuarial.portfolio.results import tail
+from actuarial.portfolio.results.breakdown import FIGURES, Allocation, allocate
+from actuarial.portfolio.results.cash_flows import CashFlows
+from actuarial.portfolio.results.distribution import Distribution
 
-Utility = Callable[[float, float, float], float]
+if TYPE_CHECKING:
+    from actuarial.portfolio.holdings import Holdings
+
+Method = Literal["auto", "normal", "sample"]
 
 
 @attrs.frozen(repr=False, eq=False)
-class Valuation:
-    """The moments of Y, the present value of all a book's payments at 1 January of ``year``.
+class Valuation(Moments):
+    """The risk of Y, the present value of all a book's payments at 1 January of ``year``.
 
-    `Portfolio.value` makes it; its constructor is not public.
+    `Portfolio.value` makes it; its constructor is not public. The moments are ready at once, and
+    the other results are worked out when they are asked for.
     """
 
-    _weights: Floats
-    _models: tuple[int, ...]
-    _means: Floats
-    _variances: Floats
-    _extended: Floats
-    _rounding: float
-    year: int | None
-    _price: float | None
-    _utility: Utility | None
+    _book: "Holdings"
+    _instruments: tuple[Instrument, ...]
+    _tails: dict[object, Distribution] = attrs.field(factory=dict, init=False)
 
-    @property
-    def mean(self) -> float:
-        # From one scenario's mean, so that identical scenarios give exactly no systematic risk.
-        mean = float(self._means[0] + self._weights @ (self._means - self._means[0]))
-        return mean if abs(mean) > self._rounding else 0.0
+    def policy_values(self) -> pd.DataFrame:
+        """A row a policy or block: its columns, and its mean ``value``.
 
-    @property
-    def pooling_variance(self) -> float:
-        """E Var[Y | scenario]: chance in who dies when. It grows like the number of lives."""
-        return float(self._weights @ self._variances)
-
-    @property
-    def systematic_variance(self) -> float:
-        """Var E[Y | scenario]: uncertain mortality. It grows like the square of that number."""
-        variance = float(self._weights @ (self._means - self.mean) ** 2)
-        return variance if variance > self._rounding**2 else 0.0
-
-    @property
-    def between_model_variance(self) -> float:
-        """The systematic variance that comes from the parts of a mixture having different means."""
-        if len(self._models) == 1 or not self.systematic_variance:
-            return 0.0
-        starts = np.cumsum((0, *self._models[:-1]))
-        shares = np.add.reduceat(self._weights, starts)
-        sums = np.add.reduceat(self._weights * (self._means - self.mean), starts)
-        between = float((sums[shares > 0] ** 2 / shares[shares > 0]).sum())
-        return min(between, self.systematic_variance)
-
-    @property
-    def within_model_variance(self) -> float:
-        """The rest of the systematic variance: the weighted mean of each part's own."""
-        return self.systematic_variance - self.between_model_variance
-
-    @property
-    def variance(self) -> float:
-        return self.pooling_variance + self.systematic_variance
-
-    @property
-    def std(self) -> float:
-        return math.sqrt(self.variance)
-
-    @property
-    def cv(self) -> float:
-        """The coefficient of variation, std / mean. Refused unless the mean is positive."""
-        return self.std / _positive("mean", self.mean)
-
-    @property
-    def limit_cv(self) -> float:
-        """The CV that is left however large the book grows."""
-        return math.sqrt(self.systematic_variance) / _positive("mean", self.mean)
-
-    @property
-    def cost(self) -> float:
-        """The net single premium: the mean, on the pricing basis if one was given."""
-        return self.mean if self._price is None else self._price
-
-    @property
-    def utility(self) -> float:
-        """1 / (cv * cost), which is 1 / std unless a pricing basis or a utility was given."""
-        if self._utility is not None:
-            return float(self._utility(self.mean, self.std, self.cost))
-        product = self.cv * _positive("cost", self.cost)
-        return 1 / product if product else math.inf
-
-    @property
-    def extended_value(self) -> float:
-        """The mean value of the policy payments that depend on rates above the fitted ages."""
-        return float(self._weights @ self._extended)
-
-    @property
-    def conditional(self) -> pd.DataFrame:
-        """A row a scenario: ``weight``, ``mean``, ``variance``, ``cv`` and ``utility``.
-
-        Where a mean is not positive, ``cv`` is blank and a ``note`` column says so.
+        A hedge's riders count with their policies. Instruments are left out.
         """
-        means, std = self._means, np.sqrt(self._variances)
-        costs = means if self._price is None else np.full(len(means), self._price)
-        cv = std / np.where(means > 0, means, np.nan)
-        if self._utility is None:
-            with np.errstate(divide="ignore"):
-                utility = 1 / (cv * np.where(costs > 0, costs, np.nan))
-        else:
-            utility = np.array(list(map(self._utility, means, std, costs)), dtype=np.float64)
+        return self._allocation.policies.drop(columns=FIGURES[1:])
+
+    def breakdown(self, by: str | Sequence[Any] | ArrayLike = "product") -> pd.DataFrame:
+        """Value and risk by a column of `policy_values`, by ``"age_band"``, or by several.
+
+        A row's variances are its covariances with the whole book. So they sum to the book's, and
+        are negative for business that hedges the rest. Instruments have a row of their own.
+        """
+        return self._allocation.by(by, self.mean, self.variance)
+
+    def cash_flows(self, level: float = 0.95) -> pd.DataFrame:
+        """Net payments by year: their ``mean``, a band, and their ``present_value``.
+
+        The band, ``lower`` to ``upper``, holds ``level`` of the scenarios' expected payments. It
+        shows systematic risk, and not chance in who dies. A year includes what is paid in arrears
+        at its end.
+        """
+        return CashFlows(self._book, self._instruments, self._basis).table(level)
+
+    @property
+    def duration(self) -> float:
+        """The mean time of payment, weighted by present value, in years.
+
+        It is the relative fall in the mean for a parallel rise in the force of interest.
+        """
+        return float(self._timed_values[0])
+
+    @property
+    def convexity(self) -> float:
+        """Likewise the mean square of that time: the relative second derivative."""
+        return float(self._timed_values[1])
+
+    def by_size(self, lives: ArrayLike = (1, 10, 100, 1e3, 1e4, 1e5, 1e6)) -> pd.DataFrame:
+        """The ``mean``, ``std``, ``cv`` and ``pooling_share`` of books like this, at each size."""
+        sizes, now = np.atleast_1d(floats(lives, "lives")), self._book.n_lives
+        if sizes.ndim != 1 or (sizes <= 0).any() or not now:
+            raise InputError("a book and each size of it must have some lives; give sizes above 0.")
+        scale = sizes / now
+        pooling = scale * self.pooling_variance
+        variance = pooling + scale**2 * self.systematic_variance
         table = pd.DataFrame(
-            {"weight": self._weights, "mean": means, "variance": self._variances}
-        ).assign(cv=cv, utility=utility)
-        if (blank := (means <= 0) | (costs <= 0)).any():
-            table["note"] = np.where(blank, NOT_POSITIVE, "")
-        return table.rename_axis("scenario")
-
-    def __repr__(self) -> str:
-        dated = "" if self.year is None else f" at 1 January {self.year}"
-        cv = f", cv {self.cv:.3%}" if self.mean > 0 else ""
-        return (
-            f"<Valuation{dated}: mean {self.mean:,.8g}, std {self.std:,.6g}{cv}, "
-            f"{count(len(self._weights), 'scenario')}>"
+            {"mean": scale * self.mean, "std": np.sqrt(variance)}, pd.Index(sizes, name="lives")
         )
+        table["cv"] = table["std"] / table["mean"] if self._has_cv else math.nan
+        table["pooling_share"] = pooling / variance if self.variance else math.nan
+        return table if self._has_cv else table.assign(note=self._note)
 
+    def quantile(
+        self, p: float, *, method: Method = "auto", seed: int = 0, draws: int | None = None
+    ) -> float:
+        """The value that Y exceeds with probability 1 - p. See `tail` for the options."""
+        return self._distribution([p], method, seed, draws).quantile(p)
 
-NOT_POSITIVE = "CV and utility have no meaning unless the mean and the cost are positive."
+    def expected_shortfall(
+        self, p: float, *, method: Method = "auto", seed: int = 0, draws: int | None = None
+    ) -> float:
+        """The mean of the highest 1 - p of Y. See `tail` for the options."""
+        law = self._distribution([p], method, seed, draws)
+        return law.shortfall(p, law.quantile(p))[0]
 
+    def tail(
+        self,
+        levels: float | Iterable[float] = 0.995,
+        *,
+        method: Method = "auto",
+        seed: int = 0,
+        draws: int | None = None,
+    ) -> pd.DataFrame:
+        """Quantiles and expected shortfalls, with their Monte Carlo standard errors and method.
 
-def _positive(name: str, value: float) -> float:
-    if value <= 0:
-        raise InputError(
-            f"the {name} is {value:g}, and CV and utility have no meaning unless it is positive; "
-            "use std instead."
+        Args:
+            levels: The probabilities, a row each.
+            method: ``"normal"`` takes Y to be normal given the scenario. ``"sample"`` draws every
+                life's death. ``"auto"`` draws those of the lives that keep Y from being normal:
+                all of a small book, the largest of a concentrated one, and none of a large one.
+            seed: The same seed gives the same deaths.
+            draws: How many times to draw them, at least once a scenario. By default from 200,000
+                for a few lives down to 20,000 for many.
+        """
+        asked = list(levels) if isinstance(levels, Iterable) else [levels]
+        law, rows = self._distribution(asked, method, seed, draws), []
+        for p in asked:
+            value = law.quantile(p)
+            rows.append((value, law.quantile_error(p, value), *law.shortfall(p, value), law.method))
+        columns = ["quantile", "quantile_error", "expected_shortfall", "shortfall_error", "method"]
+        return pd.DataFrame(rows, pd.Index(asked, name="level"), columns)
+
+    @cached_property
+    def _allocation(self) -> Allocation:
+        departures = (self._means - self.mean) * bool(self.systematic_variance)
+        return allocate(self._book, self._instruments, self._basis, departures)
+
+    @cached_property
+    def _timed_values(self) -> Floats:
+        if not meaningful(abs(self.mean), self._size):
+            raise InputError(
+                f"the mean is {self.mean:g}, too near zero for duration and convexity to have "
+                "meaning; value the benefits and the premiums apart."
+            )
+        return CashFlows(self._book, self._instruments, self._basis).timed_values() / self.mean
+
+    def _distribution(
+        self, levels: list[float], method: str, seed: int, draws: int | None
+    ) -> Distribution:
+        for p in levels:
+            if not 0 < checks.number().clean("p", p) < 1:
+                raise InputError(f"p must lie between 0 and 1, such as 0.995, not {p:g}.")
+        options = (
+            tail.METHOD.clean("method", method),
+            checks.whole().clean("seed", seed),
+            None
+            if draws is None
+            else checks.whole(at_least=100, at_most=10**8).clean("draws", draws),
         )
-    return value
+        if (law := self._tails.get(options)) is None:
+            law = tail.distribution(
+                self._book, self._instruments, self._basis, self._moments, self.std, options
+            )
+            self._tails.clear()
+            self._tails[options] = law
+        least = min((min(p, 1 - p) for p in levels), default=1)
+        if (
+            law.samples
+            and len(law.draws) * least < 1
+            and self.systematic_variance > self.variance / 2
+        ):
+            warn(
+                f"{count(len(law.draws), 'scenario')} are too few to show a tail of {least:.3g}, "
+                f"or its error; simulate at least {round(50 / least):,}.",
+                DataWarning,
+            )
+        elif "sampled" in law.method and len(law.means) * least < 1:
+            warn(
+                f"{len(law.means):,} draws are too few to show a tail of {least:.3g}, or its "
+                f"error; set draws to at least {round(50 / least):,}.",
+                DataWarning,
+            )
+        return law

@@ -6,13 +6,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from actuarial._arrays import Floats
 from actuarial._text import listing, spans
 from actuarial.data.ages import Span
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
-from actuarial.data.tidy import TidyTable, column_meaning
+from actuarial.data.tidy import Grids, TidyTable, column_meaning
 from actuarial.errors import InputError, PluginError, prefixed
+from actuarial.reading.header import Header
 from actuarial.reading.table import read_table
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Entry, Registry
@@ -47,14 +50,14 @@ def read_data(
     ages: Span | None,
     years: Span | None,
     registry: Registry | None,
-) -> tuple[MortalityData, Reading, Entry | None]:
-    """`read_mortality`, with the files and the reader behind it."""
+) -> tuple[MortalityData, Reading]:
+    """`read_mortality`, with the files behind it."""
     with naming(source):
-        reading, reader = read(source, registry)
+        reading = read(source, registry)[0]
         data = MortalityData.from_frame(
             reading.frame, sex=sex, ages=ages, years=years, source=reading.description
         )
-    return data, reading, reader
+    return data, reading
 
 
 def read_life_table(
@@ -66,28 +69,70 @@ def read_life_table(
 ) -> LifeTable:
     """Read one table, from its q column if it has one and otherwise as q = 1 - exp(-m).
 
-    ``sex`` and ``year`` are needed only if the source holds several.
+    ``sex`` and ``year`` are needed only if the source holds several. Rows with a ``duration``
+    give select rates, by attained age.
     """
     with naming(source):
-        table = TidyTable.of(read(source, registry)[0].frame, prefer_q=True)
-        if "deaths" in table.measures:
-            raise InputError(
-                "this holds deaths and exposures, not a life table; "
-                "name a life-table file, such as the HMD's fltper_1x1.txt."
-            )
-        grids = table.grids(sex=sex, ages=None, years=None if year is None else (year, year))
-        if grids.years is not None and len(grids.years) > 1:
-            raise InputError(f"there is a table for each of {spans(grids.years)}; set year.")
-        values = grids.values
-        q = (values["q"] if "q" in values else -np.expm1(-values["m"]))[:, 0]
-        if np.isnan(q).any():
-            raise InputError(
-                f"no rate is given at age {spans(grids.ages[np.isnan(q)])}; "
-                "fill it in, or choose another year."
-            )
-        if grids.open_ended and "q" not in values:
-            q[-1] = 1  # everyone dies within an open group
-        return LifeTable(q, first_age=grids.ages[0])
+        return life_table_of(read(source, registry)[0], sex, year)
+
+
+def read_improvement(
+    source: Source, *, sex: str | None = None, registry: Registry | None = None
+) -> "pd.Series[float] | pd.DataFrame":
+    """Read a scale for `Scenarios.generational`: by age, or with a column a year.
+
+    ``source`` is like ``"soa:2583"``, or a table of ``age``, ``improvement`` and any ``year``.
+    """
+    with naming(source):
+        return improvement_of(read(source, registry)[0], sex)
+
+
+def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTable:
+    table, select = _rates(reading).of_sex(sex).split_select()
+    grids = table.grids(sex=sex, ages=None, years=None if year is None else (year, year))
+    if grids.years is not None and len(grids.years) > 1:
+        raise InputError(f"there is a table for each of {spans(grids.years)}; set year.")
+    if np.isnan(q := _probabilities(grids)[:, 0]).any():
+        raise InputError(
+            f"no rate is given at age {spans(grids.ages[np.isnan(q)])}; "
+            "fill it in, or choose another year."
+        )
+    return LifeTable(q, first_age=grids.ages[0], select=select)
+
+
+def grid_of(reading: Reading, sex: str | None) -> pd.DataFrame:
+    """q by age and year."""
+    grids = _rates(reading).grids(sex=sex, ages=None, years=None)
+    if grids.years is None:
+        raise InputError("a grid needs rates for each calendar year; add a year column.")
+    return pd.DataFrame(_probabilities(grids), grids.ages, grids.years)
+
+
+def improvement_of(reading: Reading, sex: str | None) -> "pd.Series[float] | pd.DataFrame":
+    grids = TidyTable.of(reading.frame, scale=True).grids(sex=sex, ages=None, years=None)
+    rates, ages = grids.values["improvement"], pd.Index(grids.ages, name="age")
+    if grids.years is None:
+        return pd.Series(rates[:, 0], ages, name="improvement")
+    return pd.DataFrame(rates, ages, pd.Index(grids.years, name="year"))
+
+
+def _rates(reading: Reading) -> TidyTable:
+    table = TidyTable.of(reading.frame, prefer_q=True)
+    if "deaths" in table.measures:
+        raise InputError(
+            "this holds deaths and exposures, not a life table; "
+            "name a life-table file, such as the HMD's fltper_1x1.txt."
+        )
+    return table
+
+
+def _probabilities(grids: Grids) -> Floats:
+    if "q" in grids.values:
+        return grids.values["q"]
+    q = -np.expm1(-grids.values["m"])
+    if grids.open_ended:
+        q[-1] = 1  # everyone dies within an open group
+    return q
 
 
 def read(source: Source, registry: Registry | None) -> tuple[Reading, Entry | None]:
@@ -107,7 +152,8 @@ def read(source: Source, registry: Registry | None) -> tuple[Reading, Entry | No
             "the folder holds no data that can be read; it needs the HMD's Deaths_1x1.txt and "
             "Exposures_1x1.txt, or Mx_1x1.txt."
         )
-    frame = read_table(path, column_meaning, numeric=("deaths", "exposure", "m", "q"))
+    header = Header(column_meaning, "year,age,deaths,exposure")
+    frame = read_table(path, header, ("deaths", "exposure", "m", "q", "improvement"))
     return Reading(frame, path.name, (path,)), None
 
 

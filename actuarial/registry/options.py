@@ -1,5 +1,6 @@
 """Between TOML tables and attrs classes, so that a plugin needs no configuration code."""
 
+import datetime
 import difflib
 import enum
 import inspect
@@ -35,7 +36,11 @@ def options_of(cls: type) -> "dict[str, attrs.Attribute[Any]]":
     if not attrs.has(cls):
         return {}
     fields = sorted(attrs.fields(cls), key=lambda field: field.inherited)
-    return {field.alias: field for field in fields if field.init}
+    return {
+        field.alias: field
+        for field in fields
+        if field.init and field.metadata.get("study") != "registry"
+    }
 
 
 class Options:
@@ -48,6 +53,8 @@ class Options:
         self.registry, self.folder = registry, folder
         self.plugins: dict[type, Entry] = {}
         self.files: list[Path] = []
+        # For the fields that ask for one of these with metadata={"study": ...}.
+        self.context: dict[str, Any] = {"registry": registry}
         self._keys: list[str] = []
         self._written: list[tuple[object, str, dict[str, Any]]] = []
         self._converter = converter = cattrs.Converter(detailed_validation=False)
@@ -59,7 +66,7 @@ class Options:
         hook(_is_choice, self._choice)
         hook(_is_mapping, self._mapping)
         hook(_is_shaped_union, self._union)
-        for scalar in (int, float, bool, str, Path):
+        for scalar in (int, float, bool, str, Path, datetime.date):
             converter.register_structure_hook(scalar, self._scalar)
 
     def build(self, table: Any, cls: type[Any]) -> Any:
@@ -117,12 +124,16 @@ class Options:
         for key in table:
             if key not in fields:
                 raise InputError(f"unknown key {key!r}; {suggestion(key, fields)}")
-        values = {}
+        values = {
+            field.alias: self.context[wanted]
+            for field in (attrs.fields(cls) if attrs.has(cls) else ())
+            if (wanted := field.metadata.get("study")) in self.context
+        }
         for key, field in fields.items():
             if key in table:
                 with self._inside(key):
                     values[key] = self._converter.structure(table[key], field.type or Any)
-            elif field.default is attrs.NOTHING:
+            elif field.default is attrs.NOTHING and key not in values:
                 raise InputError(f"{key!r} is missing; add it.")
         return cls(**values)
 
@@ -157,7 +168,8 @@ class Options:
         for key, value in table.items():
             with self._inside(key):
                 # A key is always text in TOML.
-                name = int(key) if key_type is int and re.fullmatch(r"-?\d+", key) else key
+                numeric = key_type in (int, float) and re.fullmatch(r"-?\d+(\.\d+)?", key)
+                name = float(key) if numeric else key
                 items[self._converter.structure(name, key_type)] = self._converter.structure(
                     value, value_type
                 )
@@ -184,6 +196,9 @@ class Options:
             with self._named():
                 check = checks.whole(at_least=None) if type_ is int else checks.number()
                 return check.clean(self._place, value)
+        if type_ is datetime.date:
+            self._expect(isinstance(value, datetime.date | str), "a date, like 2025-12-31", value)
+            return datetime.date.fromisoformat(str(value)[:10])
         if type_ is bool:
             self._expect(isinstance(value, bool), "true or false", value)
             return value

@@ -5,10 +5,14 @@ from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from actuarial._arrays import Floats
+from actuarial.data.by_age import ByAge
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import DataWarning, InputError, warn
+from actuarial.mortality.adjusted import Adjusted
+from actuarial.mortality.generational import Grid, Improved
 from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.fit import Replicate
 from actuarial.mortality.grid.futures import Projected
@@ -53,7 +57,20 @@ class Codec:
                 "type": "life table",
                 "first_age": obj.first_age,
                 "q": obj.death_probabilities.tolist(),
+            } | ({} if obj._select is None else {"select": _encode_grid(obj._select)})
+        if isinstance(obj, Adjusted) and obj.shock is None:
+            terms = {"factor": obj.factor, "age_shift": obj.age_shift}
+            return {"type": "adjusted", "scenarios": self.encode(obj.whole), **terms}
+        if isinstance(obj, Improved):
+            return {
+                "type": "generational",
+                "table": self.encode(obj.whole)["table"],
+                "improvement": _encode_grid(obj.scale),
+                "base_year": obj.base_year,
+                "first_year": obj.first_year,
             }
+        if isinstance(obj, Grid):
+            return {"type": "grid", "q": _encode_grid(obj.rates), "hold": obj.hold_last_year}
         if isinstance(obj, Table):
             return {"type": "one scenario", "table": self.encode(obj.table)}
         if isinstance(obj, Mixture):
@@ -91,7 +108,17 @@ class Codec:
             case "fit":
                 return self._decode_model(saved).restore(values.decode(saved["state"]))
             case "life table":
-                return LifeTable(saved["q"], first_age=saved["first_age"])
+                select = _decode_grid(saved["select"]) if "select" in saved else None
+                return LifeTable(saved["q"], first_age=saved["first_age"], select=select)
+            case "adjusted":
+                terms = {name: saved[name] for name in ("factor", "age_shift")}
+                return self.decode(saved["scenarios"]).adjusted(**terms)
+            case "generational":
+                years = {name: saved[name] for name in ("base_year", "first_year")}
+                scale = _decode_grid(saved["improvement"])
+                return Scenarios.generational(self.decode(saved["table"]), scale, **years)
+            case "grid":
+                return Scenarios.from_grid(_decode_grid(saved["q"]), hold_last_year=saved["hold"])
             case "one scenario":
                 return as_scenarios(self.decode(saved["table"]))
             case "mixture":
@@ -151,6 +178,14 @@ class Codec:
                 DataWarning,
             )
         return scenarios
+
+
+def _encode_grid(grid: ByAge) -> dict[str, Any]:
+    return {"age": grid.first_age, "column": grid.first_column, "cells": values.encode(grid.values)}
+
+
+def _decode_grid(saved: dict[str, Any]) -> pd.DataFrame:
+    return ByAge(values.decode(saved["cells"]), saved["age"], saved["column"]).to_frame("column")
 
 
 def _sample(scenarios: Projected) -> Floats:

@@ -14,9 +14,10 @@ def to_json(document: Any) -> str:
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    table = table.copy()
+    table = table.rename(columns=_as_text)
     for name in table.select_dtypes(exclude="number").columns:
-        table[name] = table[name].astype(object).map(_as_text)
+        codes, cells = pd.factorize(table[name])
+        table[name] = np.array([*map(_as_text, cells), None], dtype=object)[codes]
     # The byte-order mark is what makes Excel read UTF-8.
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 

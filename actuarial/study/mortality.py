@@ -1,7 +1,6 @@
 """A study's fits and their scenarios."""
 
 import inspect
-import re
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
@@ -14,10 +13,12 @@ from actuarial.errors import InputError, prefixed
 from actuarial.mortality.grid.joint import simulate
 from actuarial.mortality.model import FittedModel, MortalityModel
 from actuarial.mortality.scenarios import Scenarios
-from actuarial.reading.sources import read_data
 from actuarial.registry.options import Options
 from actuarial.storage import files
+from actuarial.study import tables
+from actuarial.study.basis_spec import AdjustmentSpec
 from actuarial.study.spec import DataSpec, ScenarioSpec, Study
+from actuarial.study.tables import Adjustment, Given
 
 
 @attrs.frozen
@@ -33,19 +34,45 @@ class Fitted:
 
 @attrs.frozen
 class Mortality:
-    """Each model's weight, and its fit to each population."""
+    """Each model's weight and its fit to each population, or else each population's table.
+
+    ``adjustments`` are by the model's position, or 0 for a table, and by population.
+    """
 
     weights: tuple[float, ...]
     fits: tuple[tuple[Fitted, ...], ...]
+    tables: Mapping[str | None, Given]
+    adjustments: Mapping[tuple[int, str | None], Adjustment]
 
-    def scenarios(self, spec: ScenarioSpec, seed: int) -> Scenarios:
-        # In steps of two, which leaves the odd ones for judging.
-        parts = [_scenarios(fits, spec, seed + 2 * i) for i, fits in enumerate(self.fits)]
+    def scenarios(self, spec: ScenarioSpec | None, seed: int) -> Scenarios:
+        if spec is not None:
+            # In steps of two, which leaves the odd ones for judging.
+            parts = [_scenarios(fits, spec, seed + 2 * i) for i, fits in enumerate(self.fits)]
+        elif None in self.tables:
+            parts = [self.tables[None].scenarios]
+        else:
+            parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
+        for (i, population), adjustment in self.adjustments.items():
+            parts[i] = adjustment.apply(parts[i], population)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
 def fit_study(study: Study, options: Options) -> Mortality:
     """``options`` is told of the files and plugins that are used."""
+    given = {name: tables.given_table(x, options) for name, x in study.table_specs().items()}
+    fits = () if given else _fits(study, options)
+    adjustments = {}
+    sources: list[tuple[int, str | None, str | None, Scenarios | FittedModel]]
+    sources = [(0, k, study.table_specs()[k].sex, x.scenarios) for k, x in given.items()]
+    sources += [(i, x.population, x.sex, x.fit) for i, own in enumerate(fits) for x in own]
+    for i, name, sex, source in sources:
+        if (spec := study.adjustment_spec(name)) != AdjustmentSpec():
+            adjustments[i, name] = tables.adjustment(spec, source, sex or name, options)
+    weights = () if given else tuple(part.weight for part in study.parts())
+    return Mortality(weights, fits, given, adjustments)
+
+
+def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
     specs = study.data_specs()
     data = {name: _read(spec, options) for name, spec in specs.items()}
     saved: dict[str | None, Fitted] = {
@@ -63,19 +90,19 @@ def fit_study(study: Study, options: Options) -> Mortality:
                 )
         names: list[str | None] = [*study.populations] or [None]
         fits.append(tuple(_bootstrapped(found[name], study) for name in names))
-    return Mortality(tuple(part.weight for part in study.parts()), tuple(fits))
+    return tuple(fits)
 
 
 def _read(spec: DataSpec, options: Options) -> MortalityData:
-    source = str(spec.source)
-    # A scheme such as soa: names no file; one letter is a Windows drive.
-    if not re.match(r"[A-Za-z][\w+-]+:|~/", source):
-        source = str(options.folder / source)
-    data, reading, reader = read_data(source, spec.sex, spec.ages, spec.years, options.registry)
-    options.files += reading.files
-    if reader is not None:
-        options.plugins[reader.cls] = reader
-    return data
+    reading = tables.read(str(spec.source), options)
+    with prefixed(tables.located(str(spec.source), options)):
+        return MortalityData.from_frame(
+            reading.frame,
+            sex=spec.sex,
+            ages=spec.ages,
+            years=spec.years,
+            source=reading.description,
+        )
 
 
 def _loaded(population: str | None, path: Path, options: Options) -> Fitted:
@@ -93,7 +120,7 @@ def _fit(model: MortalityModel, data: Mapping[Any, MortalityData]) -> Mapping[An
 
 
 def _bootstrapped(fitted: Fitted, study: Study) -> Fitted:
-    if (n := study.scenarios.bootstrap) is None:
+    if study.scenarios is None or (n := study.scenarios.bootstrap) is None:
         return fitted
     if (bootstrap := getattr(fitted.fit, "bootstrap", None)) is None:
         raise InputError(

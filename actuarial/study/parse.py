@@ -46,4 +46,6 @@ def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStud
     if not table:
         raise InputError("the study is empty; write a starter with 'actuarial init'.")
     options = Options(registry, folder)
+    if isinstance(populations := table.get("populations"), dict) and populations:
+        options.context["populations"] = tuple(populations)
     return ParsedStudy(options.build(table, Study), options)

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import attrs
 import pandas as pd
 
 from actuarial._version import __version__
@@ -15,6 +16,9 @@ from actuarial.storage import tables
 from actuarial.study.run import Results
 
 RESULTS_FORMAT = 1
+
+ONLY_AS_FILES = ("policies", "later_conditional")
+"""Tables too long for a JSON document or a terminal."""
 
 
 def to_json(results: Results, warnings: Sequence[str]) -> str:
@@ -42,6 +46,14 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             for weight, fits in zip(results.mortality.weights, results.mortality.fits, strict=True)
             for each in fits
         ],
+        "tables": [
+            {"population": name, "description": each.description}
+            for name, each in results.mortality.tables.items()
+        ],
+        "adjustments": [
+            {"model": model, "population": name, **attrs.asdict(each)}
+            for (model, name), each in results.mortality.adjustments.items()
+        ],
         "scenarios": {
             "count": len(scenarios),
             "first_year": scenarios.first_year,
@@ -55,10 +67,15 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             "variance": value.variance,
             "within_model_variance": value.within_model_variance,
             "between_model_variance": value.between_model_variance,
-            "limit_cv": value.limit_cv if value.mean > 0 else None,
+            "limit_cv": value.limit_cv if value._has_cv else None,
         },
         "comparison": results.comparison.reset_index().to_dict("records"),
         "trades": _trades(results).to_dict("records"),
+        "results": {
+            name: table.to_dict("records")
+            for name, table in results.analyses.items()
+            if name not in ONLY_AS_FILES
+        },
         "warnings": list(warnings),
     }
     return tables.to_json(document)
@@ -87,6 +104,7 @@ def to_files(results: Results, warnings: Sequence[str]) -> dict[str, bytes]:
         "comparison.csv": tables.to_csv(results.comparison.reset_index()),
         "conditional.csv": tables.to_csv(results.valuation.conditional.reset_index()),
         "trades.csv": tables.to_csv(_trades(results)),
+        **{f"{name}.csv": tables.to_csv(table) for name, table in results.analyses.items()},
         "results.json": to_json(results, warnings).encode(),
     }
 

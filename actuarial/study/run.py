@@ -6,12 +6,13 @@ from typing import Any
 import attrs
 import pandas as pd
 
-from actuarial.errors import prefixed
+from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import UNHEDGED, apply_each, tabulate
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.registry import Entry
+from actuarial.study import analyses
 from actuarial.study.mortality import Mortality, fit_study
 from actuarial.study.parse import ParsedStudy
 from actuarial.study.spec import Study
@@ -31,10 +32,13 @@ class Results:
     books: dict[str, Portfolio]
     valuation: Valuation
     comparison: pd.DataFrame
+    analyses: dict[str, pd.DataFrame]
 
     @property
     def judging(self) -> str:
         """How the hedges were judged, in a sentence."""
+        if self.study.scenarios is None:
+            return "A table has no systematic risk, so hedges are judged on chance in deaths alone."
         if self.judging_seed is None:
             return (
                 "Hedges are sized and judged on the same scenarios, which flatters them; "
@@ -49,11 +53,16 @@ class Results:
 def run(parsed: ParsedStudy) -> Results:
     study, options = parsed.study, parsed.options
     mortality = fit_study(study, options)
-    judging_seed = None if study.scenarios.simulate is None else study.seed + 1
-    sizing = judging = Basis(mortality.scenarios(study.scenarios, study.seed), study.interest)
-    if judging_seed is not None:
-        judging = Basis(mortality.scenarios(study.scenarios, judging_seed), study.interest)
+    judging_seed = study.seed + 1 if study.scenarios and study.scenarios.simulate else None
+    year = study.year or study.portfolio.year
+    if year is None and any(x.base_year or x.grid for x in study.table_specs().values()):
+        raise InputError("the table's rates change with time; set year, the year of the valuation.")
 
+    def basis(seed: int) -> Basis:
+        return Basis(mortality.scenarios(study.scenarios, seed), study.interest.interest, year=year)
+
+    sizing = basis(study.seed)
+    judging = sizing if judging_seed is None else basis(judging_seed)
     with prefixed("in portfolio"):
         unhedged = study.portfolio.value(judging)
     books = apply_each(
@@ -62,6 +71,12 @@ def run(parsed: ParsedStudy) -> Results:
     valuations = {
         k: unhedged if k == UNHEDGED else book.value(judging) for k, book in books.items()
     }
+    with prefixed("in results"):
+        tables = dict(analyses.of_book(study, unhedged))
+    tables |= analyses.of_contracts(study, mortality, judging, options)
+    # A policy file names its products itself.
+    named = set(unhedged._book._labels.get("product", pd.Series()).unique())
+    options.plugins |= {x.cls: x for x in options.registry.entries("product") if x.name in named}
     return Results(
         study=study,
         resolved=options.describe(study),
@@ -73,4 +88,5 @@ def run(parsed: ParsedStudy) -> Results:
         books=books,
         valuation=unhedged,
         comparison=tabulate(books, valuations),
+        analyses=tables,
     )

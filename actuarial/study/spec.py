@@ -7,13 +7,14 @@ from typing import Literal
 import attrs
 
 from actuarial import checks
-from actuarial.contracts.interest import Interest
-from actuarial.data.ages import AGE
+from actuarial.data.ages import AGE, YEAR
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.mortality.model import MortalityModel
 from actuarial.mortality.weights import checked_weights
 from actuarial.portfolio.portfolio import Portfolio
+from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec, merged
+from actuarial.study.results_spec import AdequacySpec, PremiumSpec, ResultsSpec
 
 FORMAT = 1
 
@@ -28,9 +29,11 @@ class DataSpec:
 
 @attrs.frozen(kw_only=True)
 class PopulationSpec(DataSpec):
-    """What differs from the study's ``[data]``, or else a saved fit."""
+    """What differs from ``[data]``, ``[table]`` and ``[adjustment]``, or a saved fit."""
 
     fit: Path | None = None
+    table: TableSpec | None = None
+    adjustment: AdjustmentSpec | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.fit is not None and any((self.source, self.sex, self.ages, self.years)):
@@ -79,17 +82,61 @@ class ScenarioSpec:
 class Study:
     format: int = FORMAT
     seed: int = attrs.field(default=1, validator=checks.whole())
+    year: int | None = attrs.field(default=None, validator=attrs.validators.optional(YEAR))
     fit: Path | None = None
     data: DataSpec | None = None
     populations: Mapping[str, PopulationSpec] = attrs.field(factory=dict)
     model: MortalityModel | None = None
     mixture: tuple[PartSpec, ...] = ()
-    scenarios: ScenarioSpec
-    interest: Interest
+    scenarios: ScenarioSpec | None = None
+    table: TableSpec | None = None
+    adjustment: AdjustmentSpec | None = None
+    interest: InterestSpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
+    results: ResultsSpec = attrs.field(factory=ResultsSpec)
+    net_premiums: tuple[PremiumSpec, ...] = ()
+    adequacy: tuple[AdequacySpec, ...] = ()
 
     def __attrs_post_init__(self) -> None:
+        if self.table_specs():
+            self._check_tables()
+        else:
+            self._check_fits()
+
+    def table_specs(self) -> dict[str | None, TableSpec]:
+        """Each population's given mortality; empty if the study fits a model."""
+        if self.table is None and not any(own.table for own in self.populations.values()):
+            return {}
+        shared = self.table or TableSpec()
+        specs: dict[str | None, TableSpec] = {
+            name: merged(merged(shared, own), own.table) for name, own in self.populations.items()
+        }
+        return specs or {None: shared}
+
+    def adjustment_spec(self, population: str | None) -> AdjustmentSpec:
+        own = None if population is None else self.populations[population].adjustment
+        shared = self.adjustment or AdjustmentSpec()
+        if own is not None and (own.factor is not None or own.experience is not None):
+            shared = AdjustmentSpec(age_shift=shared.age_shift)
+        return merged(shared, own)
+
+    def _check_tables(self) -> None:
+        fitting = (self.fit, self.data, self.model, self.mixture, self.scenarios)
+        if any(fitting) or any(x.fit or x.ages or x.years for x in self.populations.values()):
+            raise InputError(
+                "a table is used as it is; remove either the table, or all that is for fitting: "
+                "fit, [data], [model], [[mixture]], [scenarios], and a population's ages and years."
+            )
+        for name, spec in self.table_specs().items():
+            with prefixed("in table" if name is None else f"in populations.{name}.table"):
+                spec.check()
+                if spec.source is None:
+                    raise InputError("'source' is missing; add it.")
+
+    def _check_fits(self) -> None:
+        if self.scenarios is None:
+            raise InputError("'scenarios' is missing; add it, or value on a given [table].")
         if self.fit is not None and (self.data or self.populations or self.model or self.mixture):
             raise InputError(
                 "a saved fit brings its own data and model; remove either fit or the "
@@ -124,12 +171,7 @@ class Study:
         shared = self.data or DataSpec()
         if not self.populations:
             return {} if all(part.fit for part in self.parts()) else {None: shared}
-        specs: dict[str | None, DataSpec] = {}
-        for name, own in self.populations.items():
-            if own.fit is None:
-                given = attrs.asdict(own, recurse=False, filter=lambda _, value: value is not None)
-                specs[name] = attrs.evolve(shared, **given)
-        return specs
+        return {k: merged(shared, own) for k, own in self.populations.items() if own.fit is None}
 
     def _check_mixture(self) -> None:
         if self.model is not None:

@@ -18,6 +18,7 @@ from actuarial_plugins.models.p_splines import PSplines
 from actuarial_plugins.models.plat import Plat
 from actuarial_plugins.models.renshaw_haberman import RenshawHaberman
 from actuarial_plugins.portfolios.cohort import CohortPortfolio
+from actuarial_plugins.portfolios.policies import PolicyPortfolio
 from actuarial_plugins.products.annuity_certain import AnnuityCertain
 from actuarial_plugins.products.decreasing_insurance import DecreasingInsurance
 from actuarial_plugins.products.endowment import Endowment
@@ -54,6 +55,7 @@ __all__ = [
     "MortalitySwap",
     "PSplines",
     "Plat",
+    "PolicyPortfolio",
     "Premiums",
     "PureEndowment",
     "QForward",

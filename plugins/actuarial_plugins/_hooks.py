@@ -43,6 +43,7 @@ def register_products(register: Register) -> None:
 @hookimpl
 def register_portfolios(register: Register) -> None:
     register("cohort", builtin.CohortPortfolio)
+    register("policies", builtin.PolicyPortfolio)
 
 
 @hookimpl

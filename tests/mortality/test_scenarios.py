@@ -48,7 +48,8 @@ def test_populations_are_chosen_by_name(fit):
     with pytest.raises(act.InputError, match="set population to women, men"):
         both.q(70)
     with pytest.raises(act.InputError, match="did you mean 'women'"):
-        both.q(70, population="woman")
+        both.q(70, population="wimen")
+    assert both.q(70, population="F") == low.q(70)
 
 
 @pytest.mark.parametrize("spoil", [lambda q: q + 1, lambda q: q * np.nan, lambda q: q[:, 1:]])

@@ -3,8 +3,8 @@
 import pytest
 
 import actuarial as act
-from actuarial_plugins import LifeAnnuity, Weibull, WholeLifeInsurance
-from support import book
+from actuarial_plugins import JointLifeAnnuity, LifeAnnuity, Makeham, Weibull, WholeLifeInsurance
+from support import SULT, book
 
 
 @pytest.mark.parametrize(
@@ -63,3 +63,20 @@ def test_weibull_mixture_by_deferral(weibull, deferral, pooling_share, limit_cv,
     value = book(LifeAnnuity(timing="continuous", deferral=deferral), age=0).value(weibull)
     found = (value.pooling_variance / value.variance, value.limit_cv, value.cv)
     assert found == pytest.approx((pooling_share, limit_cv, cv), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("law", "rate", "ages", "printed"),
+    [
+        (SULT, 0.05, (20, 20), "19.5829"),
+        (SULT, 0.05, (40, 40), "17.6283"),
+        (SULT, 0.05, (65, 65), "11.6831"),
+        (SULT, 0.05, (80, 80), "6.4794"),
+        (Makeham(a=0.0007, b=0.00005, c=10**0.04), 0.06, (40, 40), "13.60357"),
+        (Makeham(a=0.0007, b=0.00005, c=10**0.04), 0.06, (40, 50), "12.47840"),
+    ],
+)
+def test_joint_life_annuities(law, rate, ages, printed):
+    couple = book(JointLifeAnnuity(timing="advance"), ages[0], second_age=ages[1])
+    mean = couple.value(act.Basis(law.table(), act.Interest(rate=rate))).mean
+    assert f"{mean:.{len(printed.split('.')[1])}f}" == printed

@@ -67,7 +67,10 @@ def test_numbers_survive_to_the_last_digit(read, numbers):
     [
         ("", "empty"),
         ("<html>Log in</html>", "no header row"),
-        (b"PK\x03\x04\x00\x00", "not a text file"),
+        (b"PK\x03\x04\x00\x00", "not a workbook that can be read"),
+        (b"\x1f\x8b\x08\x00\x00", "not a text file"),
+        (b"PAR1\x00", "Parquet file is damaged"),
+        (PLAIN.replace("1200.5", '"1200.5'), "quote that opens near line 2"),
         ("year,age,deaths,exposure\n", "no rows"),
         (PLAIN[:-3], "line 5 has 3 cells under 4 headers"),
         (PLAIN.replace("1500", "1,500"), "line 3 has 5 cells"),

@@ -35,6 +35,14 @@ class Projected(Scenarios):
     def limiting_age(self) -> int:
         return self.projection.limiting_age
 
+    @property
+    def select_period(self) -> int:
+        return 0
+
+    @property
+    def _random(self) -> bool:
+        return False
+
     @abstractmethod
     def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
         """A row a year and a column a scenario."""

@@ -44,6 +44,10 @@ class Simulation(Projected):
     offset: int = 0
     _paths: dict[int, Floats] | None = None  # only a chunk keeps them
 
+    @property
+    def _random(self) -> bool:
+        return True
+
     def _chunk(self, rows: slice) -> "Simulation":
         offset = self.offset + rows.start
         return Simulation(self.projection, self.weights[rows], self.seed, self.sharing, offset, {})

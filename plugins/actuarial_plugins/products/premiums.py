@@ -15,17 +15,17 @@ class Premiums(Product):
         amount: A year's total, as a positive number. `actuarial.net_premium` solves for it.
         term: The most years they are paid for; by default for life.
         frequency: Instalments a year.
-        status: Who must be alive: the first life, the second, both or either.
+        while_alive: Who must be alive: the first life, the second, both or either.
     """
 
     amount: float = attrs.field(default=1.0, validator=checks.number(at_least=0))
     term: int | None = attrs.field(default=None, validator=OPTIONAL_TERM)
     frequency: int = attrs.field(default=1, validator=FREQUENCY)
-    status: Literal["first", "second", "both", "either"] = attrs.field(
+    while_alive: Literal["first", "second", "both", "either"] = attrs.field(
         default="first", validator=checks.one_of("first", "second", "both", "either")
     )
 
     def schedule(self, years: int) -> Schedule:
         amounts = np.full(min(self.term or years, years), -self.amount)
         paid = Schedule.on_survival(amounts, timing="advance", frequency=self.frequency)
-        return paid.on(self.status)
+        return paid.on(self.while_alive)

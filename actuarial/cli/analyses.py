@@ -1,0 +1,77 @@
+"""A study's further tables, laid out for the terminal."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+from rich.console import Group, RenderableType
+
+from actuarial.cli.terminal import figures, headed, text
+
+_ROWS = 30
+_CHARGES = {
+    "mortality": "Mortality: q up 15%",
+    "longevity": "Longevity: q down 20%",
+    "catastrophe": "Catastrophe: q up 0.0015 for a year",
+    "aggregate": "Standard formula, aggregated",
+    "run_off": "The model's own 99.5% run-off",
+    "run_off_error": "  its Monte Carlo error",
+}
+
+
+def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[RenderableType]:
+    """``digits`` is the decimals with which to show the book's amounts."""
+    money, share = f"z,.{digits}f", "z.1%"
+    if (table := tables.get("breakdown")) is not None:
+        columns = {
+            "policies": ("Policies", ",.10g"),
+            "value": ("Value", money),
+            "value_share": ("Share of\nvalue", share),
+            "risk_share": ("Share of\nvariance", share),
+        }
+        for by, part in table.groupby("by", sort=False):
+            yield headed(f"By {by}", _largest(part.set_index("group"), columns))
+    if (table := tables.get("cash_flows")) is not None:
+        columns = {name: (name.capitalize(), money) for name in ("mean", "lower", "upper")}
+        columns["present_value"] = ("Present value", money)
+        shown = table.set_index(table.columns[0])
+        shown = shown.iloc[[i for i in range(len(shown)) if i < 5 or i % 10 == 9]]
+        rest = text("The band shows future mortality, not chance in deaths. --out has every year.")
+        yield headed("Expected cash flows", Group(figures("Year", shown, columns), rest))
+    if (table := tables.get("duration")) is not None:
+        duration, convexity = table.iloc[0]
+        yield text(f"Duration {duration:.2f} years, convexity {convexity:.1f}.")
+    risk = {"mean": ("Value", money), "std": ("Std dev", money), "cv": ("CV", ".3%")}
+    if (table := tables.get("sizes")) is not None:
+        table = table.set_index(table["lives"].map("{:,.10g}".format))
+        columns = {"cv": risk["cv"], "pooling_share": ("Pooling share\nof variance", share)}
+        yield headed("The same mix of business at other sizes", figures("Lives", table, columns))
+    if (table := tables.get("later")) is not None:
+        body = figures("Years on", table.set_index("after"), risk)
+        yield headed("At future dates, if all are then alive", body)
+    if (table := tables.get("tail")) is not None:
+        headers = ("Quantile", "Its error", "Expected\nshortfall", "Its error")
+        columns = {name: (x, money) for name, x in zip(table.columns[1:], headers, strict=False)}
+        body = figures("Level", table.set_index(table["level"].map("{:.10g}".format)), columns)
+        yield headed("The tail", Group(body, text(f"Method: {table['method'].iloc[0]}.")))
+    if (table := tables.get("capital")) is not None:
+        amounts = table[list(_CHARGES)].rename(columns=_CHARGES).T.set_axis(["amount"], axis=1)
+        body = figures("Solvency II", amounts, {"amount": ("Capital", money)})
+        method = text(f"Run-off method: {table['run_off_method'].iloc[0]}.")
+        yield headed("Capital above the expected value", Group(body, method))
+    if (table := tables.get("net_premiums")) is not None:
+        body = figures("Contract", table.set_index("contract"), {"premium": ("A year", ",.8g")})
+        yield headed("Net premiums", body)
+    if (table := tables.get("adequacy")) is not None:
+        own = "z,.0f" if table["reserve"].abs().min() >= 1e4 else "z,.4f"
+        columns = {"take_up": ("Take-up", ".0%")}
+        columns |= {name: (name.capitalize(), own) for name in table.columns[2:]}
+        yield headed("Reserve adequacy", figures("Contract", table.set_index("contract"), columns))
+    if "policies" in tables:
+        yield text("Each policy's value goes to policies.csv, with --out.")
+
+
+def _largest(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> RenderableType:
+    if len(table) <= _ROWS:
+        return figures("", table, columns)
+    rest = text(f"These are the {_ROWS} largest of {len(table):,}; --out has them all.")
+    return Group(figures("", table.nlargest(_ROWS, "value"), columns), rest)

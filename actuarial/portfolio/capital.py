@@ -1,0 +1,121 @@
+"""Solvency II's standard formula for life underwriting risk (Delegated Regulation 2015/35)."""
+
+import math
+from typing import Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial import checks
+from actuarial._arrays import Floats
+from actuarial.errors import InputError
+from actuarial.mortality.adjusted import Adjusted
+from actuarial.mortality.scenarios import Scenarios
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.deaths import mean_deaths
+from actuarial.portfolio.engine import instrument_values
+from actuarial.portfolio.grouping import grouping
+from actuarial.portfolio.outcomes import outcomes
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.results.shares import holding_values
+from actuarial.portfolio.valuation import Method, Valuation
+
+# Articles 137, 138 and 143: the factor on every q, and what is added to q in the first year.
+_STRESSES = {"mortality": (1.15, 0.0), "longevity": (0.8, 0.0), "catastrophe": (1.0, 0.0015)}
+# Article 136.
+_CORRELATIONS = np.array([[1, -0.25, 0.25], [-0.25, 1, 0], [0.25, 0, 1]])
+_LEVEL = 0.995
+
+
+@attrs.frozen(repr=False)
+class Capital:
+    """What `solvency_capital` returns. Each figure is capital above the best estimate.
+
+    Attributes:
+        best_estimate: The book's mean.
+        mortality: The loss if every q rises by 15%.
+        longevity: The loss if every q falls by 20%.
+        catastrophe: The loss if q rises by 0.0015 in the first year.
+        aggregate: The three combined by the regulation's correlations.
+        run_off: The model's own 99.5% quantile less the mean. It covers the book's whole life and
+            chance in who dies, whereas the standard formula is set for one year's change of view.
+        run_off_error: Its Monte Carlo standard error.
+        run_off_method: How it was found.
+    """
+
+    best_estimate: float
+    mortality: float
+    longevity: float
+    catastrophe: float
+    aggregate: float
+    run_off: float
+    run_off_error: float
+    run_off_method: str
+
+    def to_frame(self) -> pd.DataFrame:
+        """The figures, in a column ``amount``."""
+        figures = attrs.asdict(self, filter=lambda _, value: not isinstance(value, str))
+        return pd.Series(figures).rename_axis("figure").to_frame("amount")
+
+    def __repr__(self) -> str:
+        return f"<Capital: standard formula {self.aggregate:,.8g}, run-off {self.run_off:,.8g}>"
+
+
+def solvency_capital(
+    portfolio: Portfolio,
+    basis: Basis,
+    *,
+    per: Literal["life", "policy"] = "life",
+    method: Method = "auto",
+    seed: int = 0,
+) -> Capital:
+    """The standard formula's charges, beside the model's own 99.5% figure.
+
+    Each stress is applied to every scenario, and counts only where it raises the mean. Index
+    instruments are set against the policies that they move against.
+
+    Args:
+        portfolio: The book.
+        basis: Its best-estimate mortality, and the interest.
+        per: Whether the policies on one life count as one, as the regulation allows, or each alone.
+        method: As in `Valuation.tail`.
+        seed: Likewise.
+    """
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(f"capital needs a portfolio first, not {type(portfolio).__name__}.")
+    checks.one_of("life", "policy").clean("per", per)
+    return capital_of(portfolio.value(basis), per, method, seed, None)
+
+
+def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
+    book, basis = value._book, value._basis
+    groups = grouping(book, basis.mortality)
+    values, units = outcomes(groups, basis.interest), [(x.unit, x.years) for x in groups.groups]
+
+    def provisions(factor: float, extra: float) -> tuple[Floats, float]:
+        def stressed(part: Scenarios, _: str | None) -> Scenarios:
+            return Adjusted(part, factor, 0, (basis._start, extra))
+
+        scenarios = basis.mortality._mapped(stressed)
+        deaths = mean_deaths(units, scenarios._weighted_chunks(None), basis._start)
+        held = holding_values(groups, values, deaths) * book.lives[book.life]
+        hedges = instrument_values(value._instruments, scenarios, basis) @ scenarios.weights
+        return np.asarray(np.bincount(getattr(book, per), held), dtype=np.float64), float(hedges)
+
+    (before, hedges_before), charges = provisions(1, 0), {}
+    for name, stress in _STRESSES.items():
+        after, hedges_after = provisions(*stress)
+        changes, hedged = after - before, hedges_after - hedges_before
+        losses, gains = float(changes[changes > 0].sum()), -float(changes[changes < 0].sum())
+        charges[name] = max(losses + hedged, 0.0) if hedged < 0 else losses + max(hedged - gains, 0)
+    vector = np.array(list(charges.values()))
+    tail = value.tail(_LEVEL, method=method, seed=seed, draws=draws).iloc[0]
+    return Capital(
+        best_estimate=value.mean,
+        **charges,
+        aggregate=math.sqrt(vector @ _CORRELATIONS @ vector),
+        run_off=float(tail["quantile"]) - value.mean,
+        run_off_error=float(tail["quantile_error"]),
+        run_off_method=tail["method"],
+    )

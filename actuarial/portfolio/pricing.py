@@ -1,0 +1,118 @@
+"""Net premiums, and whether a reserve on the pricing basis is still enough."""
+
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial import checks
+from actuarial.contracts.legs import HORIZON
+from actuarial.contracts.product import Product
+from actuarial.contracts.schedule import Schedule, Status, level_premiums, schedule_of
+from actuarial.errors import InputError
+from actuarial.portfolio.basis import Basis, checked_basis
+from actuarial.portfolio.block import Block
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.later import aged
+
+
+def net_premium(
+    block: Block,
+    basis: Basis,
+    *,
+    term: int | None = None,
+    frequency: int = 1,
+    while_alive: Status = "first",
+) -> float:
+    """The level premium, as a year's total for each life, at which a block's mean is zero.
+
+    It is paid in advance, ``frequency`` times a year, for at most ``term`` years and by default
+    for life. On a couple, ``while_alive`` says who must be alive.
+    """
+    benefits = _each(block, _checked(block).product).value(basis).mean
+    return (
+        benefits / -_each(block, level_premiums(term, frequency).on(while_alive)).value(basis).mean
+    )
+
+
+def reserve_adequacy(
+    block: Block,
+    pricing: Basis,
+    basis: Basis,
+    *,
+    vesting: int,
+    elapsed: int | None = None,
+    premium_term: int | None = None,
+    take_up: Iterable[float] = (0.05, 0.5, 1.0),
+) -> pd.DataFrame:
+    """Revalue a deferred annuity that was priced, and is reserved, on another basis.
+
+    Yearly net premiums pay for it. At vesting, a policyholder who does not take the annuity gets
+    its value on the pricing basis in cash. There is a row for each rate of take-up, with the
+    ``premium`` for each life, and for the whole block the ``reserve`` on the pricing basis, the
+    ``liability`` on ``basis``, and the ``shortfall`` between them.
+
+    Args:
+        block: Single lives as they were at issue, all of whom are still alive.
+        pricing: The basis at issue.
+        basis: The basis at the revaluation, which is its time 0.
+        vesting: The years from issue until the choice is made: the annuity's deferral.
+        elapsed: The years from issue to the revaluation; by default, between the two bases' years.
+        premium_term: The years of premiums; by default until vesting.
+        take_up: The shares of policyholders who take the annuity.
+    """
+    vesting = checks.whole(at_least=1, at_most=HORIZON - 1).clean("vesting", vesting)
+    elapsed = _elapsed(checked_basis(pricing, "pricing").year, checked_basis(basis).year, elapsed)
+    term = checks.whole(at_least=1).clean(
+        "premium_term", vesting if premium_term is None else premium_term
+    )
+    if max(elapsed, term) > vesting:
+        raise InputError(
+            f"the revaluation (after {elapsed} years) and the premiums (for {term}) must not run "
+            f"past vesting, after {vesting}; value an annuity in payment as an ordinary book."
+        )
+    if _checked(block).second_age is not None:
+        raise InputError("the adequacy test is for single lives; leave second_age out.")
+    shares = take_up if isinstance(take_up, Iterable) else [take_up]
+    rates = np.array([checks.number(at_least=0, at_most=1).clean("take_up", x) for x in shares])
+
+    premium = net_premium(block, pricing, term=term)
+    contract, premiums = schedule_of(block.product), premium * level_premiums(term, 1)
+    cash = _each(block, contract).value(pricing, after=vesting).mean
+    commuted = contract._before(vesting) + Schedule.on_survival(
+        cash * (np.arange(vesting + 1) == vesting), timing="advance"
+    )
+    taken, declined = (
+        aged(_each(block, x + premiums), pricing.mortality, elapsed).value(basis).mean
+        for x in (contract, commuted)
+    )
+    reserve = block.lives * _each(block, contract + premiums).value(pricing, after=elapsed).mean
+    liability = block.lives * (rates * taken + (1 - rates) * declined)
+    columns = {"reserve": reserve, "liability": liability, "shortfall": liability - reserve}
+    return pd.DataFrame({"premium": premium, **columns}, pd.Index(rates, name="take_up"))
+
+
+def _checked(block: Block) -> Block:
+    if not isinstance(block, Block):
+        raise InputError(f"give a Block(product, age=..., lives=1), not {type(block).__name__}.")
+    return block
+
+
+def _each(block: Block, product: Product) -> Holdings:
+    """One of the block's lives, holding this."""
+    return Holdings.from_blocks([attrs.evolve(block, product=product, lives=1)])
+
+
+def _elapsed(issue: int | None, now: int | None, given: int | None) -> int:
+    if issue is None or now is None:
+        if given is None:
+            raise InputError("give elapsed, the years since issue, or give both bases a year.")
+    elif now < issue or given not in (None, now - issue):
+        raise InputError(
+            f"the pricing basis starts in {issue} and the other in {now}, which "
+            f"{'is sooner' if now < issue else f'is not {given} years later'}; correct their years."
+        )
+    else:
+        given = now - issue
+    return int(checks.whole().clean("elapsed", given))

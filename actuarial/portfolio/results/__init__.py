@@ -1,0 +1,1 @@
+"""What a valuation can tell besides its moments. Each takes another pass over the scenarios."""

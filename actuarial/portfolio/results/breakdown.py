@@ -1,0 +1,105 @@
+"""Value and risk by policy, and by any column."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats
+from actuarial._text import distinct, suggestion
+from actuarial.contracts.instrument import Instrument
+from actuarial.errors import InputError
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.engine import instrument_values
+from actuarial.portfolio.grouping import grouping
+from actuarial.portfolio.outcomes import outcomes
+from actuarial.portfolio.results.shares import shares
+
+if TYPE_CHECKING:
+    from actuarial.portfolio.holdings import Holdings
+
+FIGURES = ["value", "pooling_variance", "systematic_variance"]
+_SUMMARY = ["policies", "value_share", "risk_share"]
+_BAND = 10
+
+
+@attrs.frozen(eq=False)
+class Allocation:
+    """``policies`` has a row a policy; ``instruments`` their `FIGURES`, if the book has any."""
+
+    policies: pd.DataFrame
+    counts: Floats
+    instruments: list[float] | None
+
+    def by(self, columns: Any, mean: float, variance: float) -> pd.DataFrame:
+        keys = [self._key(each) for each in _listed(columns, len(self.policies))]
+        figures = self.policies[FIGURES].reset_index(drop=True)
+        figures.insert(0, "policies", self.counts)
+        table = figures.groupby(keys, dropna=False, observed=True).sum()
+        if self.instruments is not None:
+            label = "instruments" if len(keys) == 1 else ("instruments", *[""] * (len(keys) - 1))
+            names, labels = table.index.names, [*table.index, label]
+            table = pd.DataFrame([*table.to_numpy(), [0, *self.instruments]], columns=table.columns)
+            table.index = pd.Index(labels).set_names(names)
+        risk = table["pooling_variance"] + table["systematic_variance"]
+        table.insert(2, "value_share", table["value"] / (mean or np.nan))
+        return table.assign(risk_share=risk / (variance or np.nan))
+
+    def _key(self, given: Any) -> "pd.Series[Any]":
+        table = self.policies
+        if not isinstance(given, str):
+            if isinstance(given, pd.Series) and not given.index.equals(table.index):
+                raise InputError("a Series to group by must have the index of policy_values().")
+            return pd.Series(given).reset_index(drop=True)
+        if given == "age_band" and given not in table:
+            bands, which = np.unique(table["age"].fillna(0) // _BAND * _BAND, return_inverse=True)
+            names = [f"{age:.0f}-{age + _BAND - 1:.0f}" for age in bands]
+            return pd.Series(pd.Categorical.from_codes(which, pd.Index(names)), name=given)
+        columns = {str(name).lower(): name for name in table.columns.drop(FIGURES)}
+        if given not in table.columns.drop(FIGURES) and given.lower() not in columns:
+            cure = suggestion(given, [*columns, "age_band"])
+            raise InputError(f"the book has no column {given!r} to group by; {cure}")
+        return table[given if given in table else columns[given.lower()]].reset_index(drop=True)
+
+
+def allocate(
+    book: "Holdings", instruments: tuple[Instrument, ...], basis: Basis, departures: Floats
+) -> Allocation:
+    """``departures`` is how far the book's mean is from its average in each scenario."""
+    scenarios, groups = basis.mortality, grouping(book, basis.mortality)
+    chunks = ((chunk, chunk.weights, departures[rows]) for rows, chunk in scenarios._chunks())
+    found = shares(groups, outcomes(groups, basis.interest), chunks, basis._start)
+
+    table, lives = book._labels.copy(), book.lives[book.life]
+    # A user's own column gives way to ours of the same name, but is kept.
+    ours = [*FIGURES, *_SUMMARY]
+    table = table.rename(columns={k: distinct(f"{k} (given)", table.columns) for k in ours})
+    counts = np.zeros(len(table))
+    counts[book.policy] = lives
+    for name in ("age", "population"):
+        values = pd.array([getattr(each, name) for each in book.cohorts])
+        position = np.full(len(table), -1)
+        position[book.policy] = book.cohort[book.life]
+        table[name] = values.take(position, allow_fill=True)
+    if table["population"].isna().all():
+        table = table.drop(columns="population")
+    for name, each in zip(FIGURES, (found.value, found.pooling, found.systematic), strict=True):
+        table[name] = np.bincount(book.policy, each * lives, len(table))
+    if not instruments:
+        return Allocation(table, counts, None)
+    paid = instrument_values(instruments, scenarios, basis) * scenarios.weights
+    return Allocation(table, counts, [paid.sum(), 0, float(paid @ departures)])
+
+
+def _listed(columns: Any, rows: int) -> Sequence[Any]:
+    if isinstance(columns, str):
+        return [columns]
+    if isinstance(columns, list | tuple) and columns:
+        return [key for each in columns for key in _listed(each, rows)]
+    if np.shape(columns) != (rows,):
+        raise InputError(
+            "by must be a column's name, an array with a value for each policy, or a list of those."
+        )
+    return [columns]

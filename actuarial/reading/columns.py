@@ -1,0 +1,58 @@
+"""A column of any type as numbers, or as its distinct texts, with no loop over its rows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, Ints, Mask
+
+EMPTY = ("", ".", "na", "n/a", "nan", "null", "none", "nat")
+"""What programs write for an empty cell, in lower case."""
+
+_NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
+
+
+def texts(cells: "pd.Series[Any]") -> "pd.Series[str]":
+    return cells.astype(pd.StringDtype("pyarrow")).fillna("").str.strip()
+
+
+def empty(cells: "pd.Series[str]") -> Mask:
+    return np.asarray(cells.str.lower().isin(EMPTY), dtype=bool)
+
+
+def numbers(cells: "pd.Series[Any]") -> tuple[Floats, Mask]:
+    """The values, with NaN for whatever is not a finite number; and which cells are empty."""
+    if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
+        values = cells.to_numpy(dtype=np.float64, na_value=np.nan)
+        blank = np.isnan(values)
+    else:
+        written = texts(cells)
+        valid = np.asarray(written.str.fullmatch(_NUMBER), dtype=bool)
+        values, blank = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
+        # Arrow rounds correctly, which pandas does not promise.
+        values[valid] = written[valid].str.removeprefix("+").astype("float64[pyarrow]").to_numpy()
+        blank[~valid] = empty(written[~valid])
+    return np.where(np.isfinite(values), values, np.nan), blank
+
+
+def distinct(cells: "pd.Series[Any]") -> tuple[Ints, list[str]]:
+    """Each cell's position among the distinct texts. A missing cell's text is empty."""
+    try:
+        codes, values = pd.factorize(cells)
+    except (TypeError, NotImplementedError):  # lists, which a plugin's option can be
+        codes, values = pd.factorize(cells.map(lambda x: str(np.asarray(x).tolist()), "ignore"))
+    return np.where(codes < 0, len(values), codes), [*(str(x).strip() for x in values), ""]
+
+
+def combined(*columns: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct rows of these codes, none below -1; and give the first row of each."""
+    codes, size = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        if size * (width := int(column.max(initial=0)) + 2) > 2**62:
+            codes, size = pd.factorize(codes)[0], len(codes)
+        codes, size = codes * width + column + 1, size * width
+    codes, values = pd.factorize(codes)
+    first = np.empty(len(values), np.int64)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return codes, first

@@ -1,0 +1,170 @@
+"""A policy table as a portfolio."""
+
+import datetime
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial import checks
+from actuarial._arrays import Floats, Ints
+from actuarial.contracts.legs import HORIZON
+from actuarial.contracts.product import Product
+from actuarial.contracts.schedule import Schedule, level_premiums
+from actuarial.errors import InputError
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.reading import columns as cells
+from actuarial.reading.header import Header
+from actuarial.reading.policies.lives import AGE_RULES, Dating, read_lives
+from actuarial.reading.policies.products import (
+    Contracts,
+    is_numeric,
+    product_fields,
+    read_contracts,
+)
+from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
+from actuarial.reading.sources import Source, naming
+from actuarial.reading.table import read_table
+from actuarial.registry.options import options_of
+from actuarial.registry.registry import Registry
+
+_EXAMPLE = "product,age,amount (or map your own headers with columns)"
+
+
+def read_policies(
+    source: Source | pd.DataFrame,
+    *,
+    columns: Mapping[str, str] | None = None,
+    labels: Collection[str] = (),
+    valuation_date: datetime.date | str | None = None,
+    age_rule: Literal["last-birthday", "nearest-birthday", "next-birthday"] | None = None,
+    date_format: str | None = None,
+    populations: Collection[str] | None = None,
+    sheet: str | None = None,
+    registry: Registry | None = None,
+) -> Portfolio:
+    """A book from a table with a row a policy. All its faults are reported together.
+
+    `PolicyPortfolio` is this as a plugin, and other portfolios can build on it.
+
+    Args:
+        source: A DataFrame, or a CSV, Excel or Parquet file.
+        columns: Your headers, each with the standard name that it stands for.
+        labels: Headers that must not affect the value, although they look as if they might.
+        valuation_date: 1 January, or the day before. It dates the book.
+        age_rule: How dates of birth, or fractional ages, become whole ages.
+        date_format: That of the dates of birth, such as ``"%d/%m/%Y"``, if they do not show it.
+        populations: Those allowed, so that any other is reported with the other faults.
+        sheet: A workbook's sheet; needed only if several hold policies.
+        registry: Where to find products; by default the installed ones.
+    """
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(f"columns must be like {{'Pension': 'amount'}}, not {columns!r}.")
+    if age_rule is not None:
+        checks.one_of(*AGE_RULES).clean("age_rule", age_rule)
+    dating, registry = Dating(_date(valuation_date), age_rule, date_format), registry or Registry()
+    fields = product_fields(registry)
+    options = [(name, field) for own in fields.values() for name, field in own.items()]
+    known = list(dict.fromkeys([*STANDARD, *(name for name, _ in options)]))
+    names = Names(known, columns or {}, _words(labels))
+
+    def book(frame: pd.DataFrame) -> Portfolio:
+        table = PolicyTable.of(frame, names)
+        contracts = read_contracts(table, fields, registry)
+        paying, terms, term, premiums = _premiums(table, contracts)
+        on_two = np.array([each._two_lives for each in contracts.schedules])[contracts.schedule]
+        allowed = None if populations is None else _words(populations)
+        lives = read_lives(table, on_two, dating, allowed)
+        policy = np.append(np.arange(len(table)), paying)
+        numbers = {x: cells.numbers(table.cells(x))[0] for x in ("amount", "premium") if x in table}
+        holdings = Holdings(
+            cohorts=lives.cohorts,
+            cohort=lives.cohort,
+            lives=lives.lives,
+            schedules=[*contracts.schedules, *terms],
+            life=lives.life[policy],
+            schedule=np.append(contracts.schedule, len(contracts.schedules) + term),
+            amount=np.append(contracts.multiple, premiums),
+            policy=policy,
+            labels=table.frame.assign(product=contracts.names, **numbers),
+        )
+        date = dating.date
+        return _Policies(holdings, None if date is None else date.year + (date.month == 12))
+
+    if isinstance(source, pd.DataFrame):
+        if sheet is not None:
+            raise InputError("a DataFrame has no sheets; leave sheet out.")
+        return book(source)
+    with naming(source):
+        numeric = {*NUMERIC, *NUMERIC_OPTIONS, *(name for name, x in options if is_numeric(x))}
+        header = Header(names.meaning, _EXAMPLE)
+        return book(read_table(Path(source).expanduser(), header, numeric, sheet=sheet))
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Policies(Portfolio):
+    _holdings: Holdings
+    year: int | None = attrs.field()
+
+    def holdings(self) -> Holdings:
+        return self._holdings
+
+    def __repr__(self) -> str:
+        dated = "" if self.year is None else f" at 1 January {self.year}"
+        policies, lives = len(self._holdings._labels), self._holdings.n_lives
+        return (
+            f"<Policies: {policies:,} on {lives:,.10g} {'life' if lives == 1 else 'lives'}{dated}>"
+        )
+
+
+def _premiums(
+    table: PolicyTable, contracts: Contracts
+) -> tuple[Ints, list[Schedule], Ints, Floats]:
+    """The policies that pay premiums; the schedules of those, and each one's; and their amounts."""
+    # A product with an option of that name takes the premium itself.
+    open_to = np.array(
+        [x is not None and "premium" not in options_of(type(x)) for x in contracts.products]
+    )[contracts.schedule]
+    premiums = table.numbers("premium", rows=open_to)
+    paying = np.asarray(premiums > 0)
+    terms = table.numbers("premium_term", whole=(1, HORIZON), rows=paying)
+    usual = np.array([_premium_term(x) for x in contracts.products])[contracts.schedule]
+    unknown = paying & np.isnan(usual) & cells.numbers(table.cells("premium_term"))[1]
+    cure = "an annuity in payment has no premiums to come; empty this, or give premium_term."
+    table.fault(unknown, "premium", cure)
+    often = table.numbers("premium_frequency", whole=(1, 366), rows=paying)
+    keys = np.nan_to_num([np.where(np.isnan(terms), usual, terms), often], nan=1)
+    years, frequencies = keys[:, paying].astype(np.int64)
+    which, first = cells.combined(years, frequencies)
+    schedules = [level_premiums(years[i], frequencies[i]) for i in first]
+    return np.flatnonzero(paying), schedules, which, premiums[paying]
+
+
+def _premium_term(product: Product | None) -> float:
+    """Until an annuity starts, or else for as long as the cover runs."""
+    if hasattr(product, "deferral"):
+        return float(getattr(product, "deferral", None) or np.nan)
+    return float(min(getattr(product, "term", None) or HORIZON, HORIZON))
+
+
+def _words(given: Collection[str]) -> list[str]:
+    return [given] if isinstance(given, str) else [str(word) for word in given]
+
+
+def _date(given: Any) -> datetime.date | None:
+    if given is None:
+        return None
+    try:
+        date = datetime.datetime.fromisoformat(str(given)).date()
+    except ValueError:
+        raise InputError(f"valuation_date must be a date like 2025-12-31, not {given!r}.") from None
+    if (date.month, date.day) not in ((1, 1), (12, 31)):
+        raise InputError(
+            f"valuation_date is {date}, but a basis starts on 1 January; "
+            f"use {date.year}-01-01 or {date.year}-12-31."
+        )
+    return date

@@ -1,0 +1,173 @@
+"""The lives of a policy table."""
+
+import datetime
+from collections.abc import Collection
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, Ints, Mask
+from actuarial._text import suggestion
+from actuarial.data.ages import MAX_AGE
+from actuarial.data.sexes import SEXES, same_sex, standard_sex
+from actuarial.errors import InputError
+from actuarial.portfolio.couple import Unit, unit_of
+from actuarial.reading import columns
+from actuarial.reading.dates import dates
+from actuarial.reading.policies.table import PolicyTable
+
+AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0}
+"""What each adds to an exact age before rounding it down."""
+
+_OLDEST = 130
+
+
+@attrs.frozen
+class Dating:
+    date: datetime.date | None
+    rule: str | None
+    form: str | None
+
+
+@attrs.frozen(eq=False)
+class Lives:
+    """``life`` is each policy's, and the rest are as in `Holdings`."""
+
+    life: Ints
+    cohorts: list[Unit]
+    cohort: Ints
+    lives: Floats
+
+
+def read_lives(
+    table: PolicyTable, on_two: Mask, dating: Dating, populations: Collection[str] | None
+) -> Lives:
+    """``on_two`` marks the policies that need a second life. Any fault so far is raised."""
+    repeated, first = _identified(table, "policy_id")
+    again = first[repeated] != np.arange(len(table))
+    table.fault(again, "policy_id", "an earlier row has it; give each policy its own.")
+    life, first = _identified(table, "life_id")
+
+    def of_life(values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
+        """The one value that a life's policies give."""
+        given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
+        own = np.full(len(first), np.nan)
+        own[life[given]] = values[given]
+        cure = f"an earlier row with its life_id gives another {what}; correct one of them."
+        table.fault(given[values[given] != own[life[given]]], name, cure)
+        return own
+
+    ages, column, _ = _ages(table, "", dating)
+    age = of_life(ages, column, "age")
+    names: list[str | None] = []
+    population = of_life(*_populations(table, "", populations, names, True), "population")
+    counts = table.numbers("lives")
+    lives = of_life(np.nan_to_num(counts, nan=1), "lives", "number of lives")
+    # The latest selection is the one that tells of a life's health.
+    duration = np.full(len(first), np.nan)
+    durations = table.numbers("duration", whole=(0, MAX_AGE))
+    table.fault(durations > ages, "duration", "the years since selection cannot exceed the age.")
+    np.fmin.at(duration, life, durations)
+
+    coupled = (np.bincount(life, on_two) > 0)[life]
+    ages, column, blank = _ages(table, "second_", dating)
+    second_age = of_life(ages, column, "second age", rows=coupled)
+    alone = on_two & (np.bincount(life, ~blank) == 0)[life]
+    table.fault(alone, column, "the product is on two lives; give the second's age.")
+    found = _populations(table, "second_", populations, names, coupled & ~blank)
+    second_population = of_life(*found, "second population", rows=coupled & ~blank)
+    table.problems.refuse()
+
+    keys = [age, population, duration, second_age, second_population]
+    codes = [np.nan_to_num(key, nan=-1).astype(np.int64) for key in keys]
+    cohort, examples = columns.combined(*codes)
+    names.append(None)
+    cohorts = [
+        unit_of(a, names[p], None if d < 0 else d, None if b < 0 else b, names[q])
+        for a, p, d, b, q in np.array(codes)[:, examples].T.tolist()
+    ]
+    return Lives(life, cohorts, cohort, lives)
+
+
+def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
+    """Like `combined`, for an identifier. Rows without one are all different."""
+    if name not in table:
+        return np.arange(len(table)), np.arange(len(table))
+    cells = table.cells(name)
+    if not pd.api.types.is_numeric_dtype(cells):
+        cells = columns.texts(cells)
+        cells = cells.mask(columns.empty(cells))
+    codes = pd.factorize(cells)[0]
+    return columns.combined(np.where(codes < 0, len(table) + np.arange(len(table)), codes))
+
+
+def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, Mask]:
+    """Whole ages, the column to blame for them, and which rows give none."""
+    stated, born = f"{whose}age", f"{whose}birth_date"
+    column = stated if stated in table or born not in table else born
+    exact, blank = columns.numbers(table.cells(stated))
+    valid = (exact >= 0) & (exact <= _OLDEST)
+    table.fault(~valid & ~blank, stated, f"give an age from 0 to {_OLDEST}.")
+    ages = np.where(valid, exact, np.nan)
+    if (fractional := ages % 1 > 0).any():
+        if dating.rule is None:
+            table.fault(fractional, stated, "give a whole age, or set age_rule to round it.")
+        ages[fractional] = np.floor(ages[fractional] + AGE_RULES.get(dating.rule or "", 0))
+
+    dated = dating.date is not None and dating.rule is not None
+    if born in table and (
+        dated or (blank & ~columns.empty(columns.texts(table.cells(born)))).any()
+    ):
+        if dating.date is None or dating.rule is None:
+            raise InputError(
+                f"ages from {born} need a valuation_date and an age_rule; set both, such as "
+                "2025-12-31 and 'nearest-birthday'."
+            )
+        births, unborn = dates(table.cells(born), dating.form, table.problems)
+        reached = _age_on(births, dating.date, dating.rule)
+        impossible = (births > pd.Timestamp(dating.date)) | (reached > _OLDEST)
+        cure = f"give a date in the {_OLDEST} years up to the valuation date, {dating.date}."
+        table.fault(impossible, born, cure)
+        reached[impossible] = np.nan
+        cure = f"its {born} gives another age at {dating.date}; correct or empty one of them."
+        table.fault(np.abs(ages - reached) > 0, stated, cure)
+        ages, blank = np.where(blank, reached, ages), blank & unborn
+    if not whose:
+        table.fault(blank, column, "give an age or a date of birth.")
+    return ages, column, blank
+
+
+def _age_on(births: pd.DatetimeIndex, date: datetime.date, rule: str) -> Floats:
+    """From completed months, so the nearest birthday is the next once six have passed."""
+    year, month, day = (np.asarray(x, np.float64) for x in (births.year, births.month, births.day))
+    months = 12 * (date.year - year) + date.month - month - (date.day < day)
+    return np.asarray(np.floor(months / 12 + AGE_RULES[rule]))
+
+
+def _populations(
+    table: PolicyTable,
+    whose: str,
+    allowed: Collection[str] | None,
+    names: list[Any],
+    rows: Mask | bool,
+) -> tuple[Floats, str]:
+    """Each row's position in ``names``, which is added to; and the column that was read."""
+    column = f"{whose}population" if f"{whose}population" in table else f"{whose}sex"
+    if column not in table:
+        return np.full(len(table), np.nan), column
+    codes, texts = columns.distinct(table.cells(column))
+    positions = np.full(len(texts), np.nan)
+    for i, text in enumerate(texts):
+        name: str | None = standard_sex(text) if column.endswith("sex") else text
+        if allowed is not None:
+            name = text if text in allowed else same_sex(text, allowed)
+        if name and (allowed is not None or name in SEXES or not column.endswith("sex")):
+            names += [name] * (name not in names)
+            positions[i] = names.index(name)
+        else:
+            choices = allowed or ["female", "male"] * column.endswith("sex")
+            cure = f"unknown population; {suggestion(text, choices)}" if text else "fill it in."
+            table.fault((codes == i) & rows, column, cure)
+    return positions[codes], column

@@ -1,0 +1,168 @@
+"""A policy table under standard column names."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, Mask
+from actuarial._problems import Problems
+from actuarial._text import listing, suggestion
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.reading.columns import numbers
+
+NUMERIC = ("age", "second_age", "duration", "lives", "amount", "premium")
+NUMERIC_OPTIONS = ("premium_term", "premium_frequency")
+_OF_EACH_LIFE = ("birth_date", "sex", "population")
+STANDARD = (
+    *("product", "policy_id", "life_id", *NUMERIC, *NUMERIC_OPTIONS),
+    *(f"{whose}{name}" for whose in ("", "second_") for name in _OF_EACH_LIFE),
+)
+_SYNONYMS = {"gender": "sex", "dob": "birth_date", "dateofbirth": "birth_date"}
+
+
+@attrs.frozen
+class Names:
+    """What headers mean.
+
+    Attributes:
+        known: The standard columns, and the options of every installed product.
+        mapped: The caller's own headers, each with its standard name.
+        labels: Headers that mean nothing, whatever they look like.
+    """
+
+    known: Collection[str]
+    mapped: Mapping[str, str]
+    labels: Collection[str]
+
+    def __attrs_post_init__(self) -> None:
+        for theirs, ours in self.mapped.items():
+            if ours not in self.known:
+                swapped = "write your name first, as in {'Pension': 'amount'}."
+                cure = swapped if theirs in self.known else suggestion(ours, self.known)
+                raise InputError(f"columns maps {theirs!r} to {ours!r}, which is not known; {cure}")
+
+    def meaning(self, header: object) -> str | None:
+        word = _bare(header)
+        mapped = {_bare(theirs): ours for theirs, ours in self.mapped.items()}
+        if word in mapped or word in map(_bare, self.labels):
+            return mapped.get(word)
+        name = next((x for x in self.known if _bare(x) == word), _SYNONYMS.get(word))
+        return None if name in mapped.values() else name
+
+
+@attrs.frozen(eq=False)
+class PolicyTable:
+    """``frame`` has standard names where it can, and ``headers`` the caller's for those."""
+
+    frame: pd.DataFrame
+    headers: Mapping[str, str]
+    problems: Problems
+
+    @staticmethod
+    def of(frame: pd.DataFrame, names: Names) -> "PolicyTable":
+        index = frame.index
+        if any(names.meaning(x) for x in index.names if x is not None and x not in frame):
+            frame = frame.reset_index().set_axis(index.to_flat_index().rename("row"))
+        if index.name not in ("line", "row"):
+            frame = frame.set_axis(frame.index.to_flat_index().rename("row"))
+        headers: dict[str, str] = {}
+        given = [str(header) for header in frame.columns]
+        for header in given:
+            if (name := names.meaning(header) or header) in headers.values() and header:
+                raise InputError(f"two columns are headed {header!r}; rename or remove one.")
+            if name in headers and header:
+                raise InputError(
+                    f"columns {headers[name]!r} and {header!r} both give {name}; keep one."
+                )
+            headers[name] = header
+        for asked in (*names.mapped, *names.labels):
+            if _bare(asked) not in map(_bare, given):
+                raise InputError(f"there is no column {asked!r}; {suggestion(asked, given)}")
+        known = {meant: x for x in given if (meant := names.meaning(x))}
+        _check_headers([x for x in given if x not in known.values()], known, names)
+        if frame.empty:
+            raise InputError("the table has no policies; add a row for each.")
+        labels = [names.meaning(x) or x or f"column {i}" for i, x in enumerate(given, 1)]
+        return PolicyTable(frame.set_axis(labels, axis=1), known, Problems(frame.index))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.headers
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def cells(self, name: str) -> "pd.Series[Any]":
+        """Under the caller's header. A column that is absent is empty."""
+        if name not in self:
+            return pd.Series(np.nan, self.frame.index, name=name)
+        return self.frame[name].rename(self.headers[name])
+
+    def fault(self, rows: Any, name: str, cure: str) -> None:
+        self.problems.add(rows, cure, self.cells(name))
+
+    def numbers(
+        self,
+        name: str,
+        *,
+        whole: tuple[int, int] | None = None,
+        needed: bool = False,
+        rows: Mask | bool = True,
+    ) -> Floats:
+        """Values from 0 up, or whole ones in a range, in these rows. Any other is NaN."""
+        values, blank = numbers(self.cells(name))
+        valid, what = values >= 0, "a number from 0 up"
+        if whole is not None:
+            valid = (values >= whole[0]) & (values <= whole[1]) & (values == np.round(values))
+            what = f"a whole number from {whole[0]} to {whole[1]}"
+        self.fault(~valid & (needed | ~blank) & rows, name, f"give {what}.")
+        return np.where(valid & rows, values, np.nan)
+
+
+def _bare(header: object) -> str:
+    return re.sub(r"[\s_.-]", "", str(header)).lower() or str(header)
+
+
+def _check_headers(others: list[str], found: Mapping[str, str], names: Names) -> None:
+    absent = [name for name in names.known if name not in found]
+    faults = []
+    for header in (x for x in others if _bare(x) not in map(_bare, names.labels)):
+        word, words = _bare(header), re.findall(r"[a-z]+", header.lower())
+        if near := [name for name in absent if _one_slip(word, _bare(name))]:
+            faults.append(
+                f"column {header!r} looks like a misspelling of {near[0]!r}; rename it, or list "
+                "it in labels if it is something else."
+            )
+        elif near := [x for x in absent if x in words or _similar(word, _bare(x))]:
+            warn(
+                f"Column {header!r} does not affect the value. If it gives {near[0]!r}, map it to "
+                "that in columns; if not, list it in labels.",
+                DataWarning,
+            )
+    required = (["product"], ["amount"], ["age", "birth_date"])
+    if not faults and (lacking := [x for x in required if not set(x) & set(found)]):
+        faults.append(
+            f"there is no column for {listing(' or '.join(x) for x in lacking)}, among "
+            f"{listing(map(repr, [*found.values(), *others]))}; add it, or map yours with columns."
+        )
+    if faults:
+        raise InputError(" And ".join(faults))
+
+
+def _one_slip(word: str, name: str) -> bool:
+    """Whether one letter is wrong, added or lost, or two are swapped. Short names are too alike."""
+    same = next(
+        (i for i, (a, b) in enumerate(zip(word, name, strict=False)) if a != b),
+        min(len(word), len(name)),
+    )
+    a, b = word[same:], name[same:]
+    slips = (a[1:] == b[1:], a[1:] == b, a == b[1:], a[1::-1] + a[2:] == b)
+    return len(name) > 3 and any(slips)
+
+
+def _similar(word: str, name: str) -> bool:
+    return len(name) > 5 and difflib.SequenceMatcher(None, word, name).ratio() >= 0.8

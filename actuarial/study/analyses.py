@@ -1,0 +1,113 @@
+"""The tables that a study asks for under [results], [[net_premiums]] and [[adequacy]]."""
+
+from collections.abc import Iterator
+
+import attrs
+import pandas as pd
+
+from actuarial.errors import InputError, prefixed
+from actuarial.mortality.scenarios import Scenarios
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.block import Block
+from actuarial.portfolio.capital import capital_of
+from actuarial.portfolio.pricing import net_premium, reserve_adequacy
+from actuarial.portfolio.valuation import Valuation
+from actuarial.registry.options import Options
+from actuarial.study import tables
+from actuarial.study.mortality import Mortality
+from actuarial.study.results_spec import PricingSpec
+from actuarial.study.spec import Study
+
+Analyses = Iterator[tuple[str, pd.DataFrame]]
+"""Flat tables, each with its name in the results."""
+
+
+def of_book(study: Study, value: Valuation) -> Analyses:
+    spec, basis = study.results, value._basis
+    if spec.by:
+        parts = [value.breakdown(by).rename_axis("group").reset_index() for by in spec.by]
+        for by, part in zip(spec.by, parts, strict=True):
+            part["group"] = part["group"].astype(object).fillna("").astype(str)
+            part.insert(0, "by", by)
+        yield "breakdown", pd.concat(parts, ignore_index=True)
+    if spec.policies:
+        table = value.policy_values()
+        yield "policies", table.reset_index(drop=table.index.name in (None, *table.columns))
+    if spec.cash_flows:
+        yield "cash_flows", value.cash_flows(spec.band).reset_index()
+    if spec.duration:
+        yield "duration", pd.DataFrame([{"duration": value.duration, "convexity": value.convexity}])
+    if spec.sizes:
+        yield "sizes", value.by_size(spec.sizes).reset_index()
+    if spec.after:
+        later = {years: study.portfolio.value(basis, after=years) for years in spec.after}
+        yield "later", pd.DataFrame([_summary(years, each) for years, each in later.items()])
+        frames = {years: each.conditional for years, each in later.items()}
+        yield "later_conditional", pd.concat(frames, names=["after"]).reset_index()
+    if spec.tail:
+        tail = value.tail(spec.tail, method=spec.tail_method, seed=study.seed, draws=spec.draws)
+        yield "tail", tail.reset_index()
+    if spec.capital:
+        capital = capital_of(value, spec.capital_per, spec.tail_method, study.seed, spec.draws)
+        yield "capital", pd.DataFrame([attrs.asdict(capital)])
+
+
+def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Options) -> Analyses:
+    premiums, tests = [], []
+    for number, x in enumerate(study.net_premiums, 1):
+        with prefixed(f"in net_premiums #{number}"):
+            amount = net_premium(
+                x.block, basis, term=x.term, frequency=x.frequency, while_alive=x.while_alive
+            )
+        premiums.append({"contract": _name(x.block), "premium": amount})
+    if premiums:
+        yield "net_premiums", pd.DataFrame(premiums)
+    for number, test in enumerate(study.adequacy, 1):
+        with prefixed(f"in adequacy #{number}"):
+            pricing = _pricing(test.pricing, test.block, mortality, basis, options)
+            table = reserve_adequacy(
+                test.block,
+                pricing,
+                basis,
+                vesting=test.vesting,
+                elapsed=test.elapsed,
+                premium_term=test.premium_term,
+                take_up=test.take_up,
+            )
+        tests.append(table.reset_index())
+        tests[-1].insert(0, "contract", _name(test.block))
+    if tests:
+        yield "adequacy", pd.concat(tests, ignore_index=True)
+
+
+def _summary(years: int, value: Valuation) -> dict[str, object]:
+    figures = ("year", "mean", "std", "pooling_variance", "systematic_variance")
+    row = {"after": years} | {name: getattr(value, name) for name in figures}
+    return row | {"cv": value.cv if value._has_cv else float("nan"), "note": value._note}
+
+
+def _name(block: Block) -> str:
+    whose = "" if block.population is None else f", {block.population}"
+    return f"{block.product._name} at {block.age}{whose}"
+
+
+def _pricing(
+    spec: PricingSpec, block: Block, mortality: Mortality, basis: Basis, options: Options
+) -> Basis:
+    name = basis.mortality._population(block.population)
+    spec.table.check()
+    if spec.table.source is not None:
+        scenarios = tables.given_table(spec.table, options).scenarios
+    elif len(mortality.fits) == 1 and spec.table.year is not None:
+        (fit,) = (each.fit for each in mortality.fits[0] if each.population == name)
+        table = fit.period_table(spec.table.year, limiting_age=basis.mortality.limiting_age)
+        scenarios = tables.improved(table, "", spec.table, options).scenarios
+    else:
+        raise InputError("the pricing table needs a source, or a year of the study's one model.")
+    if spec.adjustment is not None:
+        adjustment = tables.adjustment(spec.adjustment, scenarios, spec.table.sex or name, options)
+        scenarios = adjustment.apply(scenarios, None)
+    if name is not None:
+        scenarios = Scenarios.by_population({name: scenarios})
+    interest = basis.interest if spec.interest is None else spec.interest.interest
+    return Basis(scenarios, interest, year=spec.year)

@@ -1,0 +1,86 @@
+"""What a study file says of given tables, adjustments and interest."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import attrs
+
+from actuarial.contracts.interest import Interest
+from actuarial.errors import InputError
+from actuarial.reading.curves import read_curve
+
+_Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
+
+
+@attrs.frozen(kw_only=True)
+class TableSpec:
+    source: str | None = None
+    sex: str | None = None
+    year: int | None = None
+    improvement: float | str | None = None
+    base_year: int | None = None
+    grid: bool | None = None
+    hold_last_year: bool | None = None
+
+    def check(self) -> None:
+        """Once a population's keys have joined the shared ones."""
+        if (self.improvement is None) != (self.base_year is None):
+            raise InputError("improvement and base_year go together; give both, or neither.")
+        if self.grid and (self.year or self.base_year):
+            raise InputError("a grid has rates for every year; remove year and improvement.")
+        if self.hold_last_year and not self.grid:
+            raise InputError("hold_last_year goes with grid = true; add that, or remove it.")
+
+
+@attrs.frozen(kw_only=True)
+class AdjustmentSpec:
+    factor: float | None = None
+    age_shift: int | None = None
+    experience: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.factor is not None and self.experience is not None:
+            raise InputError("experience gives the factor; remove one of them.")
+
+
+@attrs.frozen(kw_only=True)
+class InterestSpec:
+    rate: float | None = None
+    force: float | None = None
+    curve: Path | Mapping[float, float] | None = None
+    sheet: str | None = None
+    compounding: Literal["annual", "continuous"] | None = None
+    interpolation: Literal["flat-forward", "linear"] | None = None
+    extrapolation: Literal["flat-forward", "flat-spot"] | None = None
+    interest: Interest = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        options = given(self)
+        if len({"rate", "force", "curve"} & set(options)) != 1:
+            raise InputError("give exactly one of rate, force and curve, such as rate = 0.03.")
+        curve = options.pop("curve", None)
+        if isinstance(curve, Path):
+            interest = read_curve(curve, **options)
+        elif "sheet" in options or (curve is None and len(options) > 1):
+            stray = [*options][-1] if curve is None else "sheet"
+            raise InputError(f"{stray} is for a curve, or its file; remove it.")
+        else:
+            interest = (
+                Interest(**options) if curve is None else Interest.from_curve(curve, **options)
+            )
+        object.__setattr__(self, "interest", interest)
+
+
+def given(spec: attrs.AttrsInstance) -> dict[str, Any]:
+    """The keys that the study sets."""
+    values = {x.name: getattr(spec, x.name) for x in attrs.fields(type(spec)) if x.init}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def merged(shared: _Spec, own: attrs.AttrsInstance | None) -> _Spec:
+    """The shared table, with a population's own keys in place of its."""
+    names = attrs.fields_dict(type(shared))
+    return type(shared)(
+        **given(shared) | {k: x for k, x in given(own or shared).items() if k in names}
+    )
