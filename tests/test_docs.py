@@ -41,6 +41,7 @@ def test_python_examples(page, download, capsys, monkeypatch):
 @pytest.mark.parametrize("study", blocks(ROOT / "docs" / "studies.md", "toml"), ids=len)
 def test_study_file_examples(study, cli, download):
     Path("study.toml").write_text(study)
+    exec(blocks(ROOT / "docs" / "policies.md", "python")[0].partition("book =")[0], {})
     unhedged, hedged = json.loads(cli("run", "study.toml", "--json").out)["comparison"]
     assert hedged["cv"] < unhedged["cv"]
 
@@ -66,6 +67,26 @@ def test_the_czech_example_reaches_the_slides_conclusions(monkeypatch):
     assert (widths["bootstrap"] > widths["trend"]).all()
 
 
+def test_the_pension_fund_example(monkeypatch, cli):
+    found = example("pension_fund.py", monkeypatch, shared("data/hmd/POL"))
+    value, capital = found["value"], found["capital"]
+    assert value.policy_values()["policy_id"].iloc[0] == "000001"
+    assert value.policy_values()["value"].sum() == pytest.approx(capital.best_estimate)
+    assert capital.run_off == pytest.approx(2.576 * value.std, rel=0.1)
+    assert capital.aggregate == capital.longevity > 0
+
+
+def test_the_adequacy_example_gives_the_manuals_figures(cli):
+    Path("CZE").symlink_to(shared("data/hmd/CZE"))
+    shutil.copy(ROOT / "docs" / "examples" / "adequacy.toml", ".")
+    rows = json.loads(cli("run", "adequacy.toml", "--json").out)["results"]["adequacy"]
+    shortfalls = [row["shortfall"] for row in rows]
+    assert " | ".join(f"{x:,.0f}" for x in shortfalls) in (
+        ROOT / "docs" / "validation.md"
+    ).read_text("utf-8")
+    assert shortfalls[1] / shortfalls[2] == pytest.approx(220_881 / 438_044, abs=0.01)
+
+
 def test_grucas_study_gives_the_reference_figures(cli, download):
     reference = json.loads(shared("reference/natural_hedging.json").read_text())
     shutil.copy(ROOT / "docs" / "examples" / "gruca.toml", ".")
@@ -83,5 +104,6 @@ def test_the_readme_shows_the_demos_real_output(cli):
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text("utf-8")):
         text = (page.parent / target).read_text("utf-8")
-        headings = [each.lower().replace(" ", "-") for each in re.findall(r"^#+ (.*)", text, re.M)]
+        titles = re.findall(r"^#+ (.*)", text.lower().replace("'", ""), re.M)
+        headings = [each.replace(" ", "-") for each in titles]
         assert not anchor or anchor in headings

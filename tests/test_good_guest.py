@@ -13,14 +13,30 @@ from actuarial_plugins import APC, LifeAnnuity, QForwardHedge, RefundHedge
 from support import ROOT, SULT, book
 
 
-def test_importing_loads_nothing_heavy():
-    code = "import sys, actuarial, actuarial_plugins; print(*sys.modules)"
+@pytest.mark.parametrize(
+    ("modules", "also"), [("actuarial", {"pyarrow"}), ("actuarial, actuarial_plugins", set())]
+)
+def test_importing_loads_nothing_heavy(modules, also):
+    code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     heavy = {"matplotlib", "typer", "rich", "statsmodels", "dask", "scipy", "pymort", "cattrs"}
     assert "actuarial" in loaded.stdout.split()
-    assert not heavy & set(loaded.stdout.split())
+    assert not (heavy | also) & set(loaded.stdout.split())
+
+
+def test_any_public_name_can_be_the_first_one_used():
+    code = """
+import sys, actuarial
+for name in actuarial.__all__:
+    for module in [x for x in sys.modules if x.partition(".")[0] == "actuarial"]:
+        del sys.modules[module]
+    getattr(__import__("actuarial"), name)
+    print(name)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == act.__all__
 
 
 def test_the_built_ins_use_only_public_names():

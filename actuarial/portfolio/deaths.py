@@ -1,6 +1,7 @@
 """In which year a group's lives die, in each scenario of a chunk."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -86,7 +87,13 @@ def mean_deaths(
 
 def alive(ends: Floats) -> Floats:
     """The probability that a status lasts to each time, from 1 down to 0."""
-    return np.concatenate([ends[::-1].cumsum(axis=0)[::-1], np.zeros_like(ends[:1])])
+    curve = np.concatenate([ends, np.zeros_like(ends[:1])])
+    if ends.ndim == 1:
+        return curve[::-1].cumsum()[::-1]
+    # Row by row is several times faster than cumsum, which does not vectorise across scenarios.
+    for later, earlier in pairwise(curve[::-1]):
+        earlier += later
+    return curve
 
 
 def _ends(alive: Floats) -> Floats:

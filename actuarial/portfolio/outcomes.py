@@ -136,11 +136,16 @@ def outcomes(book: Grouping, interest: Interest, *, even: bool = False) -> dict[
         years = max(max(group.years) for group in groups) + 1
         values = year_values([each._legs for each in parts], interest, years, even=even)
         earlier, shape = values.earlier, (len(parts) // len(held), len(held), years)
+        # In place, as a hedged book can have a schedule for each contract and age.
+        secured = np.add(earlier, values.entered, out=values.entered)
+        means = np.add(earlier, values.died, out=values.lived)
+        sizes = np.abs(values.died, out=values.died)
+        sizes += np.abs(earlier, out=earlier)
         found[coupled] = Outcomes(
             held,
-            (earlier + values.died).reshape(shape),
-            (np.abs(earlier) + np.abs(values.died)).reshape(shape),
-            (earlier + values.entered).reshape(shape),
+            means.reshape(shape),
+            sizes.reshape(shape),
+            secured.reshape(shape),
             values.spread.reshape(*shape, values.spread.shape[2]),
             values.within.shapes if even else np.zeros(0),
             values.within.tie if coupled else (np.zeros(0), np.zeros(0)),

@@ -36,10 +36,20 @@ def read_table(
         return _parquet(path)
     else:
         cells = delimited.read(path, header)
-    cells = numbers.plain(cells.trimmed(), [header.meaning(x) in numeric for x in cells.names])
+    cells = cells.trimmed()
+    release_memory()
+    cells = numbers.plain(cells, [header.meaning(name) in numeric for name in cells.names])
     table = pa.table(cells.columns, names=[str(i) for i in range(len(cells.columns))])
     frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
+    release_memory()
     return frame.set_axis(cells.names, axis=1).set_axis(cells.index)
+
+
+def release_memory() -> None:
+    """Arrow keeps what it has freed, which for a large table is hundreds of megabytes."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
 
 
 def _parquet(path: Path) -> pd.DataFrame:

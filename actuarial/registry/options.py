@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 import attrs
-import cattrs
-from cattrs.strategies import configure_union_passthrough
 
 from actuarial import checks
 from actuarial._text import call, suggestion
@@ -50,7 +48,11 @@ class Options:
     """
 
     def __init__(self, registry: Registry, folder: Path) -> None:
+        import cattrs
+        from cattrs.strategies import configure_union_passthrough
+
         self.registry, self.folder = registry, folder
+        self._refusals = (ValueError, TypeError, cattrs.StructureHandlerNotFoundError)
         self.plugins: dict[type, Entry] = {}
         self.files: list[Path] = []
         # For the fields that ask for one of these with metadata={"study": ...}.
@@ -103,7 +105,7 @@ class Options:
             yield
         except _Located:
             raise
-        except (ValueError, TypeError, cattrs.StructureHandlerNotFoundError) as error:
+        except self._refusals as error:
             # attrs's own validators pass the field and more after their message.
             raise _Located(f"in {self._place}: {error.args[0] if error.args else error}") from None
         finally:

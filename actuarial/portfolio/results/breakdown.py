@@ -43,6 +43,8 @@ class Allocation:
             names, labels = table.index.names, [*table.index, label]
             table = pd.DataFrame([*table.to_numpy(), [0, *self.instruments]], columns=table.columns)
             table.index = pd.Index(labels).set_names(names)
+        if (table["policies"] % 1 == 0).all():
+            table["policies"] = table["policies"].astype(np.int64)
         risk = table["pooling_variance"] + table["systematic_variance"]
         table.insert(2, "value_share", table["value"] / (mean or np.nan))
         return table.assign(risk_share=risk / (variance or np.nan))

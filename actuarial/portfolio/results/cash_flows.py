@@ -15,6 +15,7 @@ from actuarial.contracts.year_values import yearly
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.mortality.weights import tails, weighted_quantiles
 from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import Deaths, Lifetimes, alive, mean_deaths
 from actuarial.portfolio.grouping import Group, grouping
 
@@ -34,8 +35,7 @@ _CURVATURE = np.array([2, -27, 270, -490, 270, -27, 2]) / (180 * _STEP**2)
 class CashFlows:
     def __init__(self, book: "Holdings", instruments: tuple[Instrument, ...], basis: Basis) -> None:
         self._instruments, self._basis = instruments, basis
-        self._groups = grouping(book, basis.mortality).groups
-        self._legs = [_summed(book, group) for group in self._groups]
+        self._units, self._legs = _summed(book, grouping(book, basis.mortality).groups)
         self._years = max([0, *(len(x) for legs in self._legs for x in legs.values())])
 
     def table(self, level: float) -> pd.DataFrame:
@@ -44,7 +44,7 @@ class CashFlows:
         parts, values = [], []
         for _, chunk in scenarios._chunks():
             lifetimes = Lifetimes(chunk, basis._start)
-            deaths = (lifetimes.deaths(group.unit, group.years) for group in self._groups)
+            deaths = (lifetimes.deaths(*each) for each in self._units)
             exposures, paid = self._exposures(deaths, len(chunk)), self._settlements(chunk)
             worth = paid * basis.interest.discount(np.arange(len(paid)))[:, None]
             own = self._worth(exposures, force) * discount[: self._years, None]
@@ -62,9 +62,8 @@ class CashFlows:
     def timed_values(self) -> Floats:
         """The sums of present value times time, and times its square."""
         basis, scenarios = self._basis, self._basis.mortality
-        units = [(group.unit, group.years) for group in self._groups]
         chunks = ((chunk, chunk.weights[:, None]) for _, chunk in scenarios._chunks())
-        exposures = self._exposures(mean_deaths(units, chunks, basis._start), 1)
+        exposures = self._exposures(mean_deaths(self._units, chunks, basis._start), 1)
         discount, force = yearly(basis.interest, max(self._years, HORIZON))
         shifted = np.hstack([self._worth(exposures, force + i * _STEP) for i in range(-3, 4)])
         shifted *= discount[: self._years, None]
@@ -80,18 +79,18 @@ class CashFlows:
     def _exposures(self, deaths: Iterable[Deaths], scenarios: int) -> Exposures:
         found: Exposures = defaultdict(lambda: np.zeros((3, self._years, scenarios)))
         for legs, each in zip(self._legs, deaths, strict=True):
-            curves = [alive(ends) for ends in each.ends]
+            ends = each.ends[-1]
+            curve = alive(ends)
             for leg, amounts in legs.items():
                 lived, died, tied = found[leg.pattern]
-                status = STATUSES.index(leg.status)
                 if leg.event == "certain":
-                    vested = curves[status][min(leg.if_alive_at, len(curves[status]) - 1)]
+                    vested = curve[min(leg.if_alive_at, len(ends))]
                     lived[: len(amounts)] += amounts[:, None] * vested
                     continue
-                n = min(len(amounts), len(each.ends[status]))
-                lived[:n] += amounts[:n, None] * curves[status][1 : n + 1]
-                died[:n] += amounts[:n, None] * each.ends[status][:n]
-                if leg.status == "both" and leg.varies and each.tie is not None:
+                n = min(len(amounts), len(ends))
+                lived[:n] += amounts[:n, None] * curve[1 : n + 1]
+                died[:n] += amounts[:n, None] * ends[:n]
+                if leg.varies and each.tie is not None:
                     tied[:n] += amounts[:n, None] * each.tie[:n]
         # So that a book of instruments alone still has a column a scenario.
         return found or {Leg("certain", "arrears"): np.zeros((3, self._years, scenarios))}
@@ -114,16 +113,25 @@ class CashFlows:
         return np.asarray(sum((_padded(x, times) for x in paid), np.zeros((times, len(chunk)))))
 
 
-def _summed(book: "Holdings", group: Group) -> dict[Leg, Floats]:
-    """All that a group holds."""
-    legs: dict[Leg, Floats] = {}
-    for schedule, total in zip(group.schedules, group.totals, strict=True):
-        for leg, amounts in book.schedules[schedule]._legs.items():
-            paid = amounts if leg.event == "certain" else amounts[: max(group.years) + 1]
-            so_far = legs.get(leg, paid[:0])
-            legs[leg] = so_far = so_far if len(so_far) >= len(paid) else _padded(so_far, len(paid))
-            so_far[: len(paid)] += total * paid
-    return legs
+def _summed(
+    book: "Holdings", groups: list[Group]
+) -> tuple[list[tuple[Unit, tuple[int, ...]]], list[dict[Leg, Floats]]]:
+    """Each cohort or couple with its years, and all that is paid until its first death."""
+    years: dict[Unit, tuple[int, ...]] = {}
+    held: dict[Unit, dict[Leg, Floats]] = defaultdict(dict)
+    for group in groups:
+        units = (*members(group.unit), group.unit)
+        for unit, own in zip(units, (*zip(group.years), group.years), strict=True):
+            years[unit] = max(years.get(unit, own), own)
+        for schedule, total in zip(group.schedules, group.totals, strict=True):
+            for leg, amounts in book.schedules[schedule]._legs.items():
+                legs = held[units[STATUSES.index(leg.status)]]
+                paid = amounts if leg.event == "certain" else amounts[: max(group.years) + 1]
+                if len(legs.setdefault(leg, np.zeros(0))) < len(paid):
+                    legs[leg] = _padded(legs[leg], len(paid))
+                legs[leg][: len(paid)] += total * paid
+    ordered = sorted(held, key=youngest_first)
+    return [(unit, years[unit]) for unit in ordered], [held[unit] for unit in ordered]
 
 
 def _by_year(policies: Floats, settlements: Floats) -> Floats:

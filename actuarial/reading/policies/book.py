@@ -28,7 +28,7 @@ from actuarial.reading.policies.products import (
 )
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
 from actuarial.reading.sources import Source, naming
-from actuarial.reading.table import read_table
+from actuarial.reading.table import read_table, release_memory
 from actuarial.registry.options import options_of
 from actuarial.registry.registry import Registry
 
@@ -75,10 +75,12 @@ def read_policies(
     def book(frame: pd.DataFrame) -> Portfolio:
         table = PolicyTable.of(frame, names)
         contracts = read_contracts(table, fields, registry)
+        release_memory()
         paying, terms, term, premiums = _premiums(table, contracts)
         on_two = np.array([each._two_lives for each in contracts.schedules])[contracts.schedule]
         allowed = None if populations is None else _words(populations)
         lives = read_lives(table, on_two, dating, allowed)
+        release_memory()
         policy = np.append(np.arange(len(table)), paying)
         numbers = {x: cells.numbers(table.cells(x))[0] for x in ("amount", "premium") if x in table}
         holdings = Holdings(
@@ -92,6 +94,7 @@ def read_policies(
             policy=policy,
             labels=table.frame.assign(product=contracts.names, **numbers),
         )
+        release_memory()
         date = dating.date
         return _Policies(holdings, None if date is None else date.year + (date.month == 12))
 

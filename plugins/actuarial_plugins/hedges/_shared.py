@@ -64,6 +64,10 @@ def insured_lives(book: Holdings, age: int, lives: float, population: str | None
     return Holdings.from_blocks([block])
 
 
+def annuitants(lives: float) -> str:
+    return f"{figure(lives)} annuitant{'s' * (lives != 1)}"
+
+
 def whose(insurance: Holdings) -> str:
     """The insured lives, in words."""
     (cohort,) = insurance.cohorts

@@ -15,7 +15,7 @@ from actuarial import (
     checks,
 )
 from actuarial_plugins._types import Floats
-from actuarial_plugins.hedges._shared import annuities_of, death_benefits, figure
+from actuarial_plugins.hedges._shared import annuitants, annuities_of, death_benefits, figure
 
 
 @attrs.frozen(kw_only=True)
@@ -51,7 +51,7 @@ class RefundHedge(HedgeStrategy):
         price, value = (1 + self.loading) * mean / lives, riders.value(basis).mean
         trade = Trade(
             f"A death benefit of the price (on average {figure(price)}) less payments made, for "
-            f"{figure(lives)} annuitants, worth {figure(value)} in all.",
+            f"{annuitants(lives)}, worth {figure(value)} in all.",
             {"lives": lives, "average_price": price, "value": value},
         )
         return HedgedPortfolio(portfolio, basis, trade, riders=riders)

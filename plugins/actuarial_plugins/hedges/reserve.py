@@ -10,7 +10,7 @@ from actuarial import (
     checks,
 )
 from actuarial_plugins._types import Floats
-from actuarial_plugins.hedges._shared import annuities_of, death_benefits, figure
+from actuarial_plugins.hedges._shared import annuitants, annuities_of, death_benefits, figure
 
 
 @attrs.frozen(kw_only=True)
@@ -38,7 +38,7 @@ class ReserveHedge(HedgeStrategy):
         technical = "mean survival" if self.scenario is None else f"scenario {self.scenario}"
         trade = Trade(
             f"A death benefit of the annuity's reserve on {technical}, for "
-            f"{figure(annuities.n_lives)} annuitants, worth {figure(value)} in all.",
+            f"{annuitants(annuities.n_lives)}, worth {figure(value)} in all.",
             {"lives": annuities.n_lives, "value": value},
         )
         return HedgedPortfolio(portfolio, basis, trade, riders=riders)

@@ -1,0 +1,116 @@
+from . import checks
+from ._version import __version__
+from .contracts.instrument import Instrument
+from .contracts.interest import Interest
+from .contracts.product import Product
+from .contracts.schedule import Schedule
+from .data.life_table import LifeTable
+from .data.mortality_data import MortalityData
+from .errors import (
+    ActuarialError,
+    ActuarialWarning,
+    ConvergenceError,
+    ConvergenceWarning,
+    DataWarning,
+    InputError,
+    PluginError,
+    PluginWarning,
+)
+from .hedging.compare import compare
+from .hedging.hedged import HedgedPortfolio
+from .hedging.sizing import least_variance_notionals
+from .hedging.strategy import HedgeStrategy
+from .mortality.apc.common_factor import CommonFactorModel
+from .mortality.apc.fit import AgePeriodCohortFit
+from .mortality.apc.model import AgePeriodCohortModel
+from .mortality.apc.predictor import Predictor
+from .mortality.choosing.backtest import Backtest, backtest
+from .mortality.choosing.comparison import compare_models
+from .mortality.experience import Experience, actual_to_expected
+from .mortality.grid.bootstrap import BootstrapFit
+from .mortality.grid.joint import simulate
+from .mortality.model import FittedModel, MortalityModel
+from .mortality.scenarios import Cohort, Scenarios
+from .mortality.series.arima import Arima
+from .mortality.smooth.index import lifemetrics_index
+from .mortality.smooth.model import SmoothModel
+from .portfolio.basis import Basis
+from .portfolio.block import Block
+from .portfolio.capital import Capital, solvency_capital
+from .portfolio.couple import Couple
+from .portfolio.holdings import Holdings
+from .portfolio.portfolio import Portfolio, Trade
+from .portfolio.pricing import net_premium, reserve_adequacy
+from .portfolio.valuation import Valuation
+from .reading.curves import read_curve
+from .reading.policies.book import read_policies
+from .reading.sources import read_improvement, read_life_table, read_mortality
+from .reading.text import read_text
+from .registry.hookspecs import hookimpl
+from .registry.reader import Reader, Reading
+from .registry.registry import Registry
+from .storage.files import load, save
+
+__all__ = [
+    "ActuarialError",
+    "ActuarialWarning",
+    "AgePeriodCohortFit",
+    "AgePeriodCohortModel",
+    "Arima",
+    "Backtest",
+    "Basis",
+    "Block",
+    "BootstrapFit",
+    "Capital",
+    "Cohort",
+    "CommonFactorModel",
+    "ConvergenceError",
+    "ConvergenceWarning",
+    "Couple",
+    "DataWarning",
+    "Experience",
+    "FittedModel",
+    "HedgeStrategy",
+    "HedgedPortfolio",
+    "Holdings",
+    "InputError",
+    "Instrument",
+    "Interest",
+    "LifeTable",
+    "MortalityData",
+    "MortalityModel",
+    "PluginError",
+    "PluginWarning",
+    "Portfolio",
+    "Predictor",
+    "Product",
+    "Reader",
+    "Reading",
+    "Registry",
+    "Scenarios",
+    "Schedule",
+    "SmoothModel",
+    "Trade",
+    "Valuation",
+    "__version__",
+    "actual_to_expected",
+    "backtest",
+    "checks",
+    "compare",
+    "compare_models",
+    "hookimpl",
+    "least_variance_notionals",
+    "lifemetrics_index",
+    "load",
+    "net_premium",
+    "read_curve",
+    "read_improvement",
+    "read_life_table",
+    "read_mortality",
+    "read_policies",
+    "read_text",
+    "reserve_adequacy",
+    "save",
+    "simulate",
+    "solvency_capital",
+]
