@@ -80,3 +80,21 @@ def test_joint_life_annuities(law, rate, ages, printed):
     couple = book(JointLifeAnnuity(timing="advance"), ages[0], second_age=ages[1])
     mean = couple.value(act.Basis(law.table(), act.Interest(rate=rate))).mean
     assert f"{mean:.{len(printed.split('.')[1])}f}" == printed
+
+
+def test_am92_select_and_ultimate():
+    # The table's own annuities in advance at 4%, as the UK's Formulae and Tables print them.
+    basis = act.Basis(act.read_life_table("soa:2360"), act.Interest(rate=0.04))
+    values = [
+        book(LifeAnnuity(timing="advance"), age, duration=since).value(basis).mean
+        for age in (40, 60)
+        for since in (0, None)
+    ]
+    assert [round(each, 3) for each in values] == [20.009, 20.005, 14.167, 14.134]
+
+
+def test_the_2012_iam_table_with_scale_g2():
+    # The reserving rule's worked example: a man of 30, per thousand, in 2012, 2013 and 2014.
+    table, scale = act.read_life_table("soa:2585"), act.read_improvement("soa:2583")
+    rates = act.Scenarios.generational(table, scale, base_year=2012).to_frame(range(2012, 2015))
+    assert list((1000 * rates.loc[30]).round(3)) == [0.741, 0.734, 0.726]

@@ -35,3 +35,15 @@ def test_an_ultimate_table():
 def test_what_is_refused(source, sex, message):
     with pytest.raises(act.InputError, match=f"{source}: .*{message}"):
         act.read_mortality(source, sex=sex)
+
+
+def test_a_select_table_and_a_scale_by_year():
+    table, scale = act.read_life_table("soa:1152"), act.read_improvement("soa:3610")
+    assert (table.q(0, duration=0), table.q(2, duration=2), table.q(25)) == (
+        0.00041,
+        0.00019,
+        0.00039,
+    )
+    assert (table.select.shape, scale.shape, scale.loc[20, 1951]) == ((101, 25), (101, 86), -0.0149)
+    with pytest.raises(act.InputError, match="name them year, age, and improvement"):
+        act.read_improvement("soa:2585")

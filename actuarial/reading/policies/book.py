@@ -22,6 +22,7 @@ from actuarial.reading.header import Header
 from actuarial.reading.policies.lives import AGE_RULES, Dating, read_lives
 from actuarial.reading.policies.products import (
     Contracts,
+    Fields,
     is_numeric,
     product_fields,
     read_contracts,
@@ -29,7 +30,6 @@ from actuarial.reading.policies.products import (
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
 from actuarial.reading.sources import Source, naming
 from actuarial.reading.table import read_table, release_memory
-from actuarial.registry.options import options_of
 from actuarial.registry.registry import Registry
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
@@ -76,7 +76,7 @@ def read_policies(
         table = PolicyTable.of(frame, names)
         contracts = read_contracts(table, fields, registry)
         release_memory()
-        paying, terms, term, premiums = _premiums(table, contracts)
+        paying, terms, term, premiums = _premiums(table, contracts, fields)
         on_two = np.array([each._two_lives for each in contracts.schedules])[contracts.schedule]
         allowed = None if populations is None else _words(populations)
         lives = read_lives(table, on_two, dating, allowed)
@@ -125,13 +125,11 @@ class _Policies(Portfolio):
 
 
 def _premiums(
-    table: PolicyTable, contracts: Contracts
+    table: PolicyTable, contracts: Contracts, fields: Fields
 ) -> tuple[Ints, list[Schedule], Ints, Floats]:
     """The policies that pay premiums; the schedules of those, and each one's; and their amounts."""
     # A product with an option of that name takes the premium itself.
-    open_to = np.array(
-        [x is not None and "premium" not in options_of(type(x)) for x in contracts.products]
-    )[contracts.schedule]
+    open_to = ~contracts.names.isin([name for name, own in fields.items() if "premium" in own])
     premiums = table.numbers("premium", rows=open_to)
     paying = np.asarray(premiums > 0)
     terms = table.numbers("premium_term", whole=(1, HORIZON), rows=paying)

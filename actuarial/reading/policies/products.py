@@ -132,8 +132,9 @@ class _Group:
 
     def _made(self, amount: float) -> tuple[Product, Schedule]:
         sized = {"amount": float(amount)} if "amount" in self.fields else {}
-        product = self.options.build_at(
-            self.name, {**self.given, **sized}, self.options.registry.get("product", self.name)
+        cls = self.options.registry.get("product", self.name)
+        product = (
+            self.options.build_at(self.name, {**self.given, **sized}, cls) if self.fields else cls()
         )
         return product, schedule_of(product)
 

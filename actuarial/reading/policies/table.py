@@ -70,24 +70,22 @@ class PolicyTable:
             frame = frame.reset_index().set_axis(index.to_flat_index().rename("row"))
         if index.name not in ("line", "row"):
             frame = frame.set_axis(frame.index.to_flat_index().rename("row"))
-        headers: dict[str, str] = {}
-        given = [str(header) for header in frame.columns]
+        given = [str(header) or f"column {i}" for i, header in enumerate(frame.columns, 1)]
+        known: dict[str, str] = {}
         for header in given:
-            if (name := names.meaning(header) or header) in headers.values() and header:
+            if given.count(header) > 1:
                 raise InputError(f"two columns are headed {header!r}; rename or remove one.")
-            if name in headers and header:
+            if (name := names.meaning(header)) and known.setdefault(name, header) != header:
                 raise InputError(
-                    f"columns {headers[name]!r} and {header!r} both give {name}; keep one."
+                    f"columns {known[name]!r} and {header!r} both give {name}; keep one."
                 )
-            headers[name] = header
         for asked in (*names.mapped, *names.labels):
             if _bare(asked) not in map(_bare, given):
                 raise InputError(f"there is no column {asked!r}; {suggestion(asked, given)}")
-        known = {meant: x for x in given if (meant := names.meaning(x))}
         _check_headers([x for x in given if x not in known.values()], known, names)
         if frame.empty:
             raise InputError("the table has no policies; add a row for each.")
-        labels = [names.meaning(x) or x or f"column {i}" for i, x in enumerate(given, 1)]
+        labels = [names.meaning(x) or (f"{x} (given)" if x in known else x) for x in given]
         return PolicyTable(frame.set_axis(labels, axis=1), known, Problems(frame.index))
 
     def __contains__(self, name: str) -> bool:

@@ -1,0 +1,345 @@
+import contextlib
+import datetime
+import io
+import warnings
+
+import attrs
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import actuarial as act
+from actuarial_plugins import (
+    LifeAnnuity,
+    PolicyPortfolio,
+    Premiums,
+    ReversionaryAnnuity,
+    TermInsurance,
+)
+from support import book
+
+FILE = """\
+policy_id,life_id,product,age,sex,amount,term,escalation,premium,second_age,second_sex,fund
+007,01,life-annuity,70,M,1200.5,,0.025,,,,a
+07,01,reversionary-annuity,70,M,600,,,,66,F,a
+7,1,term-insurance,45,F,250000,15,,310.25,,,b
+"""
+DATED = {"valuation_date": "2019-12-31", "age_rule": "last-birthday"}
+
+
+def frame(text=FILE):
+    return pd.read_csv(io.StringIO(text), dtype={"policy_id": str, "life_id": str})
+
+
+def workbook(path, rows, name="Members"):
+    sheets = openpyxl.Workbook()
+    sheets.active.append(["Cover note"])
+    sheet = sheets.create_sheet(name)
+    for row in [[], [None, "Our members"], *([None, *row] for row in rows)]:
+        sheet.append(row)
+    sheets.save(path)
+
+
+def rows_of(table):
+    return [
+        list(table.columns),
+        *table.astype(object).where(table.notna(), None).to_numpy().tolist(),
+    ]
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("policies") / "book.csv"
+
+    def read(content, **options):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return PolicyPortfolio.read(path, **options)
+
+    return read
+
+
+@pytest.fixture(scope="module")
+def check(two_sexes):
+    pension = LifeAnnuity(amount=1200.5, escalation=0.025) + ReversionaryAnnuity(amount=600)
+    cover = TermInsurance(amount=250_000, term=15) + Premiums(amount=310.25, term=15)
+    couple = book(pension, 70, population="men", second_age=66, second_population="women")
+    expected = (couple + book(cover, 45, population="women")).value(two_sexes)
+
+    def check(portfolio):
+        value = portfolio.value(two_sexes)
+        assert (value.mean, value.std) == pytest.approx((expected.mean, expected.std), rel=1e-12)
+        assert list(value.policy_values()["policy_id"]) == ["007", "07", "7"]
+
+    return check
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        FILE,
+        FILE.encode("utf-16"),
+        ("Société\n\n" + FILE).encode("cp1252"),
+        FILE.replace("\n", ",\r\n\r\n"),
+        FILE.replace(",", ";").replace(".", ",").replace("250000", "250\u00a0000"),
+        FILE.replace(",", ", ").replace("250000", '"250,000"'),
+        FILE.replace(",", "\t").replace("0.025", "2.5%"),
+        FILE.replace(",,", ",NA,").replace(",,", ",NA,"),
+        FILE.replace(",b", ',"two\nlines"'),
+        FILE.replace("policy_id", "Policy ID").replace(",sex", ",Gender").replace(",M,", ",male,"),
+        FILE.replace("life-annuity", "Life Annuity").replace("term-insurance", "TERM_INSURANCE"),
+        FILE.replace(",70,", ",70.0,").replace(",15,", ",15.00,"),
+    ],
+)
+def test_the_same_book_however_the_file_was_saved(read, check, content):
+    check(read(content))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x,
+        lambda x: x.astype(object),
+        lambda x: x.convert_dtypes(),
+        lambda x: x.convert_dtypes(dtype_backend="pyarrow"),
+        lambda x: x.astype("category"),
+        lambda x: x.astype(str),
+        lambda x: x.set_index("policy_id"),
+        lambda x: x.set_axis([5, 5, 5]),
+    ],
+)
+def test_the_same_book_from_frames_and_parquet(check, tmp_path, change):
+    table = change(frame())
+    before = table.copy()
+    check(PolicyPortfolio.from_frame(table))
+    pd.testing.assert_frame_equal(table, before)
+    table.to_parquet(tmp_path / "book")
+    check(PolicyPortfolio.read(tmp_path / "book"))
+
+
+def test_a_book_does_not_follow_its_frame(check):
+    table = frame()
+    portfolio = PolicyPortfolio.from_frame(table)
+    table.loc[:, ["amount", "policy_id"]] = [0, "x"]
+    check(portfolio)
+
+
+def test_workbooks(check, tmp_path):
+    path, rows = tmp_path / "book.xlsx", rows_of(frame())
+    workbook(path, rows)
+    check(PolicyPortfolio.read(path))
+    with pytest.raises(act.InputError, match="did you mean 'Members'"):
+        PolicyPortfolio.read(path, sheet="Member")
+    for cell in ("#N/A", "=5+5"):
+        rows[1][6] = cell
+        workbook(path, rows)
+        with pytest.raises(act.InputError, match="row 4, column 'term' is '#NO VALUE'"):
+            PolicyPortfolio.read(path)
+
+
+def test_own_headers(read, check):
+    own = FILE.replace("amount", "Pension (GBP)").replace("fund", "amount")
+    with pytest.raises(act.InputError, match="write your name first"):
+        read(own, columns={"amount": "Pension (GBP)"})
+    check(read(own, columns={"Pension (GBP)": "amount"}))
+
+
+def test_faults_are_reported_together(read):
+    bad = FILE + (
+        "7,,life-anuity,70,M,1,,,,,,\n"
+        "8,,whole-life,170,X,,,,,,,\n"
+        "9,01,whole-life,71,F,-5,10,,,,,\n"
+        "10,,term-insurance,40.5,M,ten,,,-1,,,\n"
+        "11,,joint-life-annuity,60,M,1,,,,,,\n"
+        "12,,life-annuity,60,,1,,3,,,,\n"
+        "13,,life-annuity,60,M,1,,,50,,,\n"
+        "14,,life-annuity,60,M,1,2.5,,,,,\n"
+    )
+    with pytest.raises(act.InputError, match="book.csv: ") as caught:
+        read(bad)
+    for line in [
+        "line 5, column 'product' is 'life-anuity': unknown product; did you mean 'life-annuity'?",
+        "line 5, column 'policy_id' is '7': an earlier row has it",
+        "line 6, column 'age' is '170'",
+        "line 6, column 'sex' is 'X': unknown population",
+        "line 6, column 'amount' is empty",
+        "line 7, column 'age' is '71': an earlier row with its life_id gives another age",
+        "line 7, column 'sex' is 'F': an earlier row with its life_id",
+        "line 7, column 'amount' is '-5'",
+        "line 7, column 'term' is '10': whole-life has no such option",
+        "line 8, column 'age' is '40.5'",
+        "line 8, column 'amount' is 'ten'",
+        "line 8, column 'term' is empty: for term-insurance, 'term' is missing",
+        "line 8, column 'premium' is '-1'",
+        "line 12, column 'term' is '2.5': for life-annuity, term must be a whole number",
+        "line 9, column 'second_age' is empty",
+        "line 10, column 'escalation' is '3': for life-annuity, escalation=3 would mean 300%",
+        "line 10, column 'sex' is empty",
+        "line 11, column 'premium' is '50': an annuity in payment",
+    ]:
+        assert line in str(caught.value)
+    assert "18 problems" in str(caught.value)
+
+
+def test_only_the_first_twenty_are_given_in_full():
+    rows = pd.DataFrame({"product": "whole-life", "age": [60] * 12 + [-1] * 88, "amount": -1})
+    with pytest.raises(act.InputError) as caught:
+        PolicyPortfolio.from_frame(rows)
+    first, *listed, last = str(caught.value).splitlines()
+    assert (first, len(listed), listed[-1][:9]) == ("188 problems:", 20, "- row 15,")
+    assert last == "- and 168 more: 84 in 'amount', 84 in 'age'."
+
+
+def test_what_the_basis_does_not_cover_is_reported_by_row(read, two_sexes):
+    text = "product,age,amount,population\nwhole-life,30,1,men\nwhole-life,60,1,mn\n"
+    with pytest.raises(act.InputError, match="(?s)line 2: age 30 is below.*line 3: .*mean 'men'"):
+        read(text).value(two_sexes)
+    with pytest.raises(act.InputError, match="line 3, column 'population' is 'mn': unknown"):
+        read(text, populations=["men", "women"])
+
+
+def test_a_sex_needs_its_own_mortality_or_to_be_set_aside(read, table_basis):
+    text = "product,age,amount,sex\nwhole-life,65,1,F\n"
+    with pytest.raises(act.InputError, match="no population 'female'.*in labels"):
+        read(text).value(table_basis)
+    assert round(read(text, labels=["sex"]).value(table_basis).mean, 5) == 0.35477
+
+
+@pytest.mark.parametrize("header", ["escalaton", "esclaation", "Escallation"])
+def test_a_misspelt_option_is_refused(read, header):
+    text = FILE.replace("escalation", header)
+    with pytest.raises(
+        act.InputError, match=f"'{header}' looks like a misspelling of 'escalation'"
+    ):
+        read(text)
+    assert "3 on 2 lives" in repr(read(text, labels=[header]))
+
+
+@pytest.mark.parametrize(
+    ("header", "meant"), [("escalation rate", "escalation"), ("loan_rate", "loan_rate")]
+)
+def test_a_column_that_may_be_meant_to_matter_is_pointed_out(read, header, meant):
+    with pytest.warns(act.DataWarning, match=f"'{meant}'"):
+        read(FILE.replace("escalation", header))
+
+
+def ages(births, **options):
+    rows = pd.DataFrame({"product": "whole-life", "amount": 1, "birth_date": births})
+    held = PolicyPortfolio.from_frame(rows, **DATED | options).holdings()
+    return [held.cohorts[i].age for i in held.cohort[held.life]]
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("last-birthday", [60, 59, 59, 59, 59, 0]),
+        ("nearest-birthday", [60, 60, 60, 59, 60, 0]),
+        ("next-birthday", [61, 60, 60, 60, 60, 1]),
+    ],
+)
+def test_age_rules(rule, expected):
+    births = ["1960-01-01", "1960-01-02", "1960-07-01", "1960-07-02", "1960-02-29", "2020-01-01"]
+    assert ages(births, age_rule=rule, valuation_date=datetime.date(2020, 1, 1)) == expected
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m-%d %H:%M:%S",
+        "%Y%m%d",
+        "%d.%m.%Y",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d-%b-%Y",
+        "%B %d, %Y",
+        None,
+    ],
+)
+def test_dates_as_people_write_them(form):
+    births = pd.to_datetime(["1960-11-03", "1950-02-25"])
+    assert ages(births.strftime(form) if form else births, age_rule="nearest-birthday") == [59, 70]
+
+
+@pytest.mark.parametrize(
+    ("births", "options", "message"),
+    [
+        (["03/11/1960"], {}, "could be day or month first"),
+        (["03/11/60"], {}, "four-digit year"),
+        (["1961-02-29"], {}, "give a real date"),
+        ([22000], {}, "give a real date"),
+        (["2020-01-05"], {}, "up to the valuation date"),
+        (["1066-10-14"], {}, "birth_date"),
+        ([None], {}, "is empty"),
+        (["1960-11-03"], {"age_rule": None}, "need a valuation_date and an age_rule"),
+        (["1960-11-03"], {"valuation_date": "2019-06-30"}, "use 2019-01-01 or 2019-12-31"),
+    ],
+)
+def test_impossible_or_ambiguous_dates(births, options, message):
+    with pytest.raises(act.InputError, match=message):
+        ages(births, **options)
+
+
+def test_a_stated_date_format_and_a_dated_book(read, basis):
+    assert ages(["03/11/1960"], age_rule="nearest-birthday", date_format="%m/%d/%Y") == [60]
+    text = "product,age,amount\nwhole-life,60,1\n"
+    assert read(text, valuation_date="2019-12-31").value(basis).year == 2020
+    with pytest.raises(act.InputError, match="book starts in 2024 but the basis starts in 2020"):
+        read(text, valuation_date="2024-01-01").value(basis)
+
+
+@attrs.frozen(kw_only=True)
+class Capped(act.Product):
+    amount: float = attrs.field(validator=attrs.validators.gt(0))
+    cap: float = 100.0
+    twice: bool = False
+    steps: tuple[float, ...] = (1.0,)
+
+    def schedule(self, years):
+        return act.Schedule.certain(
+            np.multiply(self.steps, min(self.amount, self.cap) * (1 + self.twice))
+        )
+
+
+class Bare(act.Product):
+    def schedule(self, years):
+        return act.Schedule.certain([7.0])
+
+
+def test_a_plugins_products_need_no_extra_code(read, table_basis):
+    registry = act.Registry()
+    registry.register("capped", Capped)
+    registry.register("bare", Bare)
+    text = "product,age,amount,cap,twice,steps\n" + (
+        'capped,60,50,,,\ncapped,60,500,,,\ncapped,60,3,2,yes,"[1, 10]"\nbare,60,3,,,\n'
+    )
+    value = read(text, registry=registry).value(
+        act.Basis(table_basis.mortality, act.Interest(rate=0))
+    )
+    assert list(value.policy_values()["value"]) == [50, 100, 44, 21]
+    with pytest.raises(act.InputError, match="line 6, column 'amount' is '0'"):
+        read(text + "capped,60,0,,,\n", registry=registry)
+
+
+def test_there_is_no_object_for_each_policy():
+    rng = np.random.default_rng(1)
+    amounts = rng.lognormal(size=(2, 20_000))
+    rows = pd.DataFrame(
+        {"product": "life-annuity", "deferral": rng.integers(1, 4, 20_000), "age": 60}
+    )
+    rows = rows.assign(amount=amounts[0], premium=amounts[1], life_id=np.arange(20_000) // 2)
+    held = PolicyPortfolio.from_frame(rows).holdings()
+    assert (len(held.cohorts), len(held.schedules) < 10, len(held.annuities().schedules) < 10) == (
+        1,
+        True,
+        True,
+    )
+
+
+@given(st.integers(0, len(FILE)), st.binary(max_size=4), st.integers(0, 6))
+def test_damage_gives_a_book_or_a_clear_error(read, at, junk, cut):
+    with contextlib.suppress(act.ActuarialError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", act.DataWarning)
+        held = read(FILE.encode()[:at] + junk + FILE.encode()[at + cut :]).holdings()
+        assert (held.amount >= 0).all()
