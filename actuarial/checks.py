@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from actuarial._text import listing, suggestion
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 
 __all__ = ["flag", "fraction", "number", "one_of", "whole"]
 
@@ -62,7 +62,10 @@ def whole(*, at_least: int | None = 0, at_most: int | None = None) -> _Check:
 
 
 def fraction() -> _Check:
-    """A yearly rate strictly between -1 and 1, which catches ``5`` meant as 5%."""
+    """A yearly rate strictly between -1 and 1, which catches ``5`` meant as 5%.
+
+    One beyond a quarter gets a warning.
+    """
 
     def clean(name: str, value: Any) -> float:
         real: float = number().clean(name, value)
@@ -70,6 +73,11 @@ def fraction() -> _Check:
             raise InputError(
                 f"{name}={real:g} would mean {real * 100:g}% a year; "
                 f"for {real:g}%, write {name}={real / 100:g}."
+            )
+        if abs(real) > 0.25:
+            warn(
+                f"{name}={real:g} means {real:.0%} a year; for {real:g}%, write {real / 100:g}.",
+                DataWarning,
             )
         return real
 

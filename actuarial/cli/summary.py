@@ -90,13 +90,15 @@ def _assumptions(results: Results) -> RenderableType:
     if len(results.books) > 1 or results.judging_seed is not None:
         futures += f" {results.judging}"
     lives = results.valuation._book.n_lives
-    dated = "" if results.valuation.year is None else f" at 1 January {results.valuation.year}"
+    dated = (
+        "" if results.valuation.year is None else f", valued at 1 January {results.valuation.year}"
+    )
     return definitions(
         [
             *_fits(results.mortality),
             ("Futures", futures),
             ("Interest", results.basis.interest._describe()),
-            ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, valued{dated}"),
+            ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}{dated}"),
         ]
     )
 

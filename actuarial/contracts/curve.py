@@ -59,13 +59,15 @@ def through(spot_rates: Any, compounding: str, interpolation: str, extrapolation
 
     years = np.arange(math.ceil(maturities[-1]) + 2, dtype=np.float64)
     knots, known = np.append(0, maturities), np.append(0, accumulated(maturities, rates))
-    if interpolation == "linear":
-        totals = accumulated(years, np.interp(years, maturities, rates))
-    else:
-        totals = np.interp(years, knots, known)
-    since = -2 if extrapolation == "flat-forward" else 0
-    forward = (known[-1] - known[since]) / (knots[-1] - knots[since])
-    totals = np.where(years > knots[-1], known[-1] + forward * (years - knots[-1]), totals)
+
+    def between(times: Floats) -> Floats:
+        if interpolation == "linear":
+            return accumulated(times, np.interp(times, maturities, rates))
+        return np.asarray(np.interp(times, knots, known))
+
+    since = max(knots[-2], knots[-1] - 1) if extrapolation == "flat-forward" else 0.0
+    forward = (known[-1] - between(np.array(since))) / (knots[-1] - since)
+    totals = np.where(years > knots[-1], known[-1] + forward * (years - knots[-1]), between(years))
     forces = np.diff(totals)
     if (wild := np.flatnonzero(np.abs(forces) >= 1)).size:
         raise InputError(

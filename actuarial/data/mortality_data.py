@@ -11,6 +11,7 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
 from actuarial._text import listing, spans
 from actuarial.data.ages import AGE, YEAR, Span, within
+from actuarial.data.sexes import named_sex
 from actuarial.data.tidy import TidyTable
 from actuarial.errors import InputError
 
@@ -22,7 +23,7 @@ class MortalityData:
 
     Exposures are central: person-years lived. NaN marks a cell that was not observed, and
     ``rates`` is also NaN where there is no exposure. With ``open_ended``, the last age stands for
-    itself and all above it, like ``110+``.
+    itself and all above it, like ``110+``. ``source`` and ``sex`` say whose they are, if known.
     """
 
     ages: Ints
@@ -32,6 +33,7 @@ class MortalityData:
     rates: Floats
     open_ended: bool
     source: str
+    sex: str | None
 
     def __init__(
         self,
@@ -43,6 +45,7 @@ class MortalityData:
         rates: ArrayLike | None = None,
         open_ended: bool = False,
         source: str = "",
+        sex: str | None = None,
     ) -> None:
         ages, years = _consecutive(ages, "ages"), _consecutive(years, "years")
         for end in (0, -1):
@@ -57,7 +60,7 @@ class MortalityData:
             rates = checked_grid(rates, "rates", ages, years)
         else:
             raise InputError("give both deaths and exposures, or rates alone.")
-        self.__attrs_init__(ages, years, deaths, exposures, rates, open_ended, source)
+        self.__attrs_init__(ages, years, deaths, exposures, rates, open_ended, source, sex)
 
     @classmethod
     def from_frame(
@@ -74,7 +77,8 @@ class MortalityData:
         Its columns are ``year``, ``age``, optionally ``sex``, and either ``deaths`` and
         ``exposure``, or central rates ``m``, or probabilities ``q``, read as m = -log(1 - q).
         """
-        grids = TidyTable.of(frame).grids(sex=sex, ages=ages, years=years)
+        table = TidyTable.of(frame)
+        grids = table.grids(sex=sex, ages=ages, years=years)
         if grids.years is None:
             raise InputError(
                 "there is no year column; add one, or read a single table with read_life_table."
@@ -87,8 +91,15 @@ class MortalityData:
         else:
             with np.errstate(divide="ignore"):
                 values = {"rates": -np.log1p(-values["q"])}
+        if sex is None and "sex" in table.frame:
+            sex = table.frame["sex"].iloc[0]
         return cls(
-            ages=grids.ages, years=grids.years, open_ended=grids.open_ended, source=source, **values
+            sex=None if sex is None else named_sex(sex) or str(sex),
+            ages=grids.ages,
+            years=grids.years,
+            open_ended=grids.open_ended,
+            source=source,
+            **values,
         )
 
     def select(self, *, ages: Span | None = None, years: Span | None = None) -> Self:
@@ -102,6 +113,7 @@ class MortalityData:
             years=self.years[columns],
             open_ended=bool(self.open_ended and old == self.ages[-1]),
             source=self.source,
+            sex=self.sex,
             **{name: grid[rows, columns] for name, grid in self._given().items()},
         )
 

@@ -22,6 +22,7 @@ _HEADERS = {
     "m": ("m", "mx", "rate", "rates"),
     "q": ("q", "qx"),
     "duration": ("duration",),
+    "population": ("population",),
     "improvement": ("improvement",),
 }
 _MEASURES = "either deaths and exposure, or m, or q"

@@ -52,10 +52,10 @@ def actual_to_expected(
 
     Args:
         experience: Deaths and central exposures. A table needs ``age``, ``deaths`` and
-            ``exposure``, and can have ``year``, ``sex`` and ``duration``, in any rows.
+            ``exposure``, and can have ``year``, ``duration``, and ``population`` or ``sex``.
         mortality: What is expected in those years. A fit gives its fitted rates, and then its
             central path; scenarios give their mean.
-        population: Whose experience it is, where the mortality has several and there is no ``sex``.
+        population: Whose it is, where the mortality has several and no column says.
         level: The confidence of the interval.
     """
     from scipy.special import gammaincinv
@@ -106,14 +106,13 @@ def _cells(given: Any, scenarios: Scenarios, population: str | None) -> pd.DataF
         is_open & (cells["deaths"] + cells["exposure"] > 0).to_numpy(),
         "leave the open age group out",
     )
-    if population is not None and "sex" in table.frame:
-        raise InputError("the experience has a sex column; leave out either that or population.")
+    column = next((name for name in ("population", "sex") if name in table.frame), None)
+    if population is not None and column is not None:
+        raise InputError(f"the experience has a {column} column; leave out that, or population=.")
     cells = cells.assign(
         age=ages,
         year=table._whole("year")[0] if "year" in table.frame else None,
-        population=table.frame["sex"].astype(str).to_numpy()
-        if "sex" in table.frame
-        else population,
+        population=table.frame[column].astype(str).to_numpy() if column else population,
         duration=table._numbers("duration") if "duration" in table.frame else None,
     )
     return cells[cells["deaths"] + cells["exposure"] > 0]

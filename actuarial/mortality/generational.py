@@ -28,7 +28,7 @@ def improve(table: LifeTable, given: Any, base_year: int, first_year: int | None
         given = pd.Series([checks.fraction().clean("improvement", given)])
     scale = ByAge.of(given if column else given.to_frame(base + 1), "improvement", "year")
     cure = "give a fraction in every cell, such as 0.015 for 1.5%"
-    scale.refuse(~(np.abs(scale.values) < 0.5), "the improvement", column, cure)
+    scale.refuse(~(np.abs(scale.values) <= 0.25), "the improvement", column, cure)
     if scale.first_column > base + 1:
         raise InputError(
             f"the improvement starts in {scale.first_column}, but the table is that of {base}; "

@@ -1,6 +1,6 @@
 """A scenario set for each of several populations, as one set."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import attrs
@@ -104,6 +104,17 @@ class Populations(Scenarios):
             return self.parts[name]._mapped(lambda part, _: change(part, name))
 
         return Populations({name: changed(name) for name in self.parts})
+
+    def _leaves(self) -> Iterator[Scenarios]:
+        queues = {name: list(part._leaves()) for name, part in self.parts.items()}
+        while all(queues.values()):
+            size, parts = min(len(queue[0]) for queue in queues.values()), {}
+            for name, queue in queues.items():
+                parts[name] = leaf = queue.pop(0)
+                if len(leaf) > size:
+                    parts[name] = leaf._chunk(slice(0, size))
+                    queue.insert(0, leaf._chunk(slice(size, len(leaf))))
+            yield Populations(parts)
 
     def _models(self) -> tuple[int, ...]:
         sizes = {part._models() for part in self.parts.values()}

@@ -81,6 +81,7 @@ def common_year(**years: int | None) -> int | None:
     if len(set(dated.values())) > 1:
         starts = " but ".join(f"the {name} starts in {year}" for name, year in dated.items())
         raise InputError(
-            f"{starts}; give every Basis year={max(dated.values())}, and size hedges on that."
+            f"{starts}; give every Basis year={max(dated.values())} (in a study, set year), "
+            "and size hedges on that."
         )
     return next(iter(dated.values()), None)

@@ -50,6 +50,15 @@ class Grouping:
     entry: Ints
     amounts: Any
 
+    def lives_by_group(self, order: Ints) -> list[Ints]:
+        """The rows of each group's lives, from among these and in their order."""
+        entry = np.full(len(self.book.lives), -1)
+        entry[self.book.life] = self.entry
+        starts = [group.entries.start for group in self.groups]
+        group = np.searchsorted(starts, entry[order], side="right") - 1
+        ranked = np.argsort(group, kind="stable")
+        return np.split(order[ranked], np.searchsorted(group[ranked], np.arange(len(starts))))[1:]
+
 
 def grouping(book: "Holdings", scenarios: Scenarios) -> Grouping:
     from scipy import sparse

@@ -32,14 +32,17 @@ class LaterInstrument(Instrument):
 
 
 def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
-    """A life that would be past the limiting age counts as dead."""
+    """A life that would be past the limiting age, or a mixture's lowest, counts as dead."""
     grouping(book, scenarios)  # refuses the book as it is today
+
+    leaves = list(scenarios._leaves())
 
     def limit(cohort: Cohort) -> int:
         try:
-            return scenarios._ages(scenarios._population(cohort.population))[-1]
+            name = scenarios._population(cohort.population)
         except ValueError:  # the partner of a life that holds nothing on them
             return MAX_AGE
+        return max(min(leaf._ages(name)[-1] for leaf in leaves), cohort.age)
 
     def older(unit: Unit) -> Unit:
         lives = [
@@ -52,26 +55,34 @@ def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
         ]
         return Couple(*lives) if isinstance(unit, Couple) else lives[0]
 
-    def survivors(schedule: Schedule, dead: int) -> Schedule:
-        ended = [(), ("first", "both"), ("second", "both"), ("first", "second", "both")][dead]
-        legs = schedule._legs.items()
-        kept = {k: x for k, x in legs if k.status not in ended or not k.contingent}
+    def survivors(schedule: Schedule, first: int, second: int) -> Schedule:
+        """``first`` and ``second`` are the last times that each life reaches."""
+        reach = {"first": first, "second": second, "both": min(first, second)}
+        kept = {
+            leg: amounts
+            for leg, amounts in schedule._legs.items()
+            if reach[leg.status]
+            >= (min(leg.if_alive_at, years) if leg.event == "certain" else years)
+        }
         return Schedule(kept)._after(years)
 
-    deaths = [
-        sum((x.age + years > limit(x)) << i for i, x in enumerate(members(unit)))
-        for unit in book.cohorts
+    ends = [
+        [min(limit(x) - x.age, years) for x in (members(unit) * 2)[:2]] for unit in book.cohorts
     ]
-    dead = np.array(deaths, dtype=np.int64)[book.cohort[book.life]]
-    dead[~book._on_two_lives] &= 1
-    if dead.any():
+    first, second = np.array(ends, dtype=np.int64).reshape(-1, 2)[book.cohort[book.life]].T
+    second = np.where(book._on_two_lives, second, years)
+    if (dead := np.minimum(first, second) < years).any():
         warn(
             f"After {years} years some lives would be past the limiting age, and count as dead. "
-            f"That affects {book.lives[np.unique(book.life[dead > 0])].sum():,.10g} of the book's "
+            f"That affects {book.lives[np.unique(book.life[dead])].sum():,.10g} of the book's "
             "lives or couples.",
             DataWarning,
         )
-    kinds, which = np.unique(4 * book.schedule + dead, return_inverse=True)
-    schedules = [survivors(book.schedules[kind // 4], kind % 4) for kind in kinds]
+    shape = (len(book.schedules), years + 1, years + 1)
+    kinds, which = np.unique(
+        np.ravel_multi_index((book.schedule, first, second), shape), return_inverse=True
+    )
+    held = np.transpose(np.unravel_index(kinds, shape)).tolist()
+    schedules = [survivors(book.schedules[i], *times) for i, *times in held]
     cohorts = [older(unit) for unit in book.cohorts]
     return attrs.evolve(book, cohorts=cohorts, schedules=schedules, schedule=which)

@@ -79,6 +79,13 @@ def reserve_adequacy(
 
     premium = net_premium(block, pricing, term=term)
     contract, premiums = schedule_of(block.product), premium * level_premiums(term, 1)
+    if any(
+        k.event == "certain" and k.if_alive_at < vesting < len(x) for k, x in contract._legs.items()
+    ):
+        raise InputError(
+            f"payments after {vesting} years are guaranteed before then, so cannot be given up; "
+            "set vesting to the annuity's deferral."
+        )
     cash = _each(block, contract).value(pricing, after=vesting).mean
     commuted = contract._before(vesting) + Schedule.on_survival(
         cash * (np.arange(vesting + 1) == vesting), timing="advance"

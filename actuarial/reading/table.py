@@ -24,6 +24,7 @@ def read_table(
         sheet: A workbook's sheet; needed only if several have such a header.
     """
     import pyarrow as pa
+    import pyarrow.compute as pc
 
     from actuarial.reading import delimited, numbers, workbook
 
@@ -39,7 +40,10 @@ def read_table(
     cells = cells.trimmed()
     release_memory()
     cells = numbers.plain(cells, [header.meaning(name) in numeric for name in cells.names])
-    table = pa.table(cells.columns, names=[str(i) for i in range(len(cells.columns))])
+    columns = cells.columns
+    if start in _WORKBOOKS:
+        columns = [pc.utf8_rtrim(each, workbook.STORED) for each in columns]
+    table = pa.table(columns, names=[str(i) for i in range(len(cells.columns))])
     frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
     release_memory()
     return frame.set_axis(cells.names, axis=1).set_axis(cells.index)

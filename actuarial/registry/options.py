@@ -169,6 +169,8 @@ class Options:
         items = {}
         for key, value in table.items():
             with self._inside(key):
+                if key_type is float and isinstance(value, dict):
+                    raise InputError('put a key that has a point in quotes, like "0.5".')
                 # A key is always text in TOML.
                 numeric = key_type in (int, float) and re.fullmatch(r"-?\d+(\.\d+)?", key)
                 name = float(key) if numeric else key

@@ -26,7 +26,7 @@ def encode(value: Any) -> Any:
         kind = {"b": "bool", "f": "float"}.get(value.dtype.kind, "int")
         return {"array": {"of": kind, "shape": list(value.shape), "values": numbers}}
     if isinstance(value, MortalityData):
-        names = ("ages", "years", *value._given(), "open_ended", "source")
+        names = ("ages", "years", *value._given(), "open_ended", "source", "sex")
         return {"data": {name: encode(getattr(value, name)) for name in names}}
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
         return {"table": {key: encode(each) for key, each in value.items()}}

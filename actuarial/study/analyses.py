@@ -14,6 +14,7 @@ from actuarial.portfolio.pricing import net_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.options import Options
 from actuarial.study import tables
+from actuarial.study.adjustments import Whose, adjustment
 from actuarial.study.mortality import Mortality
 from actuarial.study.results_spec import PricingSpec
 from actuarial.study.spec import Study
@@ -97,7 +98,7 @@ def _pricing(
     name = basis.mortality._population(block.population)
     spec.table.check()
     if spec.table.source is not None:
-        scenarios = tables.given_table(spec.table, options).scenarios
+        scenarios = tables.given_table(spec.table, name, options).scenarios
     elif len(mortality.fits) == 1 and spec.table.year is not None:
         (fit,) = (each.fit for each in mortality.fits[0] if each.population == name)
         table = fit.period_table(spec.table.year, limiting_age=basis.mortality.limiting_age)
@@ -105,8 +106,8 @@ def _pricing(
     else:
         raise InputError("the pricing table needs a source, or a year of the study's one model.")
     if spec.adjustment is not None:
-        adjustment = tables.adjustment(spec.adjustment, scenarios, spec.table.sex or name, options)
-        scenarios = adjustment.apply(scenarios, None)
+        whose = Whose(name, spec.table.sex)
+        scenarios = adjustment(spec.adjustment, scenarios, whose, options).apply(scenarios, None)
     if name is not None:
         scenarios = Scenarios.by_population({name: scenarios})
     interest = basis.interest if spec.interest is None else spec.interest.interest

@@ -9,16 +9,18 @@ from typing import Any
 import attrs
 
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError, prefixed
+from actuarial.data.sexes import named_sex
+from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.mortality.grid.joint import simulate
 from actuarial.mortality.model import FittedModel, MortalityModel
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.registry.options import Options
 from actuarial.storage import files
 from actuarial.study import tables
+from actuarial.study.adjustments import Adjustment, Whose, adjustment
 from actuarial.study.basis_spec import AdjustmentSpec
 from actuarial.study.spec import DataSpec, ScenarioSpec, Study
-from actuarial.study.tables import Adjustment, Given
+from actuarial.study.tables import Given
 
 
 @attrs.frozen
@@ -29,7 +31,10 @@ class Fitted:
     model: str
     fit: FittedModel
     data: MortalityData | None
-    sex: str | None = None
+
+    @property
+    def sex(self) -> str | None:
+        return None if self.data is None else self.data.sex
 
 
 @attrs.frozen
@@ -52,22 +57,27 @@ class Mortality:
             parts = [self.tables[None].scenarios]
         else:
             parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
-        for (i, population), adjustment in self.adjustments.items():
-            parts[i] = adjustment.apply(parts[i], population)
+        for (i, population), each in self.adjustments.items():
+            parts[i] = each.apply(parts[i], population)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
 def fit_study(study: Study, options: Options) -> Mortality:
     """``options`` is told of the files and plugins that are used."""
-    given = {name: tables.given_table(x, options) for name, x in study.table_specs().items()}
+    given = {name: tables.given_table(x, name, options) for name, x in study.table_specs().items()}
     fits = () if given else _fits(study, options)
     adjustments = {}
     sources: list[tuple[int, str | None, str | None, Scenarios | FittedModel]]
-    sources = [(0, k, study.table_specs()[k].sex, x.scenarios) for k, x in given.items()]
+    sources = [(0, k, x.sex, x.scenarios) for k, x in given.items()]
     sources += [(i, x.population, x.sex, x.fit) for i, own in enumerate(fits) for x in own]
     for i, name, sex, source in sources:
         if (spec := study.adjustment_spec(name)) != AdjustmentSpec():
-            adjustments[i, name] = tables.adjustment(spec, source, sex or name, options)
+            same = (
+                x
+                for x in study.populations
+                if study.adjustment_spec(x).experience == spec.experience
+            )
+            adjustments[i, name] = adjustment(spec, source, Whose(name, sex, tuple(same)), options)
     weights = () if given else tuple(part.weight for part in study.parts())
     return Mortality(weights, fits, given, adjustments)
 
@@ -85,9 +95,7 @@ def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
             found[None] = _loaded(None, part.fit, options)
         elif part.model is not None:
             for name, fit in _fit(part.model, data).items():
-                found[name] = Fitted(
-                    name, options.label(part.model), fit, data[name], specs[name].sex
-                )
+                found[name] = Fitted(name, options.label(part.model), fit, data[name])
         names: list[str | None] = [*study.populations] or [None]
         fits.append(tuple(_bootstrapped(found[name], study) for name in names))
     return tuple(fits)
@@ -110,9 +118,13 @@ def _loaded(population: str | None, path: Path, options: Options) -> Fitted:
     if not isinstance(fit, FittedModel):
         raise InputError(f"{path} does not hold a fit; save one with 'actuarial fit --save'.")
     options.plugins |= {entry.cls: entry for entry in plugins}
-    data = getattr(fit, "data", None)
+    data = own if isinstance(own := getattr(fit, "data", None), MortalityData) else None
+    if data and len({named_sex(data.sex), named_sex(population)} - {None}) > 1:
+        warn(
+            f"The population {population} uses {path.name}, a fit to {data.sex} data.", DataWarning
+        )
     label = f"{plugins[0].name}, saved in {path.name}"
-    return Fitted(population, label, fit, data if isinstance(data, MortalityData) else None)
+    return Fitted(population, label, fit, data)
 
 
 def _fit(model: MortalityModel, data: Mapping[Any, MortalityData]) -> Mapping[Any, FittedModel]:

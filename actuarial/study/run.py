@@ -56,7 +56,7 @@ def run(parsed: ParsedStudy) -> Results:
     judging_seed = study.seed + 1 if study.scenarios and study.scenarios.simulate else None
     year = study.year or study.portfolio.year
     if year is None and any(x.base_year or x.grid for x in study.table_specs().values()):
-        raise InputError("the table's rates change with time; set year, the year of the valuation.")
+        raise InputError("the table's rates change with time; set year, at the top of the study.")
 
     def basis(seed: int) -> Basis:
         return Basis(mortality.scenarios(study.scenarios, seed), study.interest.interest, year=year)

@@ -1,39 +1,26 @@
-"""A study's given tables, and the adjustments to its mortality."""
+"""A study's sources, and its given tables."""
 
 import re
 
 import attrs
 
 from actuarial.data.life_table import LifeTable
-from actuarial.data.tidy import TidyTable
-from actuarial.errors import prefixed
-from actuarial.mortality.experience import Experience, actual_to_expected
-from actuarial.mortality.model import FittedModel
+from actuarial.data.sexes import named_sex, standard_sex
+from actuarial.data.tidy import column_meaning
+from actuarial.errors import InputError, prefixed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.mortality.table import as_scenarios
 from actuarial.reading import sources
 from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
-from actuarial.study.basis_spec import AdjustmentSpec, TableSpec
+from actuarial.study.basis_spec import TableSpec
 
 
 @attrs.frozen
 class Given:
     scenarios: Scenarios
     description: str
-
-
-@attrs.frozen
-class Adjustment:
-    factor: float
-    age_shift: int
-    experience: Experience | None
-
-    def apply(self, scenarios: Scenarios, population: str | None) -> Scenarios:
-        with prefixed("in adjustment"):
-            return scenarios.adjusted(
-                factor=self.factor, age_shift=self.age_shift, population=population
-            )
+    sex: str | None
 
 
 def located(source: str, options: Options) -> str:
@@ -51,20 +38,29 @@ def read(source: str, options: Options) -> Reading:
     return reading
 
 
-def given_table(spec: TableSpec, options: Options) -> Given:
+def given_table(spec: TableSpec, population: str | None, options: Options) -> Given:
     reading = read(str(spec.source), options)
-    words = ", ".join(str(x) for x in (reading.description, spec.sex, spec.year) if x)
     with prefixed(str(spec.source)):
+        sex, held = _sex_in(reading, spec, population), _sexes(reading)
+        words = ", ".join(str(x) for x in (reading.description, sex, spec.year) if x)
+        sex = sex or (held[0] if len(held) == 1 else None)
         if spec.grid:
-            q, hold = sources.grid_of(reading, spec.sex), bool(spec.hold_last_year)
-            return Given(Scenarios.from_grid(q, hold_last_year=hold), f"{words}, by age and year")
-        table = sources.life_table_of(reading, spec.sex, spec.year)
-    return improved(table, words, spec, options)
+            q, hold = sources.grid_of(reading, sex), bool(spec.hold_last_year)
+            return Given(
+                Scenarios.from_grid(q, hold_last_year=hold), f"{words}, by age and year", sex
+            )
+        if spec.year and "year" not in map(column_meaning, reading.frame):
+            raise InputError(
+                "it has no years for year to choose from; "
+                "the year of the valuation goes at the top of the study."
+            )
+        table = sources.life_table_of(reading, sex, spec.year)
+    return improved(table, words, attrs.evolve(spec, sex=sex), options)
 
 
 def improved(table: LifeTable, words: str, spec: TableSpec, options: Options) -> Given:
     if spec.improvement is None or spec.base_year is None:
-        return Given(as_scenarios(table), words)
+        return Given(as_scenarios(table), words, spec.sex)
     if isinstance(spec.improvement, str):
         reading = read(spec.improvement, options)
         with prefixed(spec.improvement):
@@ -73,19 +69,23 @@ def improved(table: LifeTable, words: str, spec: TableSpec, options: Options) ->
     else:
         scenarios = Scenarios.generational(table, spec.improvement, base_year=spec.base_year)
         by = f"{spec.improvement:.2%} a year"
-    return Given(scenarios, f"{words}, improved from {spec.base_year} by {by}")
+    return Given(scenarios, f"{words}, improved from {spec.base_year} by {by}", spec.sex)
 
 
-def adjustment(
-    spec: AdjustmentSpec, source: Scenarios | FittedModel, whose: str | None, options: Options
-) -> Adjustment:
-    """Where the experience has several sexes, ``whose`` says which to use."""
-    shift = spec.age_shift or 0
-    if spec.experience is None:
-        return Adjustment(1.0 if spec.factor is None else spec.factor, shift, None)
-    reading = read(spec.experience, options)
-    with prefixed(spec.experience):
-        cells = TidyTable.of(reading.frame).of_sex(whose).frame.drop(columns="sex", errors="ignore")
-        past = source._with_history(120) if isinstance(source, FittedModel) else source
-        found = actual_to_expected(cells, past.adjusted(age_shift=shift))
-    return Adjustment(found.factor, shift, found)
+def _sex_in(reading: Reading, spec: TableSpec, population: str | None) -> str | None:
+    """The sex to read: the one stated, or else the one that the population is named for."""
+    if spec.sex is not None or (sex := named_sex(population)) is None:
+        return spec.sex
+    for held in _sexes(reading):
+        if len(_sexes(reading)) == 1 and named_sex(held) not in (None, sex):
+            raise InputError(
+                f"its rates are {held}, but the population is {population}; "
+                f'give it its own, or confirm these with sex = "{held}".'
+            )
+    return sex if sex in _sexes(reading) else None
+
+
+def _sexes(reading: Reading) -> list[str]:
+    frame = reading.frame
+    columns = [frame[name] for name in frame if column_meaning(name) == "sex"]
+    return sorted({standard_sex(label) for each in columns for label in each.unique()})

@@ -1,7 +1,7 @@
 """A million mixed policies under 10,000 scenarios: python tests/benchmarks/million.py
 
 The file is written by another process, so that the peak is that of reading and valuing it.
-Add --all to time the other results and the hedges too.
+Add --all to time the other results and a hedge too.
 """
 
 import multiprocessing
@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pandas as pd
 import pyarrow.csv
@@ -85,15 +86,29 @@ def main(path):
     book = timed("Reading", lambda: builtin.PolicyPortfolio.read(path))
     value = timed("Mean and variance", lambda: book.value(basis))
     print(book, f"in {len(book.holdings().cohorts):,} cohorts and pairs of them", value)
-    timed("pyarrow alone, reading", lambda: len(pyarrow.csv.read_csv(path)))
+    held = book.holdings()
+    alone = np.array([not x.part("both") for x in held.schedules])[held.schedule]
+    timed(
+        "The same without the policies on two lives",
+        lambda: attrs.evolve(
+            held,
+            amount=held.amount[alone],
+            life=held.life[alone],
+            schedule=held.schedule[alone],
+            policy=None,
+            labels=None,
+        ).value(basis),
+    )
     if "--all" in sys.argv:
         timed("Each policy's value and risk", value.breakdown)
         timed("Cash flows", value.cash_flows)
         timed("Duration", lambda: value.duration)
         print(timed("The tail", value.tail)["method"].item())
-        timed("Capital", lambda: act.solvency_capital(book, basis))
-        for hedge in (builtin.QForwardHedge(), builtin.ReserveHedge(), builtin.RefundHedge()):
-            timed(repr(hedge), lambda hedge=hedge: hedge.apply(book, basis).value(basis))
+        timed(
+            "Sizing a reserve hedge and valuing it",
+            lambda: builtin.ReserveHedge().apply(book, basis).value(basis),
+        )
+    timed("pyarrow alone, reading", lambda: len(pyarrow.csv.read_csv(path)))
 
 
 if __name__ == "__main__":

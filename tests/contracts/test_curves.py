@@ -18,6 +18,7 @@ FORWARD = (1.04**10 / 1.02**2) ** (1 / 8)
         ({}, 300, 1.04**-10 * FORWARD**-290),
         ({"interpolation": "linear"}, 1, 1 / 1.02),
         ({"interpolation": "linear"}, 6, 1.03**-6),
+        ({"interpolation": "linear"}, 11, 1.0375**9 / 1.04**20),
         ({"extrapolation": "flat-spot"}, 30.5, 1.04**-30.5),
         ({"compounding": "continuous"}, 10, np.exp(-0.4)),
     ],
@@ -53,7 +54,7 @@ def test_files(tmp_path, text):
         ("1,0.03\n1,0.04", "given twice"),
         ("1,0.03\n2,", "line 3, column 'rate' is empty"),
         ("0,0.03", "maturity must be above 0"),
-        ("10,0.03\n11,0.3", "in year 11"),
+        ("10,0.03\n11,0.2", "in year 11"),
         ("", "give the spot rates"),
     ],
 )

@@ -5,7 +5,7 @@ from scipy import stats
 
 import actuarial as act
 from actuarial_plugins import LifeAnnuity, TermInsurance
-from support import SULT, Populations, book
+from support import ROOT, SULT, Populations, book
 
 SELECT = pd.DataFrame([[0.01, 0.02], [0.03, 0.04], [0.05, np.nan]], index=[60, 61, 62])
 TABLE = act.LifeTable([0.1, 0.2, 0.3, 0.7], first_age=62, select=SELECT)
@@ -79,9 +79,9 @@ def test_a_select_table_from_a_file(tmp_path):
 
 
 def test_improvement_compounds_from_the_year_after_the_base():
-    scale = pd.DataFrame([[0.4, 0.1, 0.2], [0.4, -0.1, 0.3]], [61, 62], [2000, 2001, 2002])
+    scale = pd.DataFrame([[0.05, 0.1, 0.2], [0.05, -0.1, 0.25]], [61, 62], [2000, 2001, 2002])
     table = act.Scenarios.generational(TABLE, scale, base_year=2000)
-    expected = [0.01, 0.02 * 0.9, 0.1 * 1.1 * 0.7, 0.2 * 1.1 * 0.7**2, 0.3 * 1.1 * 0.7**3]
+    expected = [0.01, 0.02 * 0.9, 0.11 * 0.75, 0.22 * 0.75**2, 0.33 * 0.75**3]
     assert table.death_probabilities(60, duration=0)[0, :5] == pytest.approx(expected)
     flat = act.Scenarios.generational(TABLE, 0.02, base_year=2000, first_year=2010)
     assert (flat.q(63).item(), flat.q(66).item()) == (pytest.approx(0.2 * 0.98**10), 1)
@@ -110,6 +110,14 @@ def test_a_grid_is_read_along_the_cohort():
         book(LifeAnnuity(), 60).value(basis)
     with pytest.raises(act.InputError, match="no q at age 62 in 2020"):
         held.q(62)
+
+
+def test_their_first_saved_format_still_opens():
+    saved = act.load(ROOT / "tests" / "storage" / "samples" / "format-1-tables.json")
+    assert saved.death_probabilities(60, population="select", duration=0)[0, :3] == pytest.approx(
+        0.5 * np.array([0.01, 0.02, 0.1]) * 0.99 ** np.arange(10, 13)
+    )
+    assert list(saved.death_probabilities(60, population="grid")[0, :4]) == [0.1, 0.4, 0.6, 1]
 
 
 def test_they_are_saved_and_loaded(fit, tmp_path):

@@ -13,6 +13,7 @@ from actuarial_plugins import (
     PolicyPortfolio,
     Premiums,
     QForwardHedge,
+    ReserveHedge,
     TermInsurance,
     WholeLifeInsurance,
 )
@@ -133,6 +134,23 @@ def test_lives_that_cannot_be_alive_later_count_as_dead(table_basis):
     with pytest.warns(act.DataWarning, match="count as dead. That affects 3 "):
         value = (old + book(LifeAnnuity(), 99, 2)).value(table_basis, after=25)
     assert value.mean == pytest.approx(book(LifeAnnuity(amount=0.5), 85).value(table_basis).mean)
+
+
+def test_a_vested_guarantee_outlasts_the_lowest_limiting_age_of_a_mixture(table_basis):
+    tables = act.Scenarios.mixture([SULT.table(100), SULT.table(110)])
+    guaranteed = book(LifeAnnuity(deferral=1, guarantee=20), 95)
+    with pytest.warns(act.DataWarning, match="count as dead"):
+        value = guaranteed.value(act.Basis(tables, table_basis.interest), after=6)
+    assert (value.mean, value.std) == (pytest.approx((1 - 1.05**-15) / 0.05), 0)
+
+
+def test_riders_ignore_a_partner_on_whom_nothing_is_paid(two_sexes):
+    couples = book(JointLifeAnnuity(), population="men", second_age=60, second_population="women")
+    spare, plainly = (book(LifeAnnuity(), population="men", **x) for x in ({"second_age": 58}, {}))
+    stds = [
+        ReserveHedge().apply(couples + x, two_sexes).value(two_sexes).std for x in (spare, plainly)
+    ]
+    assert stds[0] == pytest.approx(stds[1]) != couples.value(two_sexes).std
 
 
 def test_net_premiums_match_the_standard_table(table_basis):

@@ -8,8 +8,10 @@ import plain
 from actuarial_plugins import (
     AnnuityCertain,
     LastSurvivorAnnuity,
+    LeeCarter,
     LifeAnnuity,
     PolicyPortfolio,
+    ReversionaryAnnuity,
     TermInsurance,
 )
 from support import SULT, book
@@ -127,3 +129,30 @@ def test_what_cannot_be_done_is_said(basis):
         value.quantile(99.5)
     with pytest.warns(act.DataWarning, match="300 scenarios are too few"):
         value.quantile(0.9999)
+
+
+def test_mild_payments_that_net_to_a_rare_one_are_sampled(table_basis):
+    value = book(ReversionaryAnnuity(), 30, 3000, second_age=85).value(table_basis)
+    tail, normal = value.tail().iloc[0], value.quantile(0.995, method="normal")
+    assert tail["method"].startswith("deaths sampled")
+    assert tail["quantile"] > normal + 10 * tail["quantile_error"]
+
+
+def test_fractions_of_lives_that_need_sampling_are_pointed_out(table_basis):
+    with pytest.warns(act.DataWarning, match="fraction of a life cannot be sampled"):
+        book(TermInsurance(term=10), lives=0.99).value(table_basis).quantile(0.995)
+
+
+def test_it_does_not_matter_whether_populations_or_mixtures_come_first(data, fit):
+    parts = [fit.simulate(40, seed=1), LeeCarter().fit(data.select(ages=(40, 85))).forecast()]
+    mix, name = act.Scenarios.mixture, act.Scenarios.by_population
+    nestings = (
+        mix([name({"a": x, "b": x}) for x in parts]),
+        name({"a": mix(parts), "b": mix(parts)}),
+    )
+    a, b = (
+        book(LifeAnnuity(), lives=1e6, population="b").value(act.Basis(x, NO_INTEREST))
+        for x in nestings
+    )
+    assert a.extended_value == pytest.approx(b.extended_value)
+    pd.testing.assert_frame_equal(a.tail(0.9), b.tail(0.9))

@@ -132,11 +132,33 @@ def test_workbooks(check, tmp_path):
     check(PolicyPortfolio.read(path))
     with pytest.raises(act.InputError, match="did you mean 'Members'"):
         PolicyPortfolio.read(path, sheet="Member")
-    for cell in ("#N/A", "=5+5"):
+    for cell, shown in (("#N/A", "#N/A"), ("=5+5", "#NO VALUE")):
         rows[1][6] = cell
         workbook(path, rows)
-        with pytest.raises(act.InputError, match="row 4, column 'term' is '#NO VALUE'"):
+        with pytest.raises(act.InputError, match=f"row 4, column 'term' is '{shown}'"):
             PolicyPortfolio.read(path)
+
+
+def test_workbooks_that_could_be_misread(tmp_path):
+    path, rows = tmp_path / "book.xlsx", rows_of(frame())
+    workbook(path, rows)
+    sheets = openpyxl.load_workbook(path)
+    sheets["Members"].merge_cells("C4:C5")
+    sheets.save(path)
+    with pytest.raises(act.InputError, match="row 5 has a cell merged"):
+        PolicyPortfolio.read(path)
+    for column, cell, message in [
+        (5, "3.000", "decimal or grouped"),
+        (1, "#N/A", "'life_id' is '#N/A'"),
+    ]:
+        workbook(path, [*rows[:3], [*rows[3][:column], cell, *rows[3][column + 1 :]]])
+        with pytest.raises(act.InputError, match=f"row 6.*{message}"):
+            PolicyPortfolio.read(path)
+
+
+def test_a_rate_that_may_be_in_per_cent_is_pointed_out(read):
+    with pytest.warns(act.DataWarning, match="escalation=0.5 means 50% a year"):
+        read(FILE.replace("0.025", "0.5"))
 
 
 def test_own_headers(read, check):
@@ -218,7 +240,13 @@ def test_a_misspelt_option_is_refused(read, header):
 
 
 @pytest.mark.parametrize(
-    ("header", "meant"), [("escalation rate", "escalation"), ("loan_rate", "loan_rate")]
+    ("header", "meant"),
+    [
+        ("escalation rate", "escalation"),
+        ("esc", "escalation"),
+        ("deferred", "deferral"),
+        ("loan_rate", "loan_rate"),
+    ],
 )
 def test_a_column_that_may_be_meant_to_matter_is_pointed_out(read, header, meant):
     with pytest.warns(act.DataWarning, match=f"'{meant}'"):

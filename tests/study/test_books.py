@@ -113,6 +113,26 @@ def test_every_result_is_the_librarys(run):
     assert "reversionary-annuity" in {each["name"] for each in document["plugins"]}
 
 
+@pytest.mark.parametrize("column", ["sex", "population", "other"])
+def test_a_shared_experience_is_split_among_the_populations(run, column):
+    DEATHS.rename(columns={"sex": column}).to_csv("deaths.csv", index=False)
+    result = run(TABLES.replace("factor = 0.9", 'experience = "deaths.csv"') + BOOK, "--json")
+    if column == "other":
+        assert "would count the same deaths for men, women" in result.err
+    else:
+        assert [x["experience"]["actual"] for x in json.loads(result.out)["adjustments"]] == [30, 9]
+
+
+def test_a_saved_fit_remembers_its_sex(run):
+    data = act.MortalityData.from_frame(invented_data().to_frame().assign(sex="M"))
+    act.save(LeeCarter().fit(data), "fit.json")
+    study = "scenarios = { levels = [0.5] }\n[adjustment]\nexperience = 'deaths.csv'\n"
+    study += "[populations]\nmen.fit = 'fit.json'\nwomen.fit = 'fit.json'\n"
+    result = run(study + BOOK)
+    assert result.err == "warning: The population women uses fit.json, a fit to male data.\n"
+    assert "male, ages 40-95" in result.out
+
+
 def test_the_terminal_shows_them_within_its_width(run):
     shown = run(TABLES + BOOK + RESULTS).out
     assert max(map(len, shown.splitlines())) <= 80
@@ -164,6 +184,9 @@ def test_a_policy_files_faults_are_listed_and_nothing_is_written(run):
         ("base_year = 2012", "", "improvement and base_year go together"),
         ("year = 2026", "scenarios = { simulate = 9 }", "a table is used as it is"),
         ('source = "soa:2585"', "", "in populations.men.table: 'source' is missing"),
+        ("soa:2586", "soa:2585", "rates are male, but the population is women"),
+        ("soa:3609", "soa:3610", "no sex 'female'"),
+        ("base_year = 2012", "base_year = 2012\nyear = 2026", "goes at the top of the study"),
         ("factor = 0.9", "factor = 90", "for 90%, write 0.9"),
         ("age_shift = 1", "factor = 1", "experience gives the factor"),
         ('curve = "curve.csv"', "rate = 0.03", "interpolation is for a curve"),

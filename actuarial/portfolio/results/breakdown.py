@@ -10,6 +10,7 @@ import pandas as pd
 from actuarial._arrays import Floats
 from actuarial._text import distinct, suggestion
 from actuarial.contracts.instrument import Instrument
+from actuarial.data.sexes import same_sex
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.engine import instrument_values
@@ -80,8 +81,14 @@ def allocate(
     table = table.rename(columns={k: distinct(f"{k} (given)", table.columns) for k in ours})
     counts = np.zeros(len(table))
     counts[book.policy] = lives
-    for name in ("age", "population"):
-        values = pd.array([getattr(each, name) for each in book.cohorts])
+    given = [each.population for each in book.cohorts]
+    names = {x: (x and same_sex(x, scenarios.populations)) or x for x in set(given)}
+    columns: dict[str, list[Any]] = {
+        "age": [x.age for x in book.cohorts],
+        "population": [names[x] for x in given],
+    }
+    for name, cells in columns.items():
+        values = pd.array(cells)
         position = np.full(len(table), -1)
         position[book.policy] = book.cohort[book.life]
         table[name] = values.take(position, allow_fill=True)

@@ -1,6 +1,5 @@
 """Draws of the present value of some lives, by sampling their deaths."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import attrs
@@ -9,7 +8,7 @@ import numpy as np
 from actuarial._arrays import Floats, Ints
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.deaths import Deaths, Lifetimes, alive
-from actuarial.portfolio.grouping import Grouping, grouping
+from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import GroupOutcomes, outcomes
 
 if TYPE_CHECKING:
@@ -35,7 +34,7 @@ def sample(
         seed: The same one gives the same draws.
     """
     groups = grouping(book, basis.mortality)
-    values, lives = outcomes(groups, basis.interest, even=True), list(_lives(groups, order))
+    values, lives = outcomes(groups, basis.interest, even=True), groups.lives_by_group(order)
     blocks = []
     for start in range(0, len(draws), _SCENARIOS):
         rows = slice(start, min(start + _SCENARIOS, len(draws)))
@@ -57,16 +56,6 @@ def sample(
         blocks.append(moments)
     means, variances = np.hstack(blocks)
     return means, variances
-
-
-def _lives(book: Grouping, order: Ints) -> Iterator[Ints]:
-    """Those of each group."""
-    entry = np.full(len(book.book.lives), -1)
-    entry[book.book.life] = book.entry
-    starts = [group.entries.start for group in book.groups]
-    group = np.searchsorted(starts, entry[order], side="right") - 1
-    ranked = np.argsort(group, kind="stable")
-    yield from np.split(order[ranked], np.searchsorted(group[ranked], np.arange(len(starts))))[1:]
 
 
 @attrs.frozen(eq=False)

@@ -17,12 +17,11 @@ from actuarial.portfolio.outcomes import GroupOutcomes, Outcomes
 
 @attrs.frozen(eq=False)
 class Shares:
-    """For each holding, on one life of its row. ``deaths`` is each group's weighted mean."""
+    """For each holding, on one life of its row."""
 
     value: Floats
     pooling: Floats
     systematic: Floats
-    deaths: list[Deaths]
 
 
 def shares(
@@ -61,7 +60,6 @@ def shares(
         holding_values(book, values, means),
         holdings.amount * with_life[holding],
         holdings.amount * moved[book.entry],
-        means,
     )
 
 

@@ -9,15 +9,16 @@ import numpy as np
 from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial.contracts.instrument import Instrument
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio import engine
 from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.deaths import mean_deaths
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.distribution import Distribution
 from actuarial.portfolio.results.sampling import ONE_BY_ONE, sample
-from actuarial.portfolio.results.shares import shares
+from actuarial.portfolio.results.skew import life_moments
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -83,6 +84,12 @@ def _sampled(book: "Holdings", order: Ints, skews: Floats, allowed: float, metho
     else:
         needed = (skews[order] * lives)[::-1].cumsum()[::-1] > allowed
         needed |= needed.any() & (lives.cumsum() - lives < _FEWEST_SAMPLED)
+        if skews[order] @ ((lives - whole) * needed) > allowed:
+            warn(
+                "This book is too small for the normal law, but a fraction of a life cannot be "
+                "sampled, so its tail is unreliable; use whole numbers of lives.",
+                DataWarning,
+            )
     counts[order] = np.minimum(whole, np.round(lives)) * needed
     return counts
 
@@ -90,32 +97,17 @@ def _sampled(book: "Holdings", order: Ints, skews: Floats, allowed: float, metho
 def _by_skew(book: "Holdings", basis: Basis) -> tuple[Ints, Floats, float]:
     """The rows that hold something, the most skewed first; their skews; the pooling variance.
 
-    A life's skew estimates its third absolute central moment, from a few scenarios: its own exact
-    variance, with the shape of what it holds.
+    A few scenarios are enough to judge that.
     """
     scenarios, groups = basis.mortality, grouping(book, basis.mortality)
-    values, chunks = outcomes(groups, basis.interest), []
+    chunks = []
     for rows, leaf in _leaves(scenarios):
         n = min(len(leaf), _PILOT_SCENARIOS)
-        weights = np.full(n, scenarios.weights[rows].sum() / n)
-        chunks.append((leaf._chunk(slice(0, n)), weights, np.zeros(n)))
-    found = shares(groups, values, chunks, basis._start)
-
-    cubes = np.zeros((2, groups.amounts.shape[1]))
-    for group, deaths in zip(groups.groups, found.deaths, strict=True):
-        for status, ends in zip(values[group.coupled].of(group).statuses, deaths.ends, strict=True):
-            squares = (status.means - (status.means @ ends)[:, None]) ** 2
-            squares += (status.parts[:, :, 1:] ** 2).sum(axis=2)
-            cubes[:, group.entries] += squares**1.5 @ ends, (squares @ ends) ** 1.5
-
-    def by_life(figures: Floats) -> Floats:
-        return np.asarray(np.bincount(book.life, figures, len(book.lives)), dtype=np.float64)
-
-    third, scale = (by_life(np.abs(book.amount) ** 3 * each[groups.entry]) for each in cubes)
-    variances = np.maximum(by_life(found.pooling), 0)
-    skews = variances**1.5 * np.divide(third, scale, out=np.ones_like(third), where=scale > 0)
+        chunks.append((leaf._chunk(slice(0, n)), np.full(n, scenarios.weights[rows].sum() / n)))
+    deaths = mean_deaths([(x.unit, x.years) for x in groups.groups], chunks, basis._start)
+    means, variances, skews = life_moments(groups, outcomes(groups, basis.interest), deaths)
     # Rounded, so that the order of the book's rows, and so of its sums, cannot change this one.
-    keys = (book.lives, by_life(found.value), -skews)
+    keys = (book.lives, means, -skews)
     order = np.lexsort([np.arcsinh(key).astype(np.float32) for key in keys])
     return order[np.isin(order, book.life)], skews, float(variances @ book.lives)
 

@@ -97,8 +97,12 @@ def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
         return np.arange(len(table)), np.arange(len(table))
     cells = table.cells(name)
     if not pd.api.types.is_numeric_dtype(cells):
-        cells = columns.texts(cells)
-        cells = cells.mask(columns.empty(cells))
+        texts = columns.texts(cells)
+        if cells.dtype == object:  # which can hold both 1 and 1.0
+            texts = texts.str.removesuffix(".0")
+        broken = np.asarray(texts.str.match(r"#(N/A|NO VALUE|[A-Z/0]+[!?])$"), dtype=bool)
+        table.fault(broken, name, "that is a spreadsheet's error; correct it.")
+        cells = texts.mask(columns.empty(texts) | broken)
     codes = pd.factorize(cells)[0]
     return columns.combined(np.where(codes < 0, len(table) + np.arange(len(table)), codes))
 

@@ -136,7 +136,14 @@ class _Group:
         product = (
             self.options.build_at(self.name, {**self.given, **sized}, cls) if self.fields else cls()
         )
-        return product, schedule_of(product)
+        try:
+            return product, schedule_of(product)
+        except (ValueError, ArithmeticError, LookupError) as error:
+            raise InputError(
+                str(error)
+                if isinstance(error, InputError)
+                else f"its options cannot be used ({error}); correct them."
+            ) from error
 
     def _culprit(self, error: InputError) -> str:
         """The first option that the complaint names."""

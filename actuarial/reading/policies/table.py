@@ -163,4 +163,8 @@ def _one_slip(word: str, name: str) -> bool:
 
 
 def _similar(word: str, name: str) -> bool:
+    """Whether it is spelt much alike, or is an option's name cut short or with another ending."""
+    stem = min(len(word), 5)
+    if name not in map(_bare, STANDARD) and stem >= 3 and word[:stem] == name[:stem]:
+        return True
     return len(name) > 5 and difflib.SequenceMatcher(None, word, name).ratio() >= 0.8

@@ -32,16 +32,17 @@ def death_benefits(
     On a couple it follows what is paid while the first life lives, and leaves a spouse's annuity.
     """
     curves = basis.survival_curves(annuities.cohorts, scenario=scenario)
-    joint: dict[Cohort | Couple, Floats] = {}
+    together = {each: each.part("second") + each.part("both") for each in annuities.schedules}
+    needed = np.array([bool(together[each]) for each in annuities.schedules])[annuities.schedule]
+    couples = [annuities.cohorts[i] for i in np.unique(annuities.cohort[annuities.life[needed]])]
+    joint = basis.survival_curves(couples, scenario=scenario, status="both")
 
     def rider(annuity: Schedule, cohort: Cohort | Couple) -> Schedule:
         own = annuity.part("first")
         paid = Schedule.on_death(benefits(own, curves[cohort])) if own else Schedule()
-        if not (together := annuity.part("second") + annuity.part("both")):
-            return paid
-        if not joint:
-            joint.update(basis.survival_curves(annuities.cohorts, scenario=scenario, status="both"))
-        return paid + Schedule.on_death(benefits(together, joint[cohort])).on("both")
+        if together[annuity]:
+            paid += Schedule.on_death(benefits(together[annuity], joint[cohort])).on("both")
+        return paid
 
     riders = annuities.map(rider)
     if not any(riders.schedules) and any(x.part("second") for x in annuities.schedules):
