@@ -1,7 +1,7 @@
 """A million mixed policies under 10,000 scenarios: python tests/benchmarks/million.py
 
 The file is written by another process, so that the peak is that of reading and valuing it.
-Add --all to time the other results and a hedge too.
+Add --all to time the other results too.
 """
 
 import multiprocessing
@@ -104,10 +104,6 @@ def main(path):
         timed("Cash flows", value.cash_flows)
         timed("Duration", lambda: value.duration)
         print(timed("The tail", value.tail)["method"].item())
-        timed(
-            "Sizing a reserve hedge and valuing it",
-            lambda: builtin.ReserveHedge().apply(book, basis).value(basis),
-        )
     timed("pyarrow alone, reading", lambda: len(pyarrow.csv.read_csv(path)))
 
 
