@@ -16,10 +16,15 @@ from .errors import (
     PluginError,
     PluginWarning,
 )
+from .hedging.change_laws import ChangeLaw, fit_changes
 from .hedging.compare import compare
+from .hedging.expectancy_swap import life_expectancy_swap
 from .hedging.hedged import HedgedPortfolio
+from .hedging.history import backtest_hedges
+from .hedging.optimising.optimiser import Optimiser
 from .hedging.sizing import least_variance_notionals
 from .hedging.strategy import HedgeStrategy
+from .hedging.sweep import sweep
 from .mortality.apc.common_factor import CommonFactorModel
 from .mortality.apc.fit import AgePeriodCohortFit
 from .mortality.apc.model import AgePeriodCohortModel
@@ -32,6 +37,7 @@ from .mortality.grid.joint import simulate
 from .mortality.model import FittedModel, MortalityModel
 from .mortality.scenarios import Cohort, Scenarios
 from .mortality.series.arima import Arima
+from .mortality.series.jumps import Jumps
 from .mortality.smooth.index import lifemetrics_index
 from .mortality.smooth.model import SmoothModel
 from .portfolio.basis import Basis
@@ -41,8 +47,10 @@ from .portfolio.couple import Couple
 from .portfolio.holdings import Holdings
 from .portfolio.portfolio import Portfolio, Trade
 from .portfolio.pricing import net_premium, reserve_adequacy
+from .portfolio.results.stresses import MortalitySensitivity
 from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
+from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
 from .reading.sources import read_improvement, read_life_table, read_mortality
 from .reading.text import read_text
@@ -62,6 +70,7 @@ __all__ = [
     "Block",
     "BootstrapFit",
     "Capital",
+    "ChangeLaw",
     "Cohort",
     "CommonFactorModel",
     "ConvergenceError",
@@ -76,9 +85,12 @@ __all__ = [
     "InputError",
     "Instrument",
     "Interest",
+    "Jumps",
     "LifeTable",
     "MortalityData",
     "MortalityModel",
+    "MortalitySensitivity",
+    "Optimiser",
     "PluginError",
     "PluginWarning",
     "Portfolio",
@@ -95,16 +107,20 @@ __all__ = [
     "__version__",
     "actual_to_expected",
     "backtest",
+    "backtest_hedges",
     "checks",
     "compare",
     "compare_models",
+    "fit_changes",
     "hookimpl",
     "least_variance_notionals",
+    "life_expectancy_swap",
     "lifemetrics_index",
     "load",
     "net_premium",
     "read_curve",
     "read_improvement",
+    "read_indicator",
     "read_life_table",
     "read_mortality",
     "read_policies",
@@ -113,4 +129,5 @@ __all__ = [
     "save",
     "simulate",
     "solvency_capital",
+    "sweep",
 ]

@@ -47,11 +47,19 @@ def label(thing: Any) -> str:
     fields = attrs.fields(type(thing)) if attrs.has(type(thing)) else ()
     values = {field: getattr(thing, field.name) for field in fields if field.init and field.repr}
     changed = {
-        field.alias: label(value) if attrs.has(type(value)) else value
+        field.alias: _shown(value)
         for field, value in values.items()
         if repr(value) != repr(field.default)
     }
     return call(type(thing).__name__, changed)
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, tuple) and any(attrs.has(type(each)) for each in value):
+        return f"[{', '.join(map(label, value))}]"
+    if attrs.has(type(value)):
+        return label(value)
+    return getattr(value, "__name__", value) if callable(value) else value
 
 
 def distinct(wanted: str, taken: Container[str]) -> str:

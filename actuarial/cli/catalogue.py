@@ -12,7 +12,7 @@ from rich.console import Group, RenderableType
 from rich.padding import Padding
 
 from actuarial.cli.terminal import definitions, text
-from actuarial.registry.options import options_of
+from actuarial.registry.options import _members, options_of
 from actuarial.registry.registry import KINDS, Entry, Registry
 
 _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or false"}
@@ -57,7 +57,7 @@ def _type(type_: Any) -> str:
     if origin is typing.Literal:
         return " or ".join(json.dumps(each, default=str) for each in arguments)
     if origin in (typing.Union, types.UnionType):
-        words = [_type(each) for each in arguments if each is not types.NoneType]
+        words = [_type(each) for each in _members(type_)]
         return " or ".join(words).replace(f" or list, each a {words[0]}", ", or a list of those")
     if origin in (dict, Mapping) and arguments:
         return f"table from {_type(arguments[0])} to {_type(arguments[1])}"

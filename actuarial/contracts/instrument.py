@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial._arrays import Floats
-from actuarial.errors import PluginError
+from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import InputError, PluginError
 from actuarial.mortality.scenarios import Scenarios
 
 
@@ -20,6 +22,17 @@ class Instrument(ABC):
         Receipts are negative. Time 0 is 1 January of ``year``. ``scenarios`` is only a chunk of
         the basis, so fix any strike when the instrument is made, not from these rows.
         """
+
+    def settle(self, observed: MortalityData | Scenarios, year: int) -> "pd.Series[float]":
+        """What the book paid at each time, on observed mortality. Time 0 is 1 January of ``year``.
+
+        For a contract on a named population, give ``Scenarios.by_population`` of ``from_grid``.
+        """
+        world = observed if isinstance(observed, Scenarios) else Scenarios.from_grid(observed)
+        if len(world) != 1:
+            raise InputError(f"observed mortality is one scenario, not {len(world):,}; give data.")
+        paid = checked_payments(self, world, world._start(year))[0]
+        return pd.Series(paid, pd.RangeIndex(len(paid), name="time"), name="payment")
 
 
 def checked_payments(instrument: Instrument, scenarios: Scenarios, year: int) -> Floats:

@@ -147,8 +147,10 @@ class TidyTable:
         dated = "year" in self.frame
         year = self._whole("year")[0] if dated else np.zeros(len(self.frame), dtype=np.int64)
         age, is_open = self._whole("age")
-        young, old = within(ages, "ages", age.min(), age.max())
         first, last = within(years if dated else None, "years", year.min(), year.max())
+        # Other years may run to other ages.
+        held = age[chosen] if (chosen := (year >= first) & (year <= last)).any() else age
+        young, old = within(ages, "ages", held.min(), held.max())
         keep = (age >= young) & (age <= old) & (year >= first) & (year <= last)
         table, age, year, is_open = self._where(keep), age[keep], year[keep], is_open[keep]
         # Checked before any grid exists, so that a stray year 20190 costs no memory.

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from typing import Any
 
 import pandas as pd
 
 from actuarial._tasks import Progress
 from actuarial._text import distinct, label
 from actuarial.errors import InputError, PluginError, prefixed
+from actuarial.hedging.errors import reduction_errors
+from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
 from actuarial.portfolio.moments import NO_MEANING, Utility
@@ -26,6 +29,9 @@ def compare(
     judged_on: Basis | None = None,
     pricing: Basis | None = None,
     utility: Utility | None = None,
+    tail: float | None = None,
+    capital: bool = False,
+    counterparty: bool = False,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
@@ -33,7 +39,8 @@ def compare(
 
     ``risk_reduction`` is the fall in CV and ``variance_reduction`` the fall in variance, both as
     fractions. A CV also falls when a hedge merely raises the mean, so read ``std`` and ``cost``
-    beside it. A figure with no meaning is blank, and ``note`` says why.
+    beside it. Each has its Monte Carlo standard error. A figure with no meaning is blank, and
+    ``note`` says why.
 
     Args:
         portfolio: The book.
@@ -43,6 +50,9 @@ def compare(
             another model show what a hedge is worth beyond the scenarios it was sized on.
         pricing: As in `Portfolio.value`.
         utility: As in `Portfolio.value`.
+        tail: A level at which to add each row's quantile and expected shortfall.
+        capital: Whether to add its Solvency II capital and the model's own, and the relief in each.
+        counterparty: Whether to add the standard deviation of what the other side takes on.
         progress: Called with the rows done so far and their total.
         executor: As in `Portfolio.value`.
     """
@@ -50,12 +60,7 @@ def compare(
     common_year(sizing_basis=checked_basis(basis).year, judging_basis=judge.year)
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
-    if isinstance(hedges, Mapping):
-        labelled = list(hedges.items())
-    elif isinstance(hedges, Iterable):
-        labelled = [(label(hedge), hedge) for hedge in hedges]
-    else:
-        raise InputError(f"hedges must be a list, such as [{hedges!r}].")
+    labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty)
 
     def value(book: Portfolio) -> Valuation:
         return book.value(judge, pricing=pricing, utility=utility, executor=executor)
@@ -68,7 +73,17 @@ def compare(
             valuations[name] = value(book)
         if progress is not None:
             progress(len(valuations), len(books))
-    return tabulate(books, valuations)
+    return tabulate(books, valuations, extras)
+
+
+def labelled_hedges(
+    hedges: Iterable[HedgeStrategy] | Mapping[str, HedgeStrategy],
+) -> list[tuple[str, HedgeStrategy]]:
+    if isinstance(hedges, Mapping):
+        return list(hedges.items())
+    if not isinstance(hedges, Iterable):
+        raise InputError(f"hedges must be a list, such as [{hedges!r}].")
+    return [(label(hedge), hedge) for hedge in hedges]
 
 
 def apply_each(
@@ -87,14 +102,18 @@ def apply_each(
     return books
 
 
-def tabulate(books: Mapping[str, Portfolio], valuations: Mapping[str, Valuation]) -> pd.DataFrame:
+def tabulate(
+    books: Mapping[str, Portfolio],
+    valuations: Mapping[str, Valuation],
+    extras: Extras | None = None,
+) -> pd.DataFrame:
     base, earlier = valuations[UNHEDGED], len(books[UNHEDGED].trades)
     # An undated book on an undated table takes its date from the hedges.
     year = next((each.year for each in valuations.values() if each.year is not None), None)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name, book in books.items():
         each = valuations[name]
-        row = {
+        row: dict[str, Any] = {
             "mean": each.mean,
             "std": each.std,
             "cv": _or_blank(each, "cv"),
@@ -105,7 +124,11 @@ def tabulate(books: Mapping[str, Portfolio], valuations: Mapping[str, Valuation]
             "pooling_variance": each.pooling_variance,
             "systematic_variance": each.systematic_variance,
             "extended_value": each.extended_value,
+            "systematic_reduction": _reduction(each.systematic_variance, base.systematic_variance),
         }
+        row["risk_reduction_error"], row["variance_reduction_error"] = reduction_errors(base, each)
+        if extras is not None:
+            row |= extras.of(book, each, base, rows[0] if rows else None)
         notes = [NO_MEANING] * bool(each._note or not base._has_cv)
         notes += ["The unhedged book has no risk to reduce."] * (base.variance == 0)
         bought = " ".join(trade.description for trade in book.trades[earlier:])

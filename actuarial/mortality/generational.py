@@ -11,6 +11,7 @@ from actuarial._arrays import Floats, read_only
 from actuarial.data.ages import AGE, YEAR
 from actuarial.data.by_age import ByAge
 from actuarial.data.life_table import LifeTable, scaled
+from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.mortality.scenarios import Cohort, Scenarios, View
 from actuarial.mortality.table import Table
@@ -57,7 +58,11 @@ class Improved(View):
         self.whole._covers(cohort)
 
 
-def from_grid(frame: pd.DataFrame, hold_last_year: bool) -> Scenarios:
+def from_grid(frame: pd.DataFrame | MortalityData, hold_last_year: bool) -> Scenarios:
+    if isinstance(data := frame, MortalityData):
+        frame = pd.DataFrame(-np.expm1(-data.rates), data.ages, data.years)
+        if data.open_ended:
+            frame.iloc[-1] = 1.0
     q = ByAge.of(frame, "the grid", "year")
     YEAR.clean("each year of the grid", q.first_column)
     q.refuse((q.values < 0) | (q.values > 1), "q", "year", "give probabilities from 0 to 1")

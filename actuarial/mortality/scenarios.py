@@ -15,6 +15,7 @@ from actuarial._arrays import Floats, read_only
 from actuarial._text import count, listing, suggestion
 from actuarial.data.ages import AGE, MAX_AGE, YEAR
 from actuarial.data.life_table import LifeTable
+from actuarial.data.mortality_data import MortalityData
 from actuarial.data.sexes import same_sex
 from actuarial.errors import InputError, PluginError
 
@@ -189,15 +190,21 @@ class Scenarios(ABC):
         return mean_rates(self, years, population)
 
     def adjusted(
-        self, *, factor: float = 1.0, age_shift: int = 0, population: str | None = None
+        self,
+        *,
+        factor: float = 1.0,
+        age_shift: int = 0,
+        year_factors: Mapping[int, float] | None = None,
+        population: str | None = None,
     ) -> "Scenarios":
         """The futures in which a life aged x meets ``factor`` times q(x + ``age_shift``, year).
 
-        A q of 1 stays 1, and none passes 1. With ``population``, the others are left as they are.
+        ``year_factors`` multiply q in some calendar years too. A q of 1 stays 1, and none passes 1.
+        With ``population``, the others are left as they are.
         """
         from actuarial.mortality.adjusted import adjust
 
-        return adjust(self, factor, age_shift, population)
+        return adjust(self, factor, age_shift, year_factors, population)
 
     @staticmethod
     def generational(
@@ -222,11 +229,11 @@ class Scenarios(ABC):
         return improve(table, improvement, base_year, first_year)
 
     @staticmethod
-    def from_grid(q: pd.DataFrame, *, hold_last_year: bool = False) -> "Scenarios":
+    def from_grid(q: pd.DataFrame | MortalityData, *, hold_last_year: bool = False) -> "Scenarios":
         """One future, from death probabilities with a row an age and a column a calendar year.
 
-        Like a life table, it ends with q = 1 at the next age. A year after the last is refused,
-        unless ``hold_last_year`` gives it the last one's rates.
+        Observed data serve too. Like a life table, it ends with q = 1 at the next age. A year
+        after the last is refused, unless ``hold_last_year`` gives it the last one's rates.
         """
         from actuarial.mortality.generational import from_grid
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import Literal
 
 import attrs
+import numpy as np
 
 from actuarial import checks
 from actuarial._arrays import Floats, read_only
+from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.interest import Interest
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
@@ -59,6 +61,16 @@ class Basis:
         deaths = mean_deaths(spans, scenarios._weighted_chunks(scenario), self._start)
         curves = {unit: alive(each.ends[-1]) for unit, each in zip(units, deaths, strict=True)}
         return {given: read_only(curves[unit] / curves[unit][0]) for given, unit in asked.items()}
+
+    def present_values(self, instruments: Iterable[Instrument]) -> Floats:
+        """Of what each instrument pays, with a row a scenario and a column an instrument."""
+        held = list(instruments)
+        values = np.empty((len(self.mortality), len(held)))
+        for rows, chunk in self.mortality._chunks():
+            for i, instrument in enumerate(held):
+                paid = checked_payments(instrument, chunk, self._start)
+                values[rows, i] = paid @ self.interest.discount(np.arange(paid.shape[1]))
+        return read_only(values)
 
     def _after(self, years: int) -> "Basis":
         year = None if self.year is None else self.year + years

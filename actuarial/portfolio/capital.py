@@ -9,16 +9,10 @@ import pandas as pd
 
 from actuarial import checks
 from actuarial._arrays import Floats
+from actuarial.data.life_table import scaled
 from actuarial.errors import InputError
-from actuarial.mortality.adjusted import Adjusted
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.deaths import mean_deaths
-from actuarial.portfolio.engine import instrument_values
-from actuarial.portfolio.grouping import grouping
-from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.portfolio import Portfolio
-from actuarial.portfolio.results.shares import holding_values
 from actuarial.portfolio.valuation import Method, Valuation
 
 # Articles 137, 138 and 143: the factor on every q, and what is added to q in the first year.
@@ -89,24 +83,17 @@ def solvency_capital(
 
 
 def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
-    book, basis = value._book, value._basis
-    groups = grouping(book, basis.mortality)
-    values, units = outcomes(groups, basis.interest), [(x.unit, x.years) for x in groups.groups]
+    stresses, year = value._stresses, value._basis._start
 
-    def provisions(factor: float, extra: float) -> tuple[Floats, float]:
-        def stressed(part: Scenarios, _: str | None) -> Scenarios:
-            return Adjusted(part, factor, 0, (basis._start, extra))
+    def provisions(factor: float, extra: float) -> Floats:
+        return stresses.means(
+            lambda q, years: scaled(q, factor, extra * (years == year)), getattr(value._book, per)
+        )
 
-        scenarios = basis.mortality._mapped(stressed)
-        deaths = mean_deaths(units, scenarios._weighted_chunks(None), basis._start)
-        held = holding_values(groups, values, deaths) * book.lives[book.life]
-        hedges = instrument_values(value._instruments, scenarios, basis) @ scenarios.weights
-        return np.asarray(np.bincount(getattr(book, per), held), dtype=np.float64), float(hedges)
-
-    (before, hedges_before), charges = provisions(1, 0), {}
+    before, charges = provisions(1, 0), {}
     for name, stress in _STRESSES.items():
-        after, hedges_after = provisions(*stress)
-        changes, hedged = after - before, hedges_after - hedges_before
+        changes = provisions(*stress) - before
+        changes, hedged = changes[:-1], float(changes[-1])
         losses, gains = float(changes[changes > 0].sum()), -float(changes[changes < 0].sum())
         charges[name] = max(losses + hedged, 0.0) if hedged < 0 else losses + max(hedged - gains, 0)
     vector = np.array(list(charges.values()))

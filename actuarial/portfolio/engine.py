@@ -96,14 +96,3 @@ def _tasks(
         rest = collapsed[ages], pairs, values.get(True), instruments, basis.interest, basis._start
         for _, chunk in leaf._chunks():
             yield _Task(chunk, *rest)
-
-
-def instrument_values(
-    instruments: tuple[Instrument, ...], scenarios: Scenarios, basis: Basis
-) -> Floats:
-    """Their summed present value in each of these scenarios."""
-    tasks = (
-        _Task(x, [], [], None, instruments, basis.interest, basis._start)
-        for _, x in scenarios._chunks()
-    )
-    return np.concatenate([task.moments()[0] for task in tasks])

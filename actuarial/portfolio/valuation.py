@@ -20,6 +20,7 @@ from actuarial.portfolio.results import tail
 from actuarial.portfolio.results.breakdown import FIGURES, Allocation, allocate
 from actuarial.portfolio.results.cash_flows import CashFlows
 from actuarial.portfolio.results.distribution import Distribution
+from actuarial.portfolio.results.stresses import MortalitySensitivity, Stresses
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -76,6 +77,13 @@ class Valuation(Moments):
         """Likewise the mean square of that time: the relative second derivative."""
         return float(self._timed_values[1])
 
+    def mortality_sensitivity(
+        self, shift: Literal["proportional", "parallel"] = "proportional"
+    ) -> MortalitySensitivity:
+        """Mortality duration and convexity, as the force mu becomes mu (1 + e), or mu + e."""
+        mean = self.mean if meaningful(abs(self.mean), self._size) else None
+        return self._stresses.sensitivity(shift, mean)
+
     def by_size(self, lives: ArrayLike = (1, 10, 100, 1e3, 1e4, 1e5, 1e6)) -> pd.DataFrame:
         """The ``mean``, ``std``, ``cv`` and ``pooling_share`` of books like this, at each size."""
         sizes, now = np.atleast_1d(floats(lives, "lives")), self._book.n_lives
@@ -130,6 +138,10 @@ class Valuation(Moments):
             rows.append((value, law.quantile_error(p, value), *law.shortfall(p, value), law.method))
         columns = ["quantile", "quantile_error", "expected_shortfall", "shortfall_error", "method"]
         return pd.DataFrame(rows, pd.Index(asked, name="level"), columns)
+
+    @property
+    def _stresses(self) -> Stresses:
+        return Stresses(self._book, self._instruments, self._basis)
 
     @cached_property
     def _allocation(self) -> Allocation:

@@ -7,7 +7,7 @@ import inspect
 import re
 import types
 import typing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from operator import add
@@ -243,7 +243,9 @@ def _is_mapping(type_: Any) -> bool:
 
 
 def _members(union: Any) -> list[Any]:
-    return [each for each in typing.get_args(union) if each is not types.NoneType]
+    """Those that a study can give, which cannot be code."""
+    given = (each for each in typing.get_args(union) if each is not types.NoneType)
+    return [each for each in given if typing.get_origin(each) is not Callable]
 
 
 def _shape(type_: Any) -> type | None:

@@ -58,8 +58,12 @@ class Codec:
                 "first_age": obj.first_age,
                 "q": obj.death_probabilities.tolist(),
             } | ({} if obj._select is None else {"select": _encode_grid(obj._select)})
-        if isinstance(obj, Adjusted) and obj.shock is None:
-            terms = {"factor": obj.factor, "age_shift": obj.age_shift}
+        if isinstance(obj, Adjusted):
+            terms = {
+                "factor": obj.factor,
+                "age_shift": obj.age_shift,
+                "years": [*obj.year_factors.items()],
+            }
             return {"type": "adjusted", "scenarios": self.encode(obj.whole), **terms}
         if isinstance(obj, Improved):
             return {
@@ -112,7 +116,9 @@ class Codec:
                 return LifeTable(saved["q"], first_age=saved["first_age"], select=select)
             case "adjusted":
                 terms = {name: saved[name] for name in ("factor", "age_shift")}
-                return self.decode(saved["scenarios"]).adjusted(**terms)
+                return self.decode(saved["scenarios"]).adjusted(
+                    **terms, year_factors=dict(saved.get("years", ()))
+                )
             case "generational":
                 years = {name: saved[name] for name in ("base_year", "first_year")}
                 scale = _decode_grid(saved["improvement"])

@@ -1,11 +1,24 @@
 """The built-in plugins. They use only the public names of `actuarial`, like anyone else's."""
 
+from actuarial_plugins.hedges.buy_out import BuyOut
+from actuarial_plugins.hedges.catastrophe_bond import CatastropheBondHedge
 from actuarial_plugins.hedges.classic import ClassicHedge
+from actuarial_plugins.hedges.immunisation import ImmunisationHedge
+from actuarial_plugins.hedges.indemnity_swap import IndemnitySwap
+from actuarial_plugins.hedges.longevity_bond import LongevityBondHedge
+from actuarial_plugins.hedges.longevity_swap import LongevitySwapHedge
+from actuarial_plugins.hedges.optimal import OptimalHedge
 from actuarial_plugins.hedges.q_forward import QForwardHedge
 from actuarial_plugins.hedges.refund import RefundHedge
 from actuarial_plugins.hedges.reserve import ReserveHedge
+from actuarial_plugins.hedges.s_forward import SForwardHedge
 from actuarial_plugins.hedges.swap import MortalitySwap
+from actuarial_plugins.instruments.catastrophe_bond import CatastropheBond
+from actuarial_plugins.instruments.fixed_payments import FixedPayments
+from actuarial_plugins.instruments.longevity_bond import LongevityBond
+from actuarial_plugins.instruments.longevity_swap import LongevitySwap
 from actuarial_plugins.instruments.q_forward import QForward
+from actuarial_plugins.instruments.s_forward import SForward
 from actuarial_plugins.models.apc import APC
 from actuarial_plugins.models.cbd import CBD
 from actuarial_plugins.models.laws import Gompertz, Kannisto, Makeham, Weibull
@@ -39,20 +52,31 @@ __all__ = [
     "M7",
     "M8",
     "AnnuityCertain",
+    "BuyOut",
+    "CatastropheBond",
+    "CatastropheBondHedge",
     "ClassicHedge",
     "CohortPortfolio",
     "DecreasingInsurance",
     "Endowment",
+    "FixedPayments",
     "Gompertz",
+    "ImmunisationHedge",
     "IncreasingInsurance",
+    "IndemnitySwap",
     "JointLifeAnnuity",
     "Kannisto",
     "LastSurvivorAnnuity",
     "LeeCarter",
     "LiLee",
     "LifeAnnuity",
+    "LongevityBond",
+    "LongevityBondHedge",
+    "LongevitySwap",
+    "LongevitySwapHedge",
     "Makeham",
     "MortalitySwap",
+    "OptimalHedge",
     "PSplines",
     "Plat",
     "PolicyPortfolio",
@@ -64,6 +88,8 @@ __all__ = [
     "RenshawHaberman",
     "ReserveHedge",
     "ReversionaryAnnuity",
+    "SForward",
+    "SForwardHedge",
     "TermInsurance",
     "Weibull",
     "WholeLifeInsurance",

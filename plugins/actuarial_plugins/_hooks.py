@@ -6,6 +6,8 @@ import actuarial_plugins as builtin
 from actuarial import hookimpl
 from actuarial_plugins.readers.hmd import HumanMortalityDatabase
 from actuarial_plugins.readers.soa import SocietyOfActuaries
+from actuarial_plugins.readers.statistics_poland import StatisticsPoland
+from actuarial_plugins.readers.world_bank import WorldBank
 
 Register = Callable[[str, type], None]
 
@@ -53,14 +55,29 @@ def register_hedges(register: Register) -> None:
     register("classic", builtin.ClassicHedge)
     register("swap", builtin.MortalitySwap)
     register("q-forward", builtin.QForwardHedge)
+    register("s-forward", builtin.SForwardHedge)
+    register("longevity-swap", builtin.LongevitySwapHedge)
+    register("longevity-bond", builtin.LongevityBondHedge)
+    register("catastrophe-bond", builtin.CatastropheBondHedge)
+    register("indemnity-swap", builtin.IndemnitySwap)
+    register("buy-out", builtin.BuyOut)
+    register("immunisation", builtin.ImmunisationHedge)
+    register("optimal", builtin.OptimalHedge)
 
 
 @hookimpl
 def register_instruments(register: Register) -> None:
     register("q-forward", builtin.QForward)
+    register("s-forward", builtin.SForward)
+    register("longevity-swap", builtin.LongevitySwap)
+    register("longevity-bond", builtin.LongevityBond)
+    register("catastrophe-bond", builtin.CatastropheBond)
+    register("fixed-payments", builtin.FixedPayments)
 
 
 @hookimpl
 def register_readers(register: Register) -> None:
     register("hmd", HumanMortalityDatabase)
     register("soa", SocietyOfActuaries)
+    register("statistics-poland", StatisticsPoland)
+    register("world-bank", WorldBank)

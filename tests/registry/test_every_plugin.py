@@ -8,21 +8,28 @@ import numpy as np
 import pytest
 
 import actuarial as act
-from actuarial_plugins import LifeAnnuity
+from actuarial_plugins import LifeAnnuity, QForwardHedge, ReserveHedge
 from support import book, fitted
 
 REGISTRY = act.Registry()
 REQUIRED = {"age": 50, "term": 20, "share": 0.1}
+CHOSEN = {
+    "buy-out": {"share": 0.5},
+    "indemnity-swap": {"share": 0.5},
+    "optimal": {"hedges": [ReserveHedge(), QForwardHedge()], "objective": "cv"},
+}
 
 
 def make(entry):
-    fields = attrs.fields(entry.cls)
-    return entry.cls(**{f.name: REQUIRED[f.name] for f in fields if f.default is attrs.NOTHING})
+    needed = (f.name for f in attrs.fields(entry.cls) if f.default is attrs.NOTHING)
+    return entry.cls(**{name: REQUIRED[name] for name in needed}, **CHOSEN.get(entry.name, {}))
 
 
 def combinations():
     """Every two of the three kinds meet."""
     models, products, hedges = map(REGISTRY.entries, ("model", "product", "hedge"))
+    # That one needs catastrophes, and a book that loses by them.
+    hedges = [each for each in hedges if each.name != "catastrophe-bond"]
     for (i, model), (j, product) in itertools.product(enumerate(models), enumerate(products)):
         yield model, product, hedges[(i + j) % len(hedges)]
 

@@ -11,6 +11,7 @@ from actuarial.mortality.grid.projection import CohortTerm, Factors
 from actuarial.mortality.series import estimation
 from actuarial.mortality.series.arima import Arima, Arma
 from actuarial.mortality.series.indices import ArimaIndices
+from actuarial.mortality.series.jumps import Jumps
 
 
 @attrs.frozen(eq=False)
@@ -25,6 +26,7 @@ class Dynamics:
     period: tuple[Arima, ...]
     cohort: Arima
     drift_uncertainty: bool
+    jumps: Jumps | None
 
     def estimate(self, parameters: Parameters) -> tuple[Arma, ...]:
         return tuple(estimation.estimate(*each) for each in self._series(parameters))
@@ -53,7 +55,7 @@ class Dynamics:
             future = ArimaIndices.of(effects.T[:, None], weights, [x[n:] for x in armas], uncertain)
             term = CohortTerm(stacked("cohort_loading"), self.structure.cohorts, effects, future)
         past = stacked("period").swapaxes(0, 1)
-        return Factors(stacked("age_effect"), stacked("loadings"), past, period, term)
+        return Factors(stacked("age_effect"), stacked("loadings"), past, period, term, self.jumps)
 
     def _yearly(self, parameters: Parameters) -> Floats:
         series = np.zeros((len(self.period), len(self.year_weights)))

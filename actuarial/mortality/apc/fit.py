@@ -121,7 +121,12 @@ class AgePeriodCohortFit(GridFit):
         weights = self._given_weights.max(axis=0) * np.isin(self.data.years, self._cells.years)
         specs = self._period_specs()
         return Dynamics(
-            self._structure, weights, specs, model.cohort_arima, model.drift_uncertainty
+            self._structure,
+            weights,
+            specs,
+            model.cohort_arima,
+            model.drift_uncertainty,
+            model.jumps,
         )
 
     @cached_property

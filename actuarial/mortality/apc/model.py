@@ -20,6 +20,7 @@ from actuarial.mortality.apc.structure import Structure
 from actuarial.mortality.grid.cells import single_ages
 from actuarial.mortality.grid.model import GridModel
 from actuarial.mortality.series.arima import Arima, Arma
+from actuarial.mortality.series.jumps import Jumps
 
 
 def is_arima(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
@@ -46,6 +47,7 @@ class AgePeriodCohortModel(GridModel):
         period_arima: The process of every period index, or a list with one for each.
         cohort_arima: That of the cohort effect.
         drift_uncertainty: Whether futures allow for the error in each estimated drift.
+        jumps: Catastrophes to add to simulated futures.
     """
 
     period_arima: Arima | tuple[Arima, ...] = attrs.field(
@@ -53,6 +55,14 @@ class AgePeriodCohortModel(GridModel):
     )
     cohort_arima: Arima = attrs.field(default=Arima(order=(1, 1, 0)), validator=is_arima)
     drift_uncertainty: bool = attrs.field(default=False, validator=checks.flag())
+    jumps: Jumps | None = attrs.field(default=None)
+
+    @jumps.validator
+    def _are_jumps(self, _: object, jumps: object) -> None:
+        if not isinstance(jumps, Jumps | None):
+            raise InputError(
+                f"jumps must be like Jumps(probability=0.02, size=0.2), not {jumps!r}."
+            )
 
     @abstractmethod
     def predictor(self, ages: Floats) -> Predictor:

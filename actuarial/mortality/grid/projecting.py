@@ -94,6 +94,8 @@ class Projecting(FittedModel):
     def _quantiles(
         self, projection: Projection, levels: Floats, weights: Floats, recipe: Recipe
     ) -> Projected:
+        if projection.factors.jumps is not None:
+            raise InputError("quantile scenarios cannot show jumps; simulate, or leave jumps out.")
         z = np.array([NormalDist().inv_cdf(level) for level in levels])
         return Quantiles(projection, weights, z, recipe=recipe)
 

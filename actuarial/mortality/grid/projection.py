@@ -12,6 +12,7 @@ from actuarial.errors import InputError
 from actuarial.mortality import kannisto
 from actuarial.mortality.grid.links import Link, to_rates
 from actuarial.mortality.series.indices import ArimaIndices, Indices
+from actuarial.mortality.series.jumps import Jumps
 
 
 @attrs.frozen
@@ -64,6 +65,7 @@ class Factors:
     past: Floats
     period: Indices
     cohort: CohortTerm | None = None
+    jumps: Jumps | None = None
 
     def fitted(self, rows: Ints, columns: Ints, births: Ints) -> Floats:
         """The predictor in fitted years, by cell and replicate. Clipped cohorts are projected."""

@@ -13,7 +13,7 @@ from actuarial.mortality.scenarios import shifted
 from actuarial.mortality.series.indices import Indices
 
 # Part of what a seed means, like the streams below.
-_PERIOD, _COHORT, _ERRORS = 0, 1, 2
+_PERIOD, _COHORT, _ERRORS, _JUMPS = 0, 1, 2, 4
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +49,8 @@ class Simulation(Projected):
         return True
 
     def _chunk(self, rows: slice) -> "Simulation":
+        if self._paths is not None and rows == slice(0, len(self)):
+            return self
         offset = self.offset + rows.start
         return Simulation(self.projection, self.weights[rows], self.seed, self.sharing, offset, {})
 
@@ -65,6 +67,12 @@ class Simulation(Projected):
         if (term := factors.cohort) is not None:
             future = self._drawn(_COHORT, term.future, int(term.ahead(cells.births)[-1]))
             total += term.at(cells.rows, cells.births, future[:, 0], replicates)
+        if factors.jumps is not None:
+            # Not mixed with the other populations' draws, so that all share each catastrophe.
+            if len(self._paths.get(_JUMPS, ())) < steps:
+                self._paths[_JUMPS] = factors.jumps._sizes(self._normals(_JUMPS, 2, None, 0, steps))
+            shape = loadings[:, 0] / factors.loadings[:, 0].mean(axis=0)[replicates]
+            total += shape * self._paths[_JUMPS][cells.steps[0] : steps]
         return total
 
     @cached_property

@@ -13,7 +13,6 @@ from actuarial.contracts.instrument import Instrument
 from actuarial.data.sexes import same_sex
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.engine import instrument_values
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.shares import shares
@@ -98,7 +97,7 @@ def allocate(
         table[name] = np.bincount(book.policy, each * lives, len(table))
     if not instruments:
         return Allocation(table, counts, None)
-    paid = instrument_values(instruments, scenarios, basis) * scenarios.weights
+    paid = basis.present_values(instruments).sum(axis=1) * scenarios.weights
     return Allocation(table, counts, [paid.sum(), 0, float(paid @ departures)])
 
 

@@ -55,14 +55,17 @@ def death_benefits(
 
 def insured_lives(book: Holdings, age: int, lives: float, population: str | None) -> Holdings:
     """Whole-life insurance of 1 on other lives, by default of the book's largest population."""
-    if population is None:
-        counts: Counter[str | None] = Counter()
-        held = np.bincount(book.cohort, book.lives, len(book.cohorts))
-        for cohort, size in zip(book.cohorts, held, strict=True):
-            counts[cohort.population] += size
-        population = max(sorted(counts, key=str), key=counts.__getitem__, default=None)
+    population = population or largest_population(book)
     block = Block(WholeLifeInsurance(), age=age, lives=lives, population=population)
     return Holdings.from_blocks([block])
+
+
+def largest_population(book: Holdings) -> str | None:
+    counts: Counter[str | None] = Counter()
+    held = np.bincount(book.cohort, book.lives, len(book.cohorts))
+    for cohort, size in zip(book.cohorts, held, strict=True):
+        counts[cohort.population] += size
+    return max(sorted(counts, key=str), key=counts.__getitem__, default=None)
 
 
 def annuitants(lives: float) -> str:

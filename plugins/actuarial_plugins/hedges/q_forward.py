@@ -1,179 +1,175 @@
-import functools
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import attrs
 import numpy as np
 
-from actuarial import (
-    Basis,
-    Cohort,
-    Couple,
-    HedgedPortfolio,
-    HedgeStrategy,
-    InputError,
-    Portfolio,
-    Trade,
-    checks,
-    least_variance_notionals,
-)
+from actuarial import Basis, InputError, Portfolio, checks
 from actuarial_plugins._types import Floats
-from actuarial_plugins.hedges._shared import figure
+from actuarial_plugins.hedges import _index
+from actuarial_plugins.hedges._q_pricing import PricedInQForwards
 from actuarial_plugins.instruments.q_forward import QForward
 
 _CONTRACTS = 5
 _FEW_SCENARIOS = 50
 _ONE_SHAPE = 1e3  # a random walk gives about 10, and quantiles of one over 1e6
 _WIDEST_SPACING = 15
-_SHARES_TRIED = (0.1, 0.3, 0.5, 0.7, 0.9)
+_BUCKET_MATURITY = 10
+_BUMP = 1e-4
+_FLATTERED = (
+    " They were sized on very few scenarios, or on ones all of one shape, "
+    "on which they look better than they are."
+)
 
 
-def _maturities(given: Iterable[int] | None) -> tuple[int, ...] | None:
+def _buckets(given: Iterable[Iterable[int]] | None) -> tuple[tuple[int, ...], ...] | None:
     if given is None:
         return None
-    years = tuple(given) if isinstance(given, Iterable) else ()
-    if not years or any(t not in range(1, 201) for t in years) or len(set(years)) < len(years):
+    listed = given if isinstance(given, Iterable) else ()
+    pairs = tuple(tuple(x) if isinstance(x, Iterable) else (x, x) for x in listed)
+    if not pairs or any(len(pair) != 2 for pair in pairs) or len(set(pairs)) < len(pairs):
         raise InputError(
-            f"maturities must be a list of different whole years, such as [5, 10], not {given!r}."
+            f"buckets must be different pairs of ages, like [[60, 69]], not {given!r}."
         )
-    return tuple(int(t) for t in years)
+    return tuple(
+        tuple(checks.whole().clean("an age in buckets", x) for x in pair) for pair in pairs
+    )
 
 
 @attrs.frozen
 class _Ladder:
-    """Contracts that follow one cohort, with the q each settles on: a row a scenario."""
+    """Contracts that follow one cohort, with its expected q in every year."""
 
     age: int
     population: str | None
     maturities: tuple[int, ...]
-    q: Floats
+    payoffs: Floats
+    expected: Floats
 
-    def payoffs(self, basis: Basis) -> Floats:
-        return self.q * basis.interest.discount(self.maturities)
+    @property
+    def units(self) -> list[QForward]:
+        return [
+            QForward(age=self.age + t - 1, maturity=t, fixed_rate=0, population=self.population)
+            for t in self.maturities
+        ]
 
 
 @attrs.frozen(kw_only=True)
-class QForwardHedge(HedgeStrategy):
-    """Buy q-forwards at the expected rate, with the notionals that leave the least variance.
-
-    The contract that matures at T is on the cohort's age in its T-th year, age + T - 1.
+class QForwardHedge(PricedInQForwards):
+    """Buy q-forwards: by default on the book's own cohort, at age + T - 1 for maturity T.
 
     Attributes:
         maturities: In years. By default five on fitted ages, at whichever equal spacing leaves
             least variance. On scenarios that are few or all of one shape, just one, at half the
-            cohort's life expectancy.
+            cohort's life expectancy. For buckets, 10.
         age: The cohort's age at time 0. By default the best of those that carry the book's risk.
+        buckets: Ranges of age to settle on instead, each at every maturity.
         population: The index's population. By default each of the book's gets its own contracts.
+        sizing: The notionals leave the least variance, or match Li and Luo's key q-durations.
+        pricing: The fixed rate is the expected q; or (1 - T * sharpe * volatility) times that;
+            or, by the LLMA's rule, today's q times (1 - improvement - risk_premium)^T.
+        sharpe: The Sharpe ratio, such as 0.25.
+        volatility: That of q, a year and relative to it; by default the scenarios'.
+        risk_premium: The extra yearly improvement, such as 0.01.
+        improvement: The expected yearly improvement; by default the scenarios'.
     """
 
-    maturities: tuple[int, ...] | None = attrs.field(default=None, converter=_maturities)
+    maturities: tuple[int, ...] | None = attrs.field(default=None, converter=_index.whole_years)
     age: int | None = attrs.field(default=None, validator=attrs.validators.optional(checks.whole()))
+    buckets: tuple[tuple[int, ...], ...] | None = attrs.field(default=None, converter=_buckets)
     population: str | None = None
+    sizing: Literal["min-variance", "key-q-duration"] = attrs.field(
+        default="min-variance", validator=checks.one_of("min-variance", "key-q-duration")
+    )
+
+    @sizing.validator
+    def _suits_the_contracts(self, _: object, sizing: str) -> None:
+        if self.buckets and (self.age is not None or sizing != "min-variance"):
+            raise InputError("age and key q-durations follow a cohort; remove them, or buckets.")
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
-        valuation, weights = portfolio.value(basis), basis.mortality.weights
-        if valuation.systematic_variance == 0:
-            raise InputError(
-                "the book is worth the same in every scenario, and q-forwards hedge only "
-                "systematic risk; use simulated scenarios."
-            )
-        values = valuation.conditional["mean"].to_numpy()
-
-        def sized(ladders: list[_Ladder]) -> tuple[float, Floats]:
-            payoffs = np.hstack([ladder.payoffs(basis) for ladder in ladders])
-            notionals = least_variance_notionals(values, payoffs, weights)
-            left = values + payoffs @ notionals
-            return float(weights @ (left - weights @ left) ** 2), notionals
-
-        chosen: list[_Ladder] = []
-        cohorts = self._cohorts(portfolio, basis)
+        by_duration = self.sizing == "key-q-duration"
+        # Key q-durations need no random scenarios, unless those must choose the contracts.
+        values = (
+            None if by_duration and self.maturities else _index.scenario_means(portfolio, basis)
+        )
+        cohorts = _index.cohorts_at_risk(portfolio, basis, self.age, self.population)
         few = any(_too_alike(basis, ages[0], name) for name, ages in cohorts.items())
-        for population, ages in cohorts.items():
-            ladders = self._ladders(basis, population, ages, few)
-            chosen.append(min(ladders, key=lambda ladder: sized([*chosen, ladder])[0]))
-        notionals = iter(sized(chosen)[1])
-        contracts = [
-            QForward(
-                age=ladder.age + maturity - 1,
-                maturity=maturity,
-                fixed_rate=np.average(q, weights=weights),
-                notional=next(notionals),
-                population=ladder.population,
-            )
-            for ladder in chosen
-            for maturity, q in zip(ladder.maturities, ladder.q.T, strict=True)
-        ]
-        return HedgedPortfolio(portfolio, basis, _trade(contracts, few), instruments=contracts)
+        ladders: list[_Ladder] = []
 
-    def _cohorts(self, portfolio: Portfolio, basis: Basis) -> dict[str | None, list[int]]:
-        """For each population, the ages to try: a spread of those that carry the risk."""
-        found: dict[str | None, list[tuple[int, float]]] = {}
-        for cohort, risk in _sensitivities(portfolio, basis):
-            age = cohort.age if self.age is None else self.age
-            if risk:
-                found.setdefault(self.population or cohort.population, []).append((age, risk))
-        if not found:
-            raise InputError("the book holds no lives at risk for q-forwards to follow; add some.")
-        spread = {}
-        for population, pairs in sorted(found.items(), key=lambda item: str(item[0])):
-            ages, risks = np.array(sorted(pairs)).T
-            at = np.searchsorted(np.cumsum(risks) / risks.sum(), _SHARES_TRIED)
-            spread[population] = sorted({int(age) for age in ages[at]})
-        return spread
+        def left(ladder: _Ladder) -> float:
+            if values is None:
+                return abs(ladder.age - float(np.median(cohorts[ladder.population])))
+            return _index.least_variance(
+                values, np.hstack([x.payoffs for x in (*ladders, ladder)]), basis
+            )[0]
+
+        for population, ages in () if self.buckets else cohorts.items():
+            ladders.append(min(self._ladders(basis, population, ages, few), key=left))
+        units = [unit for ladder in ladders for unit in ladder.units]
+        units = self._priced(basis, units or list(self._on_buckets(basis, cohorts)))
+        if by_duration or values is None:
+            notionals = np.concatenate([_by_key_durations(portfolio, basis, x) for x in ladders])
+        else:
+            notionals = _index.least_variance(values, basis.present_values(units), basis)[1]
+        name, remark = (
+            f"q-forwards at {self._rates_in_words}",
+            _FLATTERED * (few and not by_duration),
+        )
+        return _index.bought(portfolio, basis, units, notionals, name, remark)
+
+    def _on_buckets(self, basis: Basis, populations: Iterable[str | None]) -> Iterator[QForward]:
+        for population in populations:
+            for first, last in self.buckets or ():
+                _index.check_ages(basis, first, last)
+                for maturity in self.maturities or [_BUCKET_MATURITY]:
+                    _index.check_horizon(basis, basis.mortality.first_age, maturity)
+                    yield QForward(
+                        age=first,
+                        last_age=last if last > first else None,
+                        maturity=maturity,
+                        fixed_rate=0,
+                        population=population,
+                    )
 
     def _ladders(
         self, basis: Basis, population: str | None, ages: list[int], few: bool
     ) -> Iterator[_Ladder]:
-        limit = basis.mortality.limiting_age
-        needed = max(self.maturities or [1])
-        if ages[0] + needed > limit:
-            raise InputError(
-                f"maturity {needed} would settle on age {ages[0] + needed - 1}, but q is uncertain "
-                f"only below the limiting age, {limit}; use shorter maturities or a younger age."
-            )
-        ages = [age for age in ages if age + needed <= limit]
+        scenarios, needed = basis.mortality, max(self.maturities or [1])
+        _index.check_horizon(basis, ages[0], needed)
+        ages = [age for age in ages if age + needed <= scenarios.limiting_age]
         # Extended rates are a formula, which no index publishes and another model would not follow.
-        fitted = basis.mortality.oldest_fitted_age + 1
+        fitted = scenarios.oldest_fitted_age + 1
         room = max(self.maturities or [_CONTRACTS])
         for age in [age for age in ages if age + room <= fitted] or ages:
-            q = basis.mortality.death_probabilities(age, year=basis.year, population=population)
-            for maturities in (
-                [self.maturities] if self.maturities else _choices(q, few, fitted - age)
-            ):
-                yield _Ladder(age, population, maturities, q[:, np.array(maturities) - 1])
+            q = scenarios.death_probabilities(age, year=basis.year, population=population)
+            for years in [self.maturities] if self.maturities else _choices(q, few, fitted - age):
+                payoffs = q[:, np.array(years) - 1] * basis.interest.discount(years)
+                yield _Ladder(age, population, years, payoffs, scenarios.weights @ q)
 
 
-def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
-    """How far each cohort's value moves when its force of mortality falls by a tenth."""
-    book = portfolio.holdings()
-    width = len(book.cohorts)
-    pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
-    held = np.bincount(which, book.amount * book.lives[book.life])
+def _by_key_durations(portfolio: Portfolio, basis: Basis, ladder: _Ladder) -> Floats:
+    """Offset the book's derivative for each key rate, whose shift fades linearly to its neighbours.
 
-    @functools.cache
-    def values(schedule: int) -> list[Floats | None]:
-        parts = (book.schedules[schedule].part(x) for x in ("first", "second", "both"))
-        return [part.present_values(basis.interest) if part else None for part in parts]
+    Other cohorts move in the same proportion as the ladder's, year by year.
+    """
+    if (start := basis.mortality.first_year and basis.year) is None:
+        raise InputError("key q-durations need dated mortality; date a table with generational().")
+    keys, years, notionals = sorted(ladder.maturities), np.arange(201), []
+    expected = ladder.expected[np.minimum(years, len(ladder.expected) - 1)]
+    for key in ladder.maturities:
+        shape = np.interp(years + 1, keys, np.equal(keys, key)) / np.where(
+            expected, expected, np.inf
+        )
+        step = _BUMP / shape.max()
 
-    # Each part of a holding, with the lives that it depends on.
-    parts = []
-    for pair, amount in zip(pairs, held, strict=True):
-        unit = book.cohorts[pair % width]
-        first, second = (unit.first, unit.second) if isinstance(unit, Couple) else (unit, unit)
-        for value, lives in zip(
-            values(pair // width), ([first], [second], [first, second]), strict=True
-        ):
-            if value is not None:
-                parts.append((amount, value, lives))
-    curves = basis.survival_curves({life for _, _, lives in parts for life in lives})
-    moves: defaultdict[Cohort, float] = defaultdict(float)
-    for amount, value, lives in parts:
-        years = min(len(curves[life]) for life in lives)
-        alive = np.prod([curves[life][:years] for life in lives], axis=0)
-        for life in lives:
-            longer = alive / np.maximum(curves[life][:years], 1e-300) ** 0.1
-            moves[life] += amount * value[: years - 1] @ np.diff(alive - longer)
-    return ((cohort, abs(move)) for cohort, move in moves.items())
+        def mean(by: float, shape: Floats = shape) -> float:
+            factors = dict(enumerate((1 + by * shape).tolist(), start))
+            moved = basis.mortality.adjusted(year_factors=factors, population=ladder.population)
+            return portfolio.value(Basis(moved, basis.interest, year=start)).mean
+
+        notionals.append((mean(-step) - mean(step)) / (2 * step * basis.interest.discount(key)))
+    return np.array(notionals)
 
 
 def _too_alike(basis: Basis, age: int, population: str | None) -> bool:
@@ -200,20 +196,3 @@ def _choices(q: Floats, few: bool, fitted_years: int) -> list[tuple[int, ...]]:
     n = min(_CONTRACTS, longest)
     gaps = range(1, min(_WIDEST_SPACING, longest // n) + 1)
     return [tuple(range(gap, gap * n + 1, gap)) for gap in gaps]
-
-
-def _trade(contracts: list[QForward], few: bool) -> Trade:
-    terms: dict[str, float] = {}
-    phrases = []
-    for number, each in enumerate(contracts, 1):
-        for name in ("age", "maturity", "fixed_rate", "notional"):
-            terms[f"{name}_{number}"] = getattr(each, name)
-        whose = "" if each.population is None else f"{each.population} "
-        phrases.append(f"{figure(each.notional)} on {whose}age {each.age} in year {each.maturity}")
-    text = f"q-forwards at the expected rate, with notional {'; '.join(phrases)}."
-    if few:
-        text += (
-            " They were sized on very few scenarios, or on ones all of one shape, "
-            "on which they look better than they are."
-        )
-    return Trade(text, terms)

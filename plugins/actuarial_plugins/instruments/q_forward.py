@@ -1,26 +1,24 @@
 import attrs
-import numpy as np
 
-from actuarial import Instrument, Scenarios, checks
+from actuarial import Scenarios, checks
 from actuarial_plugins._types import Floats
+from actuarial_plugins.instruments._index import MATURITY, IndexInstrument, at_maturity
 
 
 @attrs.frozen(kw_only=True)
-class QForward(Instrument):
+class QForward(IndexInstrument):
     """At time ``maturity`` the book pays notional * (q - fixed_rate).
 
-    q is the death probability at ``age`` in the year that ends then. So with a positive notional
-    the book gains when people live longer than expected.
+    q is the death probability at ``age`` in the year that ends then, or its mean over the ages up
+    to ``last_age``. So with a positive notional the book gains when people live longer.
     """
 
-    age: int = attrs.field(validator=checks.whole())
-    maturity: int = attrs.field(validator=checks.whole(at_least=1, at_most=200))
+    maturity: int = attrs.field(validator=MATURITY)
     fixed_rate: float = attrs.field(validator=checks.number(at_least=0, at_most=1))
-    notional: float = attrs.field(default=1.0, validator=checks.number())
-    population: str | None = None
+    last_age: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(checks.whole())
+    )
 
     def payments(self, scenarios: Scenarios, year: int) -> Floats:
-        q = scenarios.q(self.age, year + self.maturity - 1, population=self.population)
-        payments = np.zeros((len(q), self.maturity + 1))
-        payments[:, -1] = self.notional * (q - self.fixed_rate)
-        return payments
+        q = self._q(scenarios, year + self.maturity - 1, self.last_age)
+        return at_maturity(self.notional * (q - self.fixed_rate), self.maturity)

@@ -1,0 +1,37 @@
+"""The Monte Carlo error of a hedge's effect, by the delta method on the scenarios both share."""
+
+import math
+
+import numpy as np
+
+from actuarial._arrays import Floats
+from actuarial.portfolio.valuation import Valuation
+
+
+def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]:
+    """The standard errors of the fall in CV and of the fall in variance."""
+    if not before.variance:
+        return math.nan, math.nan
+    (mean0, variance0), (mean1, variance1) = map(_influences, (before, after))
+    ratio = after.variance / before.variance
+    of_variance = (variance1 - ratio * variance0) / before.variance
+    if not (before._has_cv and after._has_cv):
+        return math.nan, _error(of_variance, before)
+    of_std = of_variance / (2 * ratio) if ratio else 0
+    of_cv = after.cv / before.cv * (of_std - mean1 / after.mean + mean0 / before.mean)
+    return _error(of_cv, before), _error(of_variance, before)
+
+
+def _influences(value: Valuation) -> tuple[Floats, Floats]:
+    """How each scenario pulls on the mean and on the variance."""
+    gaps = (value._means - value.mean) * bool(value.systematic_variance)
+    return gaps, value._moments[1] + gaps**2 - value.variance
+
+
+def _error(influences: Floats, value: Valuation) -> float:
+    total, start = 0.0, 0
+    for leaf in value._basis.mortality._leaves():
+        rows, start = slice(start, start + len(leaf)), start + len(leaf)
+        if leaf._random and len(leaf) > 1:
+            total += value._weights[rows].sum() ** 2 * np.var(influences[rows], ddof=1) / len(leaf)
+    return math.sqrt(total)

@@ -1,0 +1,1 @@
+"""The best mix of hedges under constraints."""

@@ -1,0 +1,93 @@
+"""A book's mean and variance in each scenario, as functions of how much of each hedge it holds."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import ROUNDING, Floats, Ints
+from actuarial.hedging.positions import Position, holding
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.portfolio import Portfolio, Trade
+
+# Each instrument is taken to carry noise of this share of its own standard deviation. That makes
+# large offsetting notionals cost more than they could gain, and changes other answers by 1e-4.
+NOISE = 0.01
+
+
+@attrs.frozen(eq=False)
+class RiskModel:
+    """The positions on lives come first. Only they change the variance given the scenario.
+
+    Attributes:
+        weights: The scenarios'.
+        book: The book's mean in each.
+        moves: What a unit of each position adds to that, less its average; a row a scenario.
+        costs: That average.
+        sizes: Its standard deviation.
+        forms: By scenario, the variance as a quadratic form in 1 and the positions on lives.
+    """
+
+    weights: Floats
+    book: Floats
+    moves: Floats
+    costs: Floats
+    sizes: Floats
+    forms: Floats
+
+    @property
+    def on_lives(self) -> int:
+        return int(self.forms.shape[1] - 1)
+
+    @property
+    def mean(self) -> float:
+        return float(self.weights @ self.book)
+
+    @property
+    def std(self) -> float:
+        return math.sqrt(self.weights @ ((self.book - self.mean) ** 2 + self.forms[:, 0, 0]))
+
+    def only(self, chosen: Ints) -> "RiskModel":
+        """``chosen`` is in rising order."""
+        kept = np.append(0, chosen[chosen < self.on_lives] + 1)
+        parts = self.moves[:, chosen], self.costs[chosen], self.sizes[chosen]
+        return RiskModel(self.weights, self.book, *parts, self.forms[:, kept][:, :, kept])
+
+    def conditional(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each scenario's mean and variance, and the variance's gradient."""
+        k, noise = self.on_lives, (NOISE * self.sizes[self.on_lives :]) ** 2
+        own = np.append(1, x[:k])
+        pulled = self.forms @ own
+        slopes = 2 * np.hstack([pulled[:, 1:], np.tile(noise * x[k:], (len(pulled), 1))])
+        means = self.book + self.moves @ x + self.costs @ x
+        return means, np.maximum(pulled @ own, 0) + noise @ x[k:] ** 2, slopes
+
+
+def risk_model(portfolio: Portfolio, basis: Basis, positions: Sequence[Position]) -> RiskModel:
+    """Any position that is not on lives is one instrument."""
+    natural, weights = [x for x in positions if x.on_lives], basis.mortality.weights
+
+    def moments(*held: Position) -> Floats:
+        return holding(portfolio, basis, held, Trade("")).value(basis)._moments
+
+    # Variance is quadratic, so each position alone and each sum of two determine it.
+    book, singly = moments(), [moments(each) for each in natural]
+    forms = np.zeros((len(weights), len(natural) + 1, len(natural) + 1))
+    forms[:, 0, 0] = book[1]
+    for i, j in combinations_with_replacement(range(len(natural)), 2):
+        together = moments(natural[i].scaled(2)) if i == j else moments(natural[i], natural[j])
+        crossed = (together[1] - singly[i][1] - singly[j][1] + book[1]) / 2
+        forms[:, i + 1, j + 1] = forms[:, j + 1, i + 1] = crossed
+    for i, each in enumerate(singly, 1):
+        forms[:, 0, i] = forms[:, i, 0] = (each[1] - book[1] - forms[:, i, i]) / 2
+
+    paid = basis.present_values(each.instruments[0] for each in positions[len(natural) :])
+    moves = np.column_stack([*(each[0] - book[0] for each in singly), paid])
+    costs = weights @ moves
+    moves -= costs
+    sizes = np.sqrt(np.einsum("s,sj,sj->j", weights, moves, moves))
+    sizes[sizes < ROUNDING * np.abs(costs)] = 0
+    costs[np.abs(costs) < 1e-9 * sizes] = 0  # a fair price, but for rounding
+    return RiskModel(weights, book[0], moves, costs, sizes, forms)

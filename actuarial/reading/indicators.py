@@ -1,0 +1,44 @@
+"""One country's series from a file of indicators."""
+
+import numpy as np
+import pandas as pd
+
+from actuarial._problems import Problems
+from actuarial._text import listing, suggestion
+from actuarial.errors import InputError
+from actuarial.reading.columns import numbers
+from actuarial.reading.sources import Source, naming, read
+from actuarial.registry.reader import Reading
+from actuarial.registry.registry import Registry
+
+
+def read_indicator(
+    source: Source, country: str, *, registry: Registry | None = None
+) -> "pd.Series[float]":
+    """Read a World Bank indicator by year, for a country's name or code, such as ``"WLD"``.
+
+    Years with no value at either end are left out; any between them are NaN.
+    """
+    with naming(source):
+        return indicator_of(read(source, registry)[0], country)
+
+
+def indicator_of(reading: Reading, country: str) -> "pd.Series[float]":
+    frame = reading.frame
+    if not {"country", "code", "indicator", "year", "value"} <= set(frame):
+        raise InputError("this is not a file of indicators; give the World Bank's CSV download.")
+    names = frame[["code", "country"]].apply(lambda column: column.str.strip().str.lower())
+    rows = frame[(names == str(country).lower()).any(axis=1).to_numpy()]
+    if rows.empty:
+        raise InputError(f"it has no country {country!r}; {suggestion(country, np.unique(names))}")
+    if rows["year"].duplicated().any():
+        held = listing(map(repr, rows["indicator"].unique()), most=3)
+        raise InputError(f"it has several rows for {country} ({held}); download one indicator.")
+    values, blank = numbers(rows["value"])
+    problems = Problems(rows.index)
+    problems.add(np.isnan(values) & ~blank, "give a number with a decimal point.", rows["value"])
+    problems.refuse()
+    if blank.all():
+        raise InputError(f"it has no values for {country}; choose another.")
+    series = pd.Series(values, pd.Index(rows["year"]), name=rows["indicator"].iloc[0])
+    return series.iloc[blank.argmin() : len(blank) - blank[::-1].argmin()]

@@ -1,0 +1,52 @@
+"""What the hedges that hand over the book's own payments have in common."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from actuarial import Basis, HedgedPortfolio, HedgeStrategy, Portfolio, Trade, Valuation, checks
+from actuarial_plugins._types import Floats
+from actuarial_plugins.hedges._shared import figure
+from actuarial_plugins.instruments.fixed_payments import FixedPayments
+
+
+@attrs.frozen(kw_only=True)
+class Cession(HedgeStrategy):
+    """Hand over a share of every policy's payments, in return for certain ones.
+
+    Attributes:
+        share: The fraction handed over; 5% is 0.05.
+        loading: The certain payments cost this fraction more than those they replace.
+    """
+
+    _WORDS: ClassVar[str]
+
+    share: float = attrs.field(default=1.0, validator=checks.number(above=0, at_most=1))
+    loading: float = attrs.field(default=0.0, validator=checks.fraction())
+
+    @abstractmethod
+    def _fair_payments(self, ceded: Valuation, basis: Basis) -> Floats:
+        """At times 0, 1, 2, ..."""
+
+    def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        holdings = portfolio.holdings()
+        ceded = holdings.scaled(self.share).value(basis)
+        fair = self._fair_payments(ceded, basis)
+        # A loading raises the cost, even of a year in which premiums exceed benefits.
+        amounts = fair + self.loading * np.abs(fair)
+        price = float(amounts @ basis.interest.discount(np.arange(len(amounts))))
+        trade = Trade(
+            f"{self.share * 100:g}% of the book's payments exchanged for {self._WORDS} worth "
+            f"{figure(price)}. The counterparty takes on a standard deviation of "
+            f"{figure(ceded.std)}.",
+            {
+                "share": self.share,
+                "price": price,
+                "value": ceded.mean,
+                "counterparty_std": ceded.std,
+            },
+        )
+        riders, fixed = holdings.scaled(-self.share), FixedPayments(amounts=amounts.tolist())
+        return HedgedPortfolio(portfolio, basis, trade, riders=riders, instruments=[fixed])

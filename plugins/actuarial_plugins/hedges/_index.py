@@ -1,0 +1,147 @@
+"""What the hedges with index instruments have in common."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial import (
+    Basis,
+    Cohort,
+    Couple,
+    HedgedPortfolio,
+    InputError,
+    Portfolio,
+    Trade,
+    least_variance_notionals,
+)
+from actuarial_plugins._types import Floats
+from actuarial_plugins.hedges._shared import figure
+
+_SHARES_TRIED = (0.1, 0.3, 0.5, 0.7, 0.9)
+
+
+def whole_years(given: Iterable[int] | None) -> tuple[int, ...] | None:
+    if given is None:
+        return None
+    years = tuple(given) if isinstance(given, Iterable) else ()
+    if not years or any(t not in range(1, 201) for t in years) or len(set(years)) < len(years):
+        raise InputError(
+            f"maturities must be a list of different whole years, such as [5, 10], not {given!r}."
+        )
+    return tuple(int(t) for t in years)
+
+
+def scenario_means(portfolio: Portfolio, basis: Basis) -> Floats:
+    """The book's mean in each scenario, if that is not always the same."""
+    valuation = portfolio.value(basis)
+    if valuation.systematic_variance == 0:
+        raise InputError(
+            "the book is worth the same in every scenario, and index instruments hedge only "
+            "systematic risk; use simulated scenarios."
+        )
+    return np.asarray(valuation.conditional["mean"])
+
+
+def cohorts_at_risk(
+    portfolio: Portfolio, basis: Basis, age: int | None, population: str | None
+) -> dict[str | None, list[int]]:
+    """For each population, a spread of the ages that carry the risk, unless these are given."""
+    found: dict[str | None, list[tuple[int, float]]] = {}
+    for cohort, risk in _sensitivities(portfolio, basis):
+        if risk:
+            own = cohort.age if age is None else age
+            found.setdefault(population or cohort.population, []).append((own, risk))
+    if not found:
+        raise InputError("the book holds no lives at risk for an index to follow; add some.")
+    spread = {}
+    for name, pairs in sorted(found.items(), key=lambda item: str(item[0])):
+        ages, risks = np.array(sorted(pairs)).T
+        at = np.searchsorted(np.cumsum(risks) / risks.sum(), _SHARES_TRIED)
+        spread[name] = sorted({int(each) for each in ages[at]})
+    return spread
+
+
+def check_horizon(basis: Basis, age: int, maturity: int) -> None:
+    if age + maturity > (limit := basis.mortality.limiting_age):
+        raise InputError(
+            f"maturity {maturity} would settle on age {age + maturity - 1}, but q is uncertain "
+            f"only below the limiting age, {limit}; use shorter maturities or a younger age."
+        )
+
+
+def check_ages(basis: Basis, first: int, last: int) -> None:
+    """Extended rates are a formula, which no index publishes."""
+    scenarios = basis.mortality
+    oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
+    if not scenarios.first_age <= first <= last <= oldest:
+        raise InputError(
+            f"ages {first}-{last} are outside the index; "
+            f"use rising ages within {scenarios.first_age}-{oldest}, or fit those."
+        )
+
+
+def least_variance(values: Floats, payoffs: Floats, basis: Basis) -> tuple[float, Floats]:
+    """The systematic variance that is left, and the notionals."""
+    weights = basis.mortality.weights
+    notionals = least_variance_notionals(values, payoffs, weights)
+    left = values + payoffs @ notionals
+    return float(weights @ (left - weights @ left) ** 2), notionals
+
+
+def bought(
+    portfolio: Portfolio,
+    basis: Basis,
+    units: Sequence[Any],
+    notionals: Floats,
+    name: str,
+    remark: str = "",
+) -> Portfolio:
+    """The book with these contracts, each of which has ``age``, ``maturity`` and ``notional``."""
+    contracts = [attrs.evolve(x, notional=n) for x, n in zip(units, notionals, strict=True)]
+    terms: dict[str, float] = {}
+    phrases = []
+    for number, each in enumerate(contracts, 1):
+        figures = {"age": each.age, "maturity": each.maturity} | attrs.asdict(each)
+        terms |= {f"{k}_{number}": x for k, x in figures.items() if isinstance(x, int | float)}
+        whose = "" if each.population is None else f"{each.population} "
+        ages = f"age {each.age}" + (f"-{last}" if (last := figures.get("last_age")) else "")
+        phrases.append(f"{figure(each.notional)} on {whose}{ages} to year {each.maturity}")
+    trade = Trade(f"{name}, with notional {'; '.join(phrases)}.{remark}", terms)
+    return HedgedPortfolio(portfolio, basis, trade, instruments=contracts)
+
+
+def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
+    """How far each cohort's value moves when its force of mortality falls by a tenth."""
+    book = portfolio.holdings()
+    width = len(book.cohorts)
+    pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
+    held = np.bincount(which, book.amount * book.lives[book.life])
+
+    @functools.cache
+    def values(schedule: int) -> list[Floats | None]:
+        parts = (book.schedules[schedule].part(x) for x in ("first", "second", "both"))
+        return [part.present_values(basis.interest) if part else None for part in parts]
+
+    # Each part of a holding, with the lives that it depends on.
+    parts = []
+    for pair, amount in zip(pairs, held, strict=True):
+        unit = book.cohorts[pair % width]
+        first, second = (unit.first, unit.second) if isinstance(unit, Couple) else (unit, unit)
+        for value, lives in zip(
+            values(pair // width), ([first], [second], [first, second]), strict=True
+        ):
+            if value is not None:
+                parts.append((amount, value, lives))
+    curves = basis.survival_curves({life for _, _, lives in parts for life in lives})
+    moves: defaultdict[Cohort, float] = defaultdict(float)
+    for amount, value, lives in parts:
+        years = min(len(curves[life]) for life in lives)
+        alive = np.prod([curves[life][:years] for life in lives], axis=0)
+        for life in lives:
+            longer = alive / np.maximum(curves[life][:years], 1e-300) ** 0.1
+            moves[life] += amount * value[: years - 1] @ np.diff(alive - longer)
+    return ((cohort, abs(move)) for cohort, move in moves.items())

@@ -1,0 +1,39 @@
+"""What the instruments settle on."""
+
+import attrs
+import numpy as np
+
+from actuarial import InputError, Instrument, Scenarios, checks
+from actuarial_plugins._types import Floats
+
+MATURITY = checks.whole(at_least=1, at_most=200)
+
+
+@attrs.frozen(kw_only=True)
+class IndexInstrument(Instrument):
+    """A contract on one population's rates, at ``age`` or from it."""
+
+    age: int = attrs.field(validator=checks.whole())
+    notional: float = attrs.field(default=1.0, validator=checks.number())
+    population: str | None = None
+
+    def _q(self, scenarios: Scenarios, year: int, last_age: int | None) -> Floats:
+        """The plain mean of q in a year, over the ages up to ``last_age``."""
+        ages = range(self.age, (self.age if last_age is None else last_age) + 1)
+        if not ages:
+            raise InputError(f"last_age must be at least the age, {self.age}, not {last_age}.")
+        total = sum(scenarios.q(x, year, population=self.population) for x in ages)
+        return np.asarray(total / len(ages))
+
+    def _survivors(self, scenarios: Scenarios, year: int, maturity: int) -> Floats:
+        """The share of the cohort alive at times 1 to ``maturity``, a row a scenario."""
+        # The latest first, so that paths are drawn once.
+        years = reversed(range(maturity))
+        q = [scenarios.q(self.age + t, year + t, population=self.population) for t in years]
+        return np.asarray(np.cumprod(1 - np.array(q[::-1]), axis=0).T)
+
+
+def at_maturity(amounts: Floats, maturity: int) -> Floats:
+    payments = np.zeros((len(amounts), maturity + 1))
+    payments[:, -1] = amounts
+    return payments
