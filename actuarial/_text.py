@@ -74,3 +74,8 @@ def distinct(wanted: str, taken: Container[str]) -> str:
 def count(number: float, noun: str) -> str:
     """Write ``1 cell`` or ``1,200 cells``."""
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def sentence(message: object) -> str:
+    """An error's message, fit to stand alone."""
+    return str(message)[:1].upper() + str(message)[1:]

@@ -3,7 +3,11 @@
 import functools
 import json
 import os
+import runpy
+import sys
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import attrs
 import numpy as np
@@ -14,6 +18,8 @@ from actuarial_plugins import CohortPortfolio, Makeham
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("ACTUARIAL_SHARED", ROOT.parent / "shared"))
+GUS = "data/gus/tablice_trwania_zycia_1990-2019.xls"
+WORLD_BANK = "data/worldbank/API_SP.DYN.LE00.IN_DS2_en_csv_v2_2445326.csv"
 COUNTRIES = ["BEL", "CZE", "GBR_NP", "ISL", "POL", "USA"]
 MODELS = [entry.name for entry in act.Registry().entries("model")]
 SULT = Makeham(a=0.00022, b=2.7e-6, c=1.124)
@@ -150,3 +156,13 @@ class Gift(act.Product):
 def register_products(register):
     register({name!r}, Gift)
 """
+
+
+def example(name, *arguments):
+    """Run one of the manual's scripts, and give its variables."""
+    with mock.patch.object(sys, "argv", [name, *map(str, arguments)]), warnings.catch_warnings():
+        return runpy.run_path(str(ROOT / "docs" / "examples" / name), run_name="__main__")
+
+
+def in_the_manual(*cells):
+    return " | ".join(cells) in (ROOT / "docs" / "papers.md").read_text("utf-8")

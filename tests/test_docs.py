@@ -2,7 +2,6 @@
 
 import json
 import re
-import runpy
 import shlex
 import shutil
 import sys
@@ -11,7 +10,7 @@ from types import ModuleType
 
 import pytest
 
-from support import ROOT, shared
+from support import ROOT, example, in_the_manual, shared
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,11 +37,13 @@ def test_python_examples(page, download, capsys, monkeypatch):
     assert not re.search(r"\bnan\b", printed, re.I)
 
 
-@pytest.mark.parametrize("study", blocks(ROOT / "docs" / "studies.md", "toml"), ids=len)
+@pytest.mark.parametrize(
+    "study", [x for page in PAGES for x in blocks(page, "toml") if "[portfolio]" in x], ids=len
+)
 def test_study_file_examples(study, cli, download):
     Path("study.toml").write_text(study)
     exec(blocks(ROOT / "docs" / "policies.md", "python")[0].partition("book =")[0], {})
-    unhedged, hedged = json.loads(cli("run", "study.toml", "--json").out)["comparison"]
+    unhedged, hedged, *_ = json.loads(cli("run", "study.toml", "--json").out)["comparison"]
     assert hedged["cv"] < unhedged["cv"]
 
 
@@ -53,22 +54,16 @@ def test_command_examples(cli, download):
         assert (result.code, "warning" in result.err) == (0, False)
 
 
-def example(name, monkeypatch, *arguments):
-    """Run a script, and give its variables."""
-    monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
-    return runpy.run_path(str(ROOT / "docs" / "examples" / name), run_name="__main__")
-
-
-def test_the_czech_example_reaches_the_slides_conclusions(monkeypatch):
-    found = example("czech.py", monkeypatch, shared("data/hmd/CZE"))
+def test_the_czech_example_reaches_the_slides_conclusions():
+    found = example("czech.py", shared("data/hmd/CZE"))
     spread, widths = found["means"].std(), found["intervals"]["width"].unstack("risk")
     assert found["estimates"].loc["k1"].corr().min().min() > 0.999
     assert spread["with cohorts"] < spread["Lee-Carter"] / 3
     assert (widths["bootstrap"] > widths["trend"]).all()
 
 
-def test_the_pension_fund_example(monkeypatch, cli):
-    found = example("pension_fund.py", monkeypatch, shared("data/hmd/POL"))
+def test_the_pension_fund_example(cli):
+    found = example("pension_fund.py", shared("data/hmd/POL"))
     value, capital = found["value"], found["capital"]
     assert value.policy_values()["policy_id"].iloc[0] == "000001"
     assert value.policy_values()["value"].sum() == pytest.approx(capital.best_estimate)
@@ -81,9 +76,7 @@ def test_the_adequacy_example_gives_the_manuals_figures(cli):
     shutil.copy(ROOT / "docs" / "examples" / "adequacy.toml", ".")
     rows = json.loads(cli("run", "adequacy.toml", "--json").out)["results"]["adequacy"]
     shortfalls = [row["shortfall"] for row in rows]
-    assert " | ".join(f"{x:,.0f}" for x in shortfalls) in (
-        ROOT / "docs" / "validation.md"
-    ).read_text("utf-8")
+    assert in_the_manual(*(f"{x:,.0f}" for x in shortfalls))
     assert shortfalls[1] / shortfalls[2] == pytest.approx(220_881 / 438_044, abs=0.01)
 
 

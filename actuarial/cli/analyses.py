@@ -40,6 +40,11 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Render
     if (table := tables.get("duration")) is not None:
         duration, convexity = table.iloc[0]
         yield text(f"Duration {duration:.2f} years, convexity {convexity:.1f}.")
+    if (table := tables.get("mortality_sensitivity")) is not None:
+        columns = {name: (name.capitalize(), "z,.4f") for name in ("duration", "convexity")}
+        columns |= {"slope": ("Slope", money), "covered": ("Annuities\ncovered", share)}
+        body = figures("Shift", table.set_index("shift"), columns)
+        yield headed("Sensitivity to the force of mortality", body)
     risk = {"mean": ("Value", money), "std": ("Std dev", money), "cv": ("CV", ".3%")}
     if (table := tables.get("sizes")) is not None:
         table = table.set_index(table["lives"].map("{:,.10g}".format))

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from actuarial._version import __version__
-from actuarial.cli import catalogue, summary
+from actuarial.cli import catalogue, hedges, summary
 from actuarial.cli.fit import fit
 from actuarial.cli.terminal import reporting_warnings, show, tell, text
 from actuarial.errors import ActuarialError, InputError, prefixed
@@ -61,9 +61,7 @@ def demo() -> None:
         with reporting_warnings():
             results = run_study(parse.parse(table, Path(), registry))
         show(text(title, "bold"), *summary.sections(results))
-    show(
-        summary.legend(), text("Next: 'actuarial init' writes this study for you to edit and run.")
-    )
+    show(hedges.legend(), text("Next: 'actuarial init' writes this study for you to edit and run."))
 
 
 @app.command()
@@ -86,7 +84,7 @@ def run(
     if json:
         sys.stdout.write(record.to_json(results, warned))
     else:
-        show(*summary.sections(results), *([summary.legend()] if results.study.hedges else []))
+        show(*summary.sections(results), *([hedges.legend()] if results.study.hedges else []))
     if out is not None:
         tell(f"Wrote results.json and CSV tables to {out}")
 

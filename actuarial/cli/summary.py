@@ -6,42 +6,28 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from actuarial._text import count, spans
-from actuarial.cli import analyses
-from actuarial.cli.terminal import definitions, headed, ruled, text
+from actuarial.cli import analyses, hedges
+from actuarial.cli.terminal import definitions, headed, text
 from actuarial.data.mortality_data import MortalityData
-from actuarial.hedging.compare import UNHEDGED
 from actuarial.study.mortality import Mortality
 from actuarial.study.run import Results
-
-_LEGEND = (
-    ("Cost", "The expected present value of everything the hedged book pays, with no margins."),
-    ("Std dev", "The standard deviation of that present value."),
-    ("CV", "Std dev over expected value. It also falls when a hedge merely adds cost."),
-    ("Cuts", "How much lower the CV and the variance are than with no hedge."),
-)
 
 
 def sections(results: Results) -> list[RenderableType]:
     parts = [_assumptions(results), headed("The unhedged book", _risk(results))]
     if len(results.books) > 1:
-        table = results.comparison
-        parts.append(headed("The book under each hedge", _hedges(results)))
-        bought = zip(table.index[1:], table["bought"].iloc[1:], strict=True)
-        parts.append(headed("What each hedge buys", definitions(bought)))
+        parts += hedges.compared(results.comparison, _decimals(results))
+    parts += hedges.sections(results.analyses, _decimals(results))
     parts += analyses.sections(results.analyses, _decimals(results))
     noted = (
         x["note"]
         for name, x in results.analyses.items()
-        if name in ("sizes", "later") and "note" in x
+        if name in ("sizes", "later", "judging", "mortality_sensitivity") and "note" in x
     )
     notes = dict.fromkeys(
         note for each in (results.comparison["note"], *noted) for note in each if note
     )
     return parts + [text(note) for note in notes]
-
-
-def legend() -> RenderableType:
-    return headed("Reading the hedge table", definitions(_LEGEND))
 
 
 def coverage(data: MortalityData, sex: str | None) -> str:
@@ -157,23 +143,6 @@ def _risk(results: Results) -> RenderableType:
         return table
     limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
     return Group(table, text(limit))
-
-
-def _hedges(results: Results) -> RenderableType:
-    digits, comparison = _decimals(results), results.comparison
-    table = ruled("Hedge", ("Cost", "Cost\nadded", "Std dev", "CV", "CV\ncut", "Variance\ncut"))
-    base = comparison["cost"].iloc[0]
-    for name, row in comparison.iterrows():
-        added = row["cost"] / base - 1 if base > 0 and results.valuation._has_cv else math.nan
-        changes = [added, row["risk_reduction"], row["variance_reduction"]]
-        extra, *cuts = ("" if name == UNHEDGED else _percent(each, 1) for each in changes)
-        cells = [f"{row['cost']:z,.{digits}f}", extra, f"{row['std']:,.{digits}f}"]
-        table.add_row(*map(text, [name, *cells, _percent(row["cv"], 3), *cuts]))
-    return table
-
-
-def _percent(share: float, digits: int) -> str:
-    return "" if math.isnan(share) else f"{share:z.{digits}%}"
 
 
 def _decimals(results: Results) -> int:

@@ -75,9 +75,13 @@ def figures(label: str, frame: pd.DataFrame, columns: Mapping[str, tuple[str, st
     table = ruled(label, (header for header, _ in columns.values()))
     for name, row in frame.iterrows():
         cells = ("" if pd.isna(row[k]) else format(row[k], f) for k, (_, f) in columns.items())
-        # The space lets a long label wrap before its options.
-        table.add_row(text(str(name).replace("(", " (", 1)), *map(text, cells))
+        table.add_row(text(wrappable(name)), *map(text, cells))
     return table
+
+
+def wrappable(label: object) -> str:
+    """With a space, at which a long one can wrap before its options."""
+    return str(label).replace("(", " (", 1)
 
 
 @contextmanager

@@ -1,24 +1,29 @@
 """Hedges against what then happened."""
 
+import math
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import apply_each, labelled_hedges
 from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.observed import as_observed, oldest_observed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis, checked_basis
 from actuarial.portfolio.portfolio import Portfolio
+
+_NO_RATIO = "The price is negative or near zero, so a ratio has no meaning."
 
 
 def backtest_hedges(
     portfolio: Portfolio,
     hedges: Iterable[HedgeStrategy] | Mapping[str, HedgeStrategy],
     basis: Basis,
-    observed: MortalityData | Scenarios | LifeTable,
+    observed: MortalityData | Mapping[str, MortalityData] | LifeTable | Scenarios,
 ) -> pd.DataFrame:
     """Size and price each hedged book on ``basis``, and pay it out on observed mortality.
 
@@ -29,29 +34,54 @@ def backtest_hedges(
         portfolio: The book.
         hedges: As in `compare`.
         basis: What was assumed at time 0. With observed years it needs a ``year``.
-        observed: Data for every year that the book runs, one scenario, or one later table. To go
-            on past the data, use ``Scenarios.from_grid(data, hold_last_year=True)``.
+        observed: Data from that year on, for each population if there are several. After their
+            last year and above their oldest age, the basis's own rates apply. Or one later table
+            or scenario, which takes the place of them all.
     """
-    world = Scenarios.from_grid(observed) if isinstance(observed, MortalityData) else observed
-    if isinstance(world, Scenarios) and len(world) != 1:
-        raise InputError(f"observed mortality is one scenario, not {len(world):,}; use compare.")
-    outcome = Basis(world, checked_basis(basis).interest, year=basis.year)
-    if basis.year is None and outcome.year is not None:
-        raise InputError("the basis has no year; give it the first year of payments as year.")
-    return paid_out(apply_each(portfolio, labelled_hedges(hedges), basis), basis, outcome)
+    assumed, note = checked_basis(basis).mortality, ""
+    if isinstance(observed, MortalityData | Mapping):
+        named = {None: observed} if isinstance(observed, MortalityData) else observed
+        data = {assumed._population(name): each for name, each in named.items()}
+        world, note = outturn(assumed, data, basis.year), extent(data.values())
+        outcome = Basis(world, basis.interest, year=basis.year)
+    else:
+        outcome = Basis(observed, basis.interest, year=basis.year)
+        if (n := len(outcome.mortality)) != 1:
+            raise InputError(f"observed mortality is one scenario, not {n:,}; use compare.")
+        if outcome.year is not None:
+            _dated(basis.year)
+    return paid_out(apply_each(portfolio, labelled_hedges(hedges), basis), basis, outcome, note)
 
 
-def paid_out(books: Mapping[str, Portfolio], basis: Basis, outcome: Basis) -> pd.DataFrame:
+def outturn(
+    assumed: Scenarios, data: Mapping[str | None, MortalityData], year: int | None
+) -> Scenarios:
+    names = assumed.populations or (None,)
+    if not all(isinstance(data.get(name), MortalityData) for name in names):
+        raise InputError(f"observed must give MortalityData for each of {listing(names)}.")
+    return assumed._mapped(lambda part, name: as_observed(part, data[name], _dated(year)))
+
+
+def extent(data: Iterable[MortalityData]) -> str:
+    ends = dict.fromkeys(f"{x.years[-1]} and age {oldest_observed(x)}" for x in data)
+    return f"Observed up to {', or '.join(ends)}; the basis's own rates apply beyond."
+
+
+def paid_out(
+    books: Mapping[str, Portfolio], basis: Basis, outcome: Basis, note: str
+) -> pd.DataFrame:
     rows = []
     for book in books.values():
         price = book.value(basis)
         with prefixed("on the observed mortality"):
             paid = book.value(outcome).mean
-        deviation = paid / price.mean - 1 if price._has_cv else float("nan")
-        note = (
-            ""
-            if price._has_cv
-            else "The price is negative or near zero, so a ratio has no meaning."
-        )
-        rows.append({"price": price.mean, "paid": paid, "deviation": deviation, "note": note})
-    return pd.DataFrame(rows, pd.Index(list(books), name="hedge"))
+        deviation = paid / price.mean - 1 if price._has_cv else math.nan
+        rows.append((price.mean, paid, deviation, note if price._has_cv else f"{_NO_RATIO} {note}"))
+    columns = ["price", "paid", "deviation", "note"]
+    return pd.DataFrame(rows, pd.Index(list(books), name="hedge"), columns)
+
+
+def _dated(year: int | None) -> int:
+    if year is None:
+        raise InputError("the basis has no year; give it the first year of payments as year.")
+    return year

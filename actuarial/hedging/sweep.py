@@ -1,14 +1,15 @@
 """One hedge at many settings."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import product
+from numbers import Real
 from typing import Any
 
 import attrs
 import pandas as pd
 
-from actuarial._text import call, label, suggestion
+from actuarial._text import label, sentence, suggestion
 from actuarial.errors import InputError
 from actuarial.hedging.compare import compare
 from actuarial.hedging.strategy import HedgeStrategy
@@ -50,42 +51,43 @@ def sweep(
             f"{cls.__name__} needs {lacking[0]}; sweep over it, or give a hedge that has it."
         )
     make: Any = cls if isinstance(hedge, type) else partial(attrs.evolve, hedge)
-    return swept(portfolio, lambda setting: make(**setting), basis, over, options)
+    settings = grid(over)
+    table = swept(portfolio, [make(**each) for each in settings], basis, options)
+    shown = pd.DataFrame([[_shown(x) for x in each.values()] for each in settings])
+    return table.set_axis(shown.set_axis(list(over), axis=1).set_index(list(over)).index)
 
 
-def swept(
-    portfolio: Portfolio,
-    make: Callable[[dict[str, Any]], HedgeStrategy],
-    basis: Basis,
-    over: Mapping[str, Iterable[Any]],
-    options: Mapping[str, Any],
-) -> pd.DataFrame:
+def grid(over: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    """Every combination, with the last option changing fastest."""
     lists = [
-        list(x) if isinstance(x, Iterable) and not isinstance(x, str) else []
+        list(x) if isinstance(x, Iterable) and not isinstance(x, str | Mapping) else []
         for x in (over.values() if isinstance(over, Mapping) else ())
     ]
     if not (lists and all(lists)):
         raise InputError(
             "over must give a list of values for each option, like loading = [0, 0.1]."
         )
-    settings = [dict(zip(over, values, strict=True)) for values in product(*lists)]
+    return [dict(zip(over, values, strict=True)) for values in product(*lists)]
+
+
+def swept(
+    portfolio: Portfolio, hedges: Sequence[HedgeStrategy], basis: Basis, options: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A row for each hedge, whether or not it applies."""
     sized, refusals = {}, {}
-    for i, hedge in enumerate([make(setting) for setting in settings]):
+    for i, hedge in enumerate(hedges):
         try:
             sized[str(i)] = _Sized(hedge.apply(portfolio, basis))
         except InputError as error:
             refusals[str(i)] = str(error)
     if not sized:
-        raise InputError(
-            f"{call('no setting applies, as for the first', settings[0])}: {refusals['0']}"
-        )
-    table = compare(portfolio, sized, basis, **options).reindex([*map(str, range(len(settings)))])
-    table.loc[list(refusals), "note"] = list(refusals.values())
-    shown = [
-        [
-            x if isinstance(x, int | float | str) else label(x) if attrs.has(type(x)) else str(x)
-            for x in each.values()
-        ]
-        for each in settings
-    ]
-    return table.set_axis(pd.DataFrame(shown, columns=list(over)).set_index(list(over)).index)
+        raise InputError(f"no setting applies; for the first, {refusals['0']}")
+    table = compare(portfolio, sized, basis, **options).reindex([*map(str, range(len(hedges)))])
+    table.loc[list(refusals), "note"] = [*map(sentence, refusals.values())]
+    return table.reset_index(drop=True)
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, Real | str):
+        return value
+    return label(value) if attrs.has(type(value)) else str(value)

@@ -82,7 +82,7 @@ class Options:
     def label(self, plugin: object) -> str:
         """A plugin's kind, with its options as the study wrote them."""
         name, given = next(written[1:] for written in self._written if written[0] is plugin)
-        return call(name, {key: _as_written(value) for key, value in given.items()})
+        return call(name, {key: as_written(value) for key, value in given.items()})
 
     def describe(self, value: Any) -> Any:
         """The inverse of `build`, with every default filled in."""
@@ -221,11 +221,11 @@ class Options:
             raise _Located(str(error)) from None
 
 
-def _as_written(value: Any) -> Any:
+def as_written(value: Any) -> Any:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}={_as_written(each)}" for key, each in value.items()) + "}"
+        return "{" + ", ".join(f"{key}={as_written(each)}" for key, each in value.items()) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(str(_as_written(each)) for each in value) + "]"
+        return "[" + ", ".join(str(as_written(each)) for each in value) + "]"
     return str(value).lower() if isinstance(value, bool) else value
 
 

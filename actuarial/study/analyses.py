@@ -1,10 +1,12 @@
 """The tables that a study asks for under [results], [[net_premiums]] and [[adequacy]]."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import attrs
 import pandas as pd
 
+from actuarial._text import sentence
 from actuarial.errors import InputError, prefixed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
@@ -38,6 +40,9 @@ def of_book(study: Study, value: Valuation) -> Analyses:
         yield "cash_flows", value.cash_flows(spec.band).reset_index()
     if spec.duration:
         yield "duration", pd.DataFrame([{"duration": value.duration, "convexity": value.convexity}])
+    if spec.mortality_sensitivity:
+        shifts = [_sensitivity(value, "proportional"), _sensitivity(value, "parallel")]
+        yield "mortality_sensitivity", pd.DataFrame(shifts)
     if spec.sizes:
         yield "sizes", value.by_size(spec.sizes).reset_index()
     if spec.after:
@@ -85,6 +90,18 @@ def _summary(years: int, value: Valuation) -> dict[str, object]:
     figures = ("year", "mean", "std", "pooling_variance", "systematic_variance")
     row = {"after": years} | {name: getattr(value, name) for name in figures}
     return row | {"cv": value.cv if value._has_cv else float("nan"), "note": value._note}
+
+
+def _sensitivity(value: Valuation, shift: Literal["proportional", "parallel"]) -> dict[str, object]:
+    found = value.mortality_sensitivity(shift)
+    notes: dict[str, None] = {}
+    row: dict[str, object] = {"shift": shift}
+    for name in ("slope", "curvature", "duration", "convexity", "covered"):
+        try:
+            row[name] = getattr(found, name)
+        except InputError as error:
+            row[name], notes[sentence(error)] = float("nan"), None
+    return row | {"note": " ".join(notes)}
 
 
 def _name(block: Block) -> str:

@@ -19,7 +19,8 @@ from actuarial.storage import files
 from actuarial.study import tables
 from actuarial.study.adjustments import Adjustment, Whose, adjustment
 from actuarial.study.basis_spec import AdjustmentSpec
-from actuarial.study.spec import DataSpec, ScenarioSpec, Study
+from actuarial.study.data_spec import DataSpec
+from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.tables import Given
 
 
@@ -49,7 +50,13 @@ class Mortality:
     tables: Mapping[str | None, Given]
     adjustments: Mapping[tuple[int, str | None], Adjustment]
 
-    def scenarios(self, spec: ScenarioSpec | None, seed: int) -> Scenarios:
+    def scenarios(
+        self,
+        spec: ScenarioSpec | None,
+        seed: int,
+        change: Callable[[Scenarios], Scenarios] = lambda part: part,
+    ) -> Scenarios:
+        """``change`` comes before the adjustments, which so apply to whatever it puts in."""
         if spec is not None:
             # In steps of two, which leaves the odd ones for judging.
             parts = [_scenarios(fits, spec, seed + 2 * i) for i, fits in enumerate(self.fits)]
@@ -57,6 +64,7 @@ class Mortality:
             parts = [self.tables[None].scenarios]
         else:
             parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
+        parts = [change(part) for part in parts]
         for (i, population), each in self.adjustments.items():
             parts[i] = each.apply(parts[i], population)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
@@ -84,7 +92,7 @@ def fit_study(study: Study, options: Options) -> Mortality:
 
 def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
     specs = study.data_specs()
-    data = {name: _read(spec, options) for name, spec in specs.items()}
+    data = {name: read_data(spec, options) for name, spec in specs.items()}
     saved: dict[str | None, Fitted] = {
         name: _loaded(name, own.fit, options) for name, own in study.populations.items() if own.fit
     }
@@ -101,7 +109,7 @@ def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
     return tuple(fits)
 
 
-def _read(spec: DataSpec, options: Options) -> MortalityData:
+def read_data(spec: DataSpec, options: Options) -> MortalityData:
     reading = tables.read(str(spec.source), options)
     with prefixed(tables.located(str(spec.source), options)):
         return MortalityData.from_frame(

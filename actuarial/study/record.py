@@ -24,7 +24,8 @@ ONLY_AS_FILES = ("policies", "later_conditional")
 def to_json(results: Results, warnings: Sequence[str]) -> str:
     """The results, and all that is needed to repeat them. Blank and infinite figures are null."""
     value, scenarios = results.valuation, results.basis.mortality
-    unhedged = results.comparison.iloc[0].drop(["risk_reduction", "variance_reduction", "bought"])
+    unhedged = results.comparison.iloc[0]
+    unhedged = unhedged[~unhedged.index.str.contains("reduction|relief|counterparty|bought")]
     document = {
         "format": RESULTS_FORMAT,
         "study": results.resolved,

@@ -17,6 +17,7 @@ class ResultsSpec:
     cash_flows: bool = False
     band: float = attrs.field(default=0.95, validator=checks.number(above=0, at_most=0.9999))
     duration: bool = False
+    mortality_sensitivity: bool = False
     sizes: tuple[float, ...] = ()
     after: tuple[int, ...] = ()
     tail: tuple[float, ...] = ()

@@ -12,7 +12,8 @@ from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.registry import Entry
-from actuarial.study import analyses
+from actuarial.study import analyses, expectancy_swap, searches
+from actuarial.study.judging import backtested, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
 from actuarial.study.parse import ParsedStudy
 from actuarial.study.spec import Study
@@ -52,6 +53,8 @@ class Results:
 
 def run(parsed: ParsedStudy) -> Results:
     study, options = parsed.study, parsed.options
+    # Before the long work, so that a slip in them is told at once.
+    others, sweeps = worlds(study, options), searches.sweeps(study, options)
     mortality = fit_study(study, options)
     judging_seed = study.seed + 1 if study.scenarios and study.scenarios.simulate else None
     year = study.year or study.portfolio.year
@@ -74,6 +77,13 @@ def run(parsed: ParsedStudy) -> Results:
     with prefixed("in results"):
         tables = dict(analyses.of_book(study, unhedged))
     tables |= analyses.of_contracts(study, mortality, judging, options)
+    if others:
+        tables["judging"] = judged(others, books, sizing, options)
+    if study.backtests:
+        tables["backtests"] = backtested(study, mortality, books, sizing, options)
+    tables |= searches.searched(study, sweeps, sizing, judging, options)
+    if (swap := study.life_expectancy_swap) is not None:
+        tables["life_expectancy_swap"] = expectancy_swap.priced(swap, study, options)
     # A policy file names its products itself.
     named = set(unhedged._book._labels.get("product", pd.Series()).unique())
     options.plugins |= {x.cls: x for x in options.registry.entries("product") if x.name in named}
@@ -87,6 +97,6 @@ def run(parsed: ParsedStudy) -> Results:
         judging_seed=judging_seed,
         books=books,
         valuation=unhedged,
-        comparison=tabulate(books, valuations),
+        comparison=tabulate(books, valuations, study.comparison),
         analyses=tables,
     )

@@ -9,22 +9,23 @@ import attrs
 from actuarial import checks
 from actuarial.data.ages import AGE, YEAR
 from actuarial.errors import InputError, prefixed
+from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.mortality.model import MortalityModel
 from actuarial.mortality.weights import checked_weights
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec, merged
+from actuarial.study.data_spec import DataSpec
+from actuarial.study.hedging_spec import (
+    BacktestSpec,
+    ExpectancySwapSpec,
+    FrontierSpec,
+    JudgingSpec,
+    SweepSpec,
+)
 from actuarial.study.results_spec import AdequacySpec, PremiumSpec, ResultsSpec
 
 FORMAT = 1
-
-
-@attrs.frozen(kw_only=True)
-class DataSpec:
-    source: str | None = None
-    sex: str | None = None
-    ages: tuple[int, ...] | None = None
-    years: tuple[int, ...] | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -94,6 +95,12 @@ class Study:
     interest: InterestSpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
+    comparison: Extras = attrs.field(factory=Extras)
+    judging: tuple[JudgingSpec, ...] = ()
+    sweeps: tuple[SweepSpec, ...] = ()
+    frontier: FrontierSpec | None = None
+    backtests: tuple[BacktestSpec, ...] = ()
+    life_expectancy_swap: ExpectancySwapSpec | None = None
     results: ResultsSpec = attrs.field(factory=ResultsSpec)
     net_premiums: tuple[PremiumSpec, ...] = ()
     adequacy: tuple[AdequacySpec, ...] = ()

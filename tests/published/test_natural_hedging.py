@@ -5,7 +5,14 @@ import json
 import pytest
 
 import actuarial as act
-from actuarial_plugins import CBD, LeeCarter, LifeAnnuity, QForwardHedge
+from actuarial_plugins import (
+    CBD,
+    CohortPortfolio,
+    LeeCarter,
+    LifeAnnuity,
+    OptimalHedge,
+    QForwardHedge,
+)
 from support import book, reference_rows, shared
 
 FIGURES = ("mean", "pooling_variance", "systematic_variance", "cv", "utility")
@@ -75,3 +82,23 @@ def test_they_still_do_when_the_world_follows_another_model(fit, poland):
     sizing = act.Basis(fit.simulate(10_000, seed=1, limiting_age=100), INTEREST)
     world = CBD().fit(poland.select(ages=(60, 100)))
     assert removed(QForwardHedge().apply(BOOK, sizing), world, 100) >= 0.98
+
+
+def test_the_optimisers_own_five_do_as_well_and_survive_another_model(fit, poland):
+    sizing = act.Basis(fit.simulate(10_000, seed=1, limiting_age=100), INTEREST)
+    own, ladder = (hedge.apply(BOOK, sizing) for hedge in (OptimalHedge(), QForwardHedge()))
+    assert len(own.instruments) == 5
+    assert removed(own, fit, 100) >= removed(ladder, fit, 100)
+    assert removed(own, CBD().fit(poland.select(ages=(60, 100))), 100) >= 0.975
+
+
+@pytest.mark.parametrize("hedge", [QForwardHedge(), OptimalHedge()], ids=["ladder", "optimal"])
+def test_no_contract_rests_on_an_age_that_the_model_hardly_moves(hedge, poland):
+    # Such as 99 here, on which a huge notional would multiply the risk under any other model.
+    wide = CohortPortfolio([act.Block(LifeAnnuity(), age=x, lives=1e4) for x in range(60, 90, 5)])
+    sizing, other = (
+        act.Basis(model.fit(data).simulate(1000, seed=1), INTEREST)
+        for model, data in ((LeeCarter(), poland), (CBD(), poland.select(ages=(60, 100))))
+    )
+    table = act.compare(wide, [hedge], sizing, judged_on=other)
+    assert table["systematic_reduction"].iloc[1] > 0.85

@@ -4,7 +4,7 @@ import pytest
 
 import actuarial as act
 from actuarial_plugins import JointLifeAnnuity, LifeAnnuity, Makeham, Weibull, WholeLifeInsurance
-from support import SULT, book
+from support import SULT, book, example, in_the_manual
 
 
 @pytest.mark.parametrize(
@@ -98,3 +98,9 @@ def test_the_2012_iam_table_with_scale_g2():
     table, scale = act.read_life_table("soa:2585"), act.read_improvement("soa:2583")
     rates = act.Scenarios.generational(table, scale, base_year=2012).to_frame(range(2012, 2015))
     assert list((1000 * rates.loc[30]).round(3)) == [0.741, 0.734, 0.726]
+
+
+def test_the_weibull_example():
+    found = example("weibull.py")["found"][0]
+    assert list(found["cv"]) == pytest.approx([0.678385, 0.176513, 0.165095], rel=0.002)
+    assert in_the_manual("Ours", *(f"{x:.4f}" for x in found.to_numpy().T.ravel()))

@@ -12,10 +12,6 @@ from actuarial.hedging.positions import Position, holding
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio, Trade
 
-# Each instrument is taken to carry noise of this share of its own standard deviation. That makes
-# large offsetting notionals cost more than they could gain, and changes other answers by 1e-4.
-NOISE = 0.01
-
 
 @attrs.frozen(eq=False)
 class RiskModel:
@@ -27,6 +23,7 @@ class RiskModel:
         moves: What a unit of each position adds to that, less its average; a row a scenario.
         costs: That average.
         sizes: Its standard deviation.
+        noise: That of what each instrument is taken to do besides, unrelated to all else.
         forms: By scenario, the variance as a quadratic form in 1 and the positions on lives.
     """
 
@@ -35,6 +32,7 @@ class RiskModel:
     moves: Floats
     costs: Floats
     sizes: Floats
+    noise: Floats
     forms: Floats
 
     @property
@@ -52,12 +50,24 @@ class RiskModel:
     def only(self, chosen: Ints) -> "RiskModel":
         """``chosen`` is in rising order."""
         kept = np.append(0, chosen[chosen < self.on_lives] + 1)
-        parts = self.moves[:, chosen], self.costs[chosen], self.sizes[chosen]
+        parts = self.moves[:, chosen], self.costs[chosen], self.sizes[chosen], self.noise[chosen]
         return RiskModel(self.weights, self.book, *parts, self.forms[:, kept][:, :, kept])
+
+    def split(self) -> tuple["RiskModel", Ints]:
+        """With each instrument that has a premium twice: as bought, and at the end, as sold.
+
+        Neither side earns the premium, which would pay for other hedges or invite speculation.
+        """
+        priced = self.on_lives + np.flatnonzero(self.costs[self.on_lives :])
+        costs = np.append(self.costs, -self.costs[priced])
+        costs[self.on_lives :] = np.maximum(costs[self.on_lives :], 0)
+        sizes, noise = (np.append(x, x[priced]) for x in (self.sizes, self.noise))
+        moves = np.hstack([self.moves, -self.moves[:, priced]])
+        return RiskModel(self.weights, self.book, moves, costs, sizes, noise, self.forms), priced
 
     def conditional(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Each scenario's mean and variance, and the variance's gradient."""
-        k, noise = self.on_lives, (NOISE * self.sizes[self.on_lives :]) ** 2
+        k, noise = self.on_lives, self.noise[self.on_lives :] ** 2
         own = np.append(1, x[:k])
         pulled = self.forms @ own
         slopes = 2 * np.hstack([pulled[:, 1:], np.tile(noise * x[k:], (len(pulled), 1))])
@@ -65,8 +75,10 @@ class RiskModel:
         return means, np.maximum(pulled @ own, 0) + noise @ x[k:] ** 2, slopes
 
 
-def risk_model(portfolio: Portfolio, basis: Basis, positions: Sequence[Position]) -> RiskModel:
-    """Any position that is not on lives is one instrument."""
+def risk_model(
+    portfolio: Portfolio, basis: Basis, positions: Sequence[Position], noise: Floats
+) -> RiskModel:
+    """Any position that is not on lives is one instrument. ``noise`` is a share of each size."""
     natural, weights = [x for x in positions if x.on_lives], basis.mortality.weights
 
     def moments(*held: Position) -> Floats:
@@ -89,5 +101,7 @@ def risk_model(portfolio: Portfolio, basis: Basis, positions: Sequence[Position]
     moves -= costs
     sizes = np.sqrt(np.einsum("s,sj,sj->j", weights, moves, moves))
     sizes[sizes < ROUNDING * np.abs(costs)] = 0
-    costs[np.abs(costs) < 1e-9 * sizes] = 0  # a fair price, but for rounding
-    return RiskModel(weights, book[0], moves, costs, sizes, forms)
+    # A fair price, but for rounding.
+    costs[np.abs(costs) < 1e-9 * sizes] = 0
+    costs[: len(natural)] *= np.abs(costs[: len(natural)]) > ROUNDING * (weights @ book[3])
+    return RiskModel(weights, book[0], moves, costs, sizes, noise * sizes, forms)

@@ -30,9 +30,11 @@ def objective(model: RiskModel, wanted: str | Utility, level: float) -> Objectiv
         return value / std**2, gradient / std**2
 
     def squared_cv(x: Floats) -> tuple[float, Floats]:
-        average, value, gradient = moments(x)
+        # A premium raises the mean too, but throwing money away is no way to lower a CV.
+        business = np.where(np.arange(len(x)) < model.on_lives, model.costs, 0)
+        (_, value, gradient), average = moments(x), mean + float(business @ x)
         scale = (mean / std / average) ** 2
-        return scale * value, scale * (gradient - 2 * value / average * model.costs)
+        return scale * value, scale * (gradient - 2 * value / average * business)
 
     def shortfall(x: Floats) -> tuple[float, Floats]:
         means, variances, slopes = model.conditional(x)

@@ -1,7 +1,7 @@
 """The public face of the search."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import attrs
@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial._arrays import Floats
 from actuarial._text import count, label
 from actuarial.contracts.instrument import Instrument
 from actuarial.errors import InputError, prefixed
@@ -19,7 +18,7 @@ from actuarial.hedging.optimising.objectives import NAMES
 from actuarial.hedging.optimising.search import Problem, Solution
 from actuarial.hedging.positions import Position, holding, increment, unit_of
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.portfolio.basis import Basis, checked_basis
+from actuarial.portfolio.basis import Basis, checked_basis, common_year
 from actuarial.portfolio.moments import Utility
 from actuarial.portfolio.portfolio import Portfolio, Trade
 
@@ -32,10 +31,19 @@ class Optimiser:
 
     An instrument, or each contract that an index hedge would buy, can be held in any notional. Any
     other hedge is applied to the book alone, and can then be held from 0 to 1 times.
+
+    Each instrument is taken to carry unrelated ``noise``, as a share of its standard deviation; a
+    function can give each its own. Large offsetting notionals then cost more than they could gain.
+    The default changes other answers by about 1e-4.
     """
 
     def __init__(
-        self, portfolio: Portfolio, basis: Basis, candidates: Iterable[HedgeStrategy | Instrument]
+        self,
+        portfolio: Portfolio,
+        basis: Basis,
+        candidates: Iterable[HedgeStrategy | Instrument],
+        *,
+        noise: float | Callable[[Instrument], float] = 0.01,
     ) -> None:
         self._portfolio, self._basis = portfolio, checked_basis(basis)
         self._unhedged = portfolio.value(basis)
@@ -45,7 +53,12 @@ class Optimiser:
         if not named:
             raise InputError("there is nothing to choose from; give some hedges or instruments.")
         self._named = sorted(named, key=lambda each: not each[1].on_lives)
-        self._model = risk_model(portfolio, basis, [position for _, position in self._named])
+        positions, check = [position for _, position in self._named], checks.number(above=0).clean
+        shares = [
+            0 if x.on_lives else check("noise", noise(*x.instruments) if callable(noise) else noise)
+            for x in positions
+        ]
+        self._model = risk_model(portfolio, basis, positions, np.array(shares))
 
     def solve(
         self,
@@ -61,7 +74,8 @@ class Optimiser:
         Args:
             objective: What to minimise, or a function of ``(mean, std, cost)`` to maximise. The
                 expected shortfall takes the book to be normal given the scenario.
-            budget: The most that the hedges may add to the book's cost.
+            budget: The most that the hedges may add to the book's cost. Here and in the objective,
+                a risk premium counts if the book pays it, but not if it earns it.
             bounds: The least and the greatest notional of each instrument that is held.
             max_contracts: The most hedges and instruments to hold. They are chosen by a local
                 search, which need not find the best set.
@@ -69,22 +83,32 @@ class Optimiser:
         """
         return self._book(self._search(objective, budget, bounds, max_contracts, level))
 
-    def frontier(self, budgets: int | Iterable[float] = 9, **options: Any) -> pd.DataFrame:
-        """The best mix at each budget: the columns of `compare`, with ``added_cost``.
+    def frontier(
+        self,
+        budgets: int | Iterable[float] = 9,
+        *,
+        judged_on: Basis | None = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """The best mix at each budget: its ``added_cost`` as sized, and the columns of `compare`.
 
         A number of ``budgets`` runs evenly from nothing to the cost of the best mix of all.
-        ``options`` are those of `solve`.
+        ``judged_on`` is as in `compare`, and ``options`` are those of `solve`.
         """
+        judge = self._basis if judged_on is None else checked_basis(judged_on, "judged_on")
+        common_year(sizing_basis=self._basis.year, judging_basis=judge.year)
+        if "budget" in options:
+            raise InputError("a frontier has many budgets; give them as budgets, not budget.")
         if not isinstance(budgets, Iterable):
             points = checks.whole(at_least=2, at_most=1000).clean("budgets", budgets)
-            most = self.solve(**options).value(self._basis).cost - self._unhedged.cost
+            most = _added_cost(self.solve(**options))
             budgets = np.linspace(0, most, points) if most > 1e-9 * self._unhedged.std else [0.0]
         limits = list(budgets)
-        books = {UNHEDGED: self._portfolio}
-        books |= {str(i): self.solve(budget=x, **options) for i, x in enumerate(limits)}
-        table = tabulate(books, {name: book.value(self._basis) for name, book in books.items()})
-        table.insert(0, "added_cost", table["cost"] - self._unhedged.cost)
-        return table.iloc[1:].set_axis(pd.Index(limits, name="budget"))
+        mixes = {str(i): self.solve(budget=x, **options) for i, x in enumerate(limits)}
+        books = {UNHEDGED: self._portfolio} | mixes
+        table = tabulate(books, {name: book.value(judge) for name, book in books.items()}).iloc[1:]
+        table.insert(0, "added_cost", [_added_cost(book) for book in mixes.values()])
+        return table.set_axis(pd.Index(limits, name="budget"))
 
     def _positions(self, candidate: HedgeStrategy | Instrument) -> list[tuple[str, Position]]:
         if isinstance(candidate, Instrument):
@@ -124,9 +148,9 @@ class Optimiser:
         # One that never varies hedges nothing, and at a wrong price would be free money.
         useful = np.flatnonzero((np.arange(size) < model.on_lives) | (model.sizes > 0))
         problem = attrs.evolve(problem, model=model.only(useful) if len(useful) < size else model)
-        found = (
-            problem.select(most) if most < len(useful) else problem.solve(np.arange(len(useful)))
-        )
+        # Bounds that leave out zero apply only to what is held, so that too must be chosen.
+        every = most >= len(useful) and problem.bounds[0] <= 0 <= problem.bounds[1]
+        found = problem.solve(np.arange(len(useful))) if every else problem.select(most)
         if found.excess:
             raise InputError(
                 f"no mix was found within the budget of {limit:g}; raise it to at least "
@@ -137,24 +161,23 @@ class Optimiser:
     def _book(self, found: Solution) -> Portfolio:
         positions, phrases = [], []
         terms = {"added_cost": float(self._model.costs[found.chosen] @ found.sizes)}
-        for i, size in zip(found.chosen, self._tidied(found), strict=True):
+        for i, size in zip(found.chosen, found.sizes, strict=True):
             if size:
                 name, position = self._named[i]
                 positions.append(position.scaled(size))
                 terms[f"size_{len(positions)}"] = float(size)
                 unit = name or label(position.instruments[0])
-                phrases.append(f"{size:.1%} of {unit}" if name else f"{size:,.6g} times {unit}")
+                times = f"{size:,.0f}" if abs(size) > 1e4 else f"{size:,.5g}"
+                phrases.append(f"{size:.1%} of {unit}" if name else f"{times} times {unit}")
         words = f"{'; '.join(phrases)}." if phrases else "Nothing, as no mix does better."
         return holding(self._portfolio, self._basis, positions, Trade(words, terms))
 
-    def _tidied(self, found: Solution) -> Floats:
-        """The solver stops a rounding error short of a bound."""
-        natural = found.chosen < self._model.on_lives
-        ends = natural & (np.abs(found.sizes - np.round(found.sizes)) < 1e-9)
-        return np.where(ends, np.round(found.sizes), found.sizes)
-
     def __repr__(self) -> str:
         return f"<Optimiser: {count(len(self._named), 'candidate')}>"
+
+
+def _added_cost(book: Portfolio) -> float:
+    return book.trades[-1].terms["added_cost"]
 
 
 def _bounds(given: Any) -> tuple[float, float]:

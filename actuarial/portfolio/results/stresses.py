@@ -61,7 +61,12 @@ class Stresses:
         # What is no larger than rounding is no change.
         changes = values - values[0]
         changes[:, np.abs(changes).max(axis=0) <= 1e-14 * np.abs(values[0])] = 0
-        slopes, curvature = _SLOPE @ changes / step, _CURVATURE @ changes.sum(axis=1) / step**2
+        slopes, bends = _SLOPE @ changes / step, _CURVATURE @ changes
+        # Those differences magnify the kinks in an option's payoff, which a parabola smooths.
+        smooth = 2 * np.polyfit(np.arange(len(changes)), changes[:, -1], 2)[0]
+        if abs(bends[-1] - smooth) > 0.05 * abs(smooth):
+            bends[-1] = smooth
+        curvature = bends.sum() / step**2
         parts = float(slopes[slopes < 0].sum()), float(slopes[slopes > 0].sum())
         return MortalitySensitivity(*parts, float(curvature), mean)
 

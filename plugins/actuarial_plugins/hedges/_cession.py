@@ -11,6 +11,8 @@ from actuarial_plugins._types import Floats
 from actuarial_plugins.hedges._shared import figure
 from actuarial_plugins.instruments.fixed_payments import FixedPayments
 
+_KEPT = " The instruments that the book holds are kept."
+
 
 @attrs.frozen(kw_only=True)
 class Cession(HedgeStrategy):
@@ -40,7 +42,7 @@ class Cession(HedgeStrategy):
         trade = Trade(
             f"{self.share * 100:g}% of the book's payments exchanged for {self._WORDS} worth "
             f"{figure(price)}. The counterparty takes on a standard deviation of "
-            f"{figure(ceded.std)}.",
+            f"{figure(ceded.std)}.{_KEPT * bool(portfolio.instruments)}",
             {
                 "share": self.share,
                 "price": price,

@@ -19,6 +19,17 @@ _WORDS = {"expected": "the expected rate", "sharpe": "Sharpe-ratio rates", "llma
 _FRACTION = attrs.validators.optional(checks.fraction())
 _SIZE = attrs.validators.optional(checks.number(at_least=0))
 
+# A published q strays by at least this share of itself from any model's. That swamps an age whose
+# modelled q hardly moves, which would otherwise hedge as well as any, at a huge notional.
+INDEX_NOISE = 0.003
+
+
+def rate_moments(basis: Basis, units: Sequence[QForward]) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of the q of contracts whose fixed rate is so far zero."""
+    q = basis.present_values(units) / basis.interest.discount([x.maturity for x in units])
+    q -= (mean := basis.mortality.weights @ q)
+    return mean, np.sqrt(np.einsum("s,sj,sj->j", basis.mortality.weights, q, q))
+
 
 @attrs.frozen(kw_only=True)
 class PricedInQForwards(HedgeStrategy):
@@ -44,33 +55,29 @@ class PricedInQForwards(HedgeStrategy):
     def _rates_in_words(self) -> str:
         return _WORDS[self.pricing]
 
-    def _fixed_rates(self, basis: Basis, units: Sequence[QForward]) -> Floats:
-        """For contracts whose fixed rate is so far zero. The rule may give a negative one."""
-        weights, years = basis.mortality.weights, np.array([unit.maturity for unit in units])
-        q = basis.present_values(units) / basis.interest.discount(years)
-        expected = np.asarray(weights @ q)
-        if self.pricing == "sharpe":
-            spread = np.sqrt(weights @ (q - expected) ** 2 / years) / expected
-            volatility = spread if self.volatility is None else self.volatility
-            return np.asarray((1 - years * (self.sharpe or 0) * volatility) * expected)
+    def _fixed_rates(
+        self, basis: Basis, units: Sequence[QForward], expected: Floats, std: Floats
+    ) -> Floats:
+        """From `rate_moments`. The rule may give a negative one."""
+        years = np.array([unit.maturity for unit in units])
         if self.pricing == "expected":
             return expected
-        # The scenarios begin after today, so today's q is their first two years run backwards.
+        if self.pricing == "sharpe":
+            own = std / np.sqrt(years) / expected
+            volatility = own if self.volatility is None else self.volatility
+            return np.asarray((1 - years * (self.sharpe or 0) * volatility) * expected)
         first, second = (
-            weights
-            @ basis.present_values(attrs.evolve(x, maturity=t) for x in units)
-            / basis.interest.discount(t)
-            for t in (1, 2)
+            rate_moments(basis, [attrs.evolve(x, maturity=t) for x in units])[0] for t in (1, 2)
         )
-        today = first**2 / second
-        kept = (
-            (expected / today) ** (1 / years) if self.improvement is None else 1 - self.improvement
-        )
-        kept = kept - (self.risk_premium or 0)
-        return np.asarray(today * np.sign(kept) * np.abs(kept) ** years)
+        kept = (np.where(years > 1, expected, second) / first) ** (1 / np.maximum(years - 1, 1))
+        if self.improvement is not None:
+            kept = np.full(len(units), 1 - self.improvement)
+        # The scenarios begin after today, so today's q is their first with its improvement undone.
+        priced = kept - (self.risk_premium or 0)
+        return np.asarray(first / kept * np.sign(priced) * np.abs(priced) ** years)
 
     def _priced(self, basis: Basis, units: Sequence[QForward]) -> list[QForward]:
-        rates = self._fixed_rates(basis, units)
+        rates = self._fixed_rates(basis, units, *rate_moments(basis, units))
         for unit, rate in zip(units, rates, strict=True):
             if not 0 <= rate <= 1:
                 raise InputError(

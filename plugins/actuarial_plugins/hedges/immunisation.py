@@ -46,6 +46,8 @@ class ImmunisationHedge(HedgeStrategy):
 
         unit = written(1).value(basis)
         ours, each = (x.mortality_sensitivity(self.shift) for x in (portfolio.value(basis), unit))
+        if abs(ours.slope) < 1e-8 * ours.mortality_slope:
+            raise InputError("the book is immunised already; leave this hedge out.")
         if ours.slope * each.slope >= 0:
             raise InputError(
                 f"a {self.shift} shift moves the book by {ours.slope:.4g} and each new policy by "

@@ -1,4 +1,5 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import product
 from typing import Any, Literal
 
 import attrs
@@ -7,11 +8,12 @@ import pandas as pd
 
 from actuarial import Basis, HedgeStrategy, Instrument, Optimiser, Portfolio, checks
 from actuarial_plugins.hedges import _index
-from actuarial_plugins.hedges._q_pricing import PricedInQForwards
+from actuarial_plugins.hedges._q_pricing import INDEX_NOISE, PricedInQForwards, rate_moments
 from actuarial_plugins.instruments.q_forward import QForward
 
 _CONTRACTS = 5
 _LONGEST = 40
+_NOISE, _FAR = 0.01, 30
 
 
 @attrs.frozen(kw_only=True)
@@ -46,9 +48,17 @@ class OptimalHedge(PricedInQForwards):
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         return self._optimiser(portfolio, basis).solve(budget=self.budget, **self._options)
 
-    def frontier(self, portfolio: Portfolio, basis: Basis, budgets: Any = 9) -> pd.DataFrame:
+    def frontier(
+        self,
+        portfolio: Portfolio,
+        basis: Basis,
+        budgets: int | Iterable[float] = 9,
+        *,
+        judged_on: Basis | None = None,
+    ) -> pd.DataFrame:
         """As `actuarial.Optimiser.frontier`; ``budgets`` take the place of ``budget``."""
-        return self._optimiser(portfolio, basis).frontier(budgets, **self._options)
+        optimiser = self._optimiser(portfolio, basis)
+        return optimiser.frontier(budgets, judged_on=judged_on, **self._options)
 
     @property
     def _from_all(self) -> bool:
@@ -65,21 +75,28 @@ class OptimalHedge(PricedInQForwards):
         }
 
     def _optimiser(self, portfolio: Portfolio, basis: Basis) -> Optimiser:
-        market = self._market(portfolio, basis) if self._from_all else []
-        return Optimiser(portfolio, basis, [*self.hedges, *self.instruments, *market])
+        market = self._market(portfolio, basis) if self._from_all else {}
 
-    def _market(self, portfolio: Portfolio, basis: Basis) -> list[QForward]:
-        """There is no market in a contract to which the pricing rule gives a negative rate."""
-        scenarios, units = basis.mortality, []
+        def noise(contract: Instrument) -> float:
+            return market.get(contract, _NOISE) if isinstance(contract, QForward) else _NOISE
+
+        return Optimiser(portfolio, basis, [*self.hedges, *self.instruments, *market], noise=noise)
+
+    def _market(self, portfolio: Portfolio, basis: Basis) -> dict[QForward, float]:
+        """Each contract with its noise, but for those to which the rule gives a negative rate."""
+        scenarios, apart = basis.mortality, {}
         oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
         for name, ages in _index.cohorts_at_risk(portfolio, basis, None, self.population).items():
             longest = min(_LONGEST, max(scenarios.limiting_age - ages[0], 1))
-            units += [
-                QForward(age=age, maturity=maturity, fixed_rate=0, population=name)
-                for maturity in range(longest, 0, -1)
-                for age in range(min(ages[0], oldest), oldest + 1)
-            ]
-        rates = self._fixed_rates(basis, units)
+            for t, age in product(range(longest, 0, -1), range(min(ages[0], oldest), oldest + 1)):
+                unit = QForward(age=age, maturity=t, fixed_rate=0, population=name)
+                apart[unit] = np.clip(max(ages[0] + t - 1 - age, age - ages[-1] - t + 1), 0, _FAR)
+        units = list(apart)
+        expected, std = rate_moments(basis, units)
+        rates = self._fixed_rates(basis, units, expected, std)
         if not (possible := np.flatnonzero((rates >= 0) & (rates <= 1))).size:
-            return self._priced(basis, units)  # which says why
-        return [attrs.evolve(units[i], fixed_rate=rates[i]) for i in possible]
+            self._priced(basis, units)  # which says why
+        # In a model of few factors any age mimics any other, which no real index does.
+        noise = _NOISE * (1 + np.array(list(apart.values())))
+        noise = np.hypot(noise, INDEX_NOISE * expected / np.where(std, std, 1))
+        return {attrs.evolve(units[i], fixed_rate=rates[i]): noise[i] for i in possible}

@@ -7,7 +7,7 @@ import numpy as np
 from actuarial import Basis, InputError, Portfolio, checks
 from actuarial_plugins._types import Floats
 from actuarial_plugins.hedges import _index
-from actuarial_plugins.hedges._q_pricing import PricedInQForwards
+from actuarial_plugins.hedges._q_pricing import INDEX_NOISE, PricedInQForwards
 from actuarial_plugins.instruments.q_forward import QForward
 
 _CONTRACTS = 5
@@ -100,16 +100,23 @@ class QForwardHedge(PricedInQForwards):
         def left(ladder: _Ladder) -> float:
             if values is None:
                 return abs(ladder.age - float(np.median(cohorts[ladder.population])))
-            return _index.least_variance(
-                values, np.hstack([x.payoffs for x in (*ladders, ladder)]), basis
-            )[0]
+            payoffs = np.hstack([x.payoffs for x in (*ladders, ladder)])
+            variance, sizes = _index.least_variance(values, payoffs, basis)
+            strays = INDEX_NOISE * sizes * (basis.mortality.weights @ payoffs)
+            return variance + float(strays @ strays)
+
+        def shifted(ladder: _Ladder) -> str | None:
+            """One index stands for every population."""
+            return None if self.population else ladder.population
 
         for population, ages in () if self.buckets else cohorts.items():
             ladders.append(min(self._ladders(basis, population, ages, few), key=left))
         units = [unit for ladder in ladders for unit in ladder.units]
         units = self._priced(basis, units or list(self._on_buckets(basis, cohorts)))
         if by_duration or values is None:
-            notionals = np.concatenate([_by_key_durations(portfolio, basis, x) for x in ladders])
+            notionals = np.concatenate(
+                [_by_key_durations(portfolio, basis, x, shifted(x)) for x in ladders]
+            )
         else:
             notionals = _index.least_variance(values, basis.present_values(units), basis)[1]
         name, remark = (
@@ -148,7 +155,9 @@ class QForwardHedge(PricedInQForwards):
                 yield _Ladder(age, population, years, payoffs, scenarios.weights @ q)
 
 
-def _by_key_durations(portfolio: Portfolio, basis: Basis, ladder: _Ladder) -> Floats:
+def _by_key_durations(
+    portfolio: Portfolio, basis: Basis, ladder: _Ladder, population: str | None
+) -> Floats:
     """Offset the book's derivative for each key rate, whose shift fades linearly to its neighbours.
 
     Other cohorts move in the same proportion as the ladder's, year by year.
@@ -165,7 +174,7 @@ def _by_key_durations(portfolio: Portfolio, basis: Basis, ladder: _Ladder) -> Fl
 
         def mean(by: float, shape: Floats = shape) -> float:
             factors = dict(enumerate((1 + by * shape).tolist(), start))
-            moved = basis.mortality.adjusted(year_factors=factors, population=ladder.population)
+            moved = basis.mortality.adjusted(year_factors=factors, population=population)
             return portfolio.value(Basis(moved, basis.interest, year=start)).mean
 
         notionals.append((mean(-step) - mean(step)) / (2 * step * basis.interest.discount(key)))

@@ -22,6 +22,11 @@ class IndexInstrument(Instrument):
         ages = range(self.age, (self.age if last_age is None else last_age) + 1)
         if not ages:
             raise InputError(f"last_age must be at least the age, {self.age}, not {last_age}.")
+        if ages[-1] >= scenarios.limiting_age:
+            raise InputError(
+                f"a contract settles on age {ages[-1]}, but these rates close with q = 1 at "
+                f"{scenarios.limiting_age}; use younger ages, or a higher limiting age."
+            )
         total = sum(scenarios.q(x, year, population=self.population) for x in ages)
         return np.asarray(total / len(ages))
 

@@ -1,0 +1,24 @@
+"""A study's swap on life expectancy."""
+
+import pandas as pd
+
+from actuarial.data.ages import within
+from actuarial.errors import prefixed
+from actuarial.hedging.change_laws import fit_changes
+from actuarial.hedging.expectancy_swap import life_expectancy_swap
+from actuarial.reading.indicators import indicator_of
+from actuarial.registry.options import Options
+from actuarial.study import tables
+from actuarial.study.hedging_spec import ExpectancySwapSpec
+from actuarial.study.spec import Study
+
+
+def priced(spec: ExpectancySwapSpec, study: Study, options: Options) -> pd.DataFrame:
+    with prefixed("in life_expectancy_swap"):
+        reading = tables.read(spec.source, options)
+        with prefixed(spec.source):
+            index = indicator_of(reading, spec.country)
+            first, last = within(spec.years, "years", index.index[0], index.index[-1])
+        laws = [fit_changes(index.loc[first:last], law) for law in spec.laws]
+        interest = (spec.interest or study.interest).interest
+        return life_expectancy_swap(laws, interest, term=spec.term, seed=study.seed).reset_index()

@@ -1,0 +1,139 @@
+"""A study's hedges in other worlds: those of other assumptions, and the one that came about."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import pandas as pd
+
+from actuarial._text import distinct, listing, spans, suggestion
+from actuarial.errors import InputError, prefixed
+from actuarial.hedging import history
+from actuarial.hedging.compare import tabulate
+from actuarial.mortality.scenarios import Scenarios
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.registry.options import Options
+from actuarial.study import tables
+from actuarial.study.basis_spec import TableSpec, given, merged
+from actuarial.study.data_spec import DataSpec
+from actuarial.study.hedging_spec import BacktestSpec, JudgingSpec
+from actuarial.study.mortality import Mortality, fit_study, read_data
+from actuarial.study.spec import ScenarioSpec, Study
+
+_PATHS = 10_000
+
+Books = Mapping[str, Portfolio]
+
+
+def worlds(study: Study, options: Options) -> dict[str, Study]:
+    """Each ``[[judging]]`` as a study of its own, by name."""
+    found: dict[str, Study] = {}
+    for number, spec in enumerate(study.judging, 1):
+        with prefixed(f"in judging #{number}"):
+            found[distinct(spec.name or _name(spec, options), found)] = _world(study, spec)
+    return found
+
+
+def judged(
+    others: Mapping[str, Study], books: Books, sizing: Basis, options: Options
+) -> pd.DataFrame:
+    parts = {}
+    for number, (name, world) in enumerate(others.items(), 1):
+        with prefixed(f"in judging #{number}"):
+            scenarios = fit_study(world, options).scenarios(world.scenarios, world.seed + 1)
+            basis = Basis(scenarios, sizing.interest, year=sizing.year)
+            valuations = {hedge: book.value(basis) for hedge, book in books.items()}
+            parts[name] = tabulate(books, valuations, world.comparison).drop(columns="bought")
+    return pd.concat(parts, names=["judged_on"]).reset_index()
+
+
+def backtested(
+    study: Study, mortality: Mortality, books: Books, sizing: Basis, options: Options
+) -> pd.DataFrame:
+    parts: dict[str, pd.DataFrame] = {}
+    for number, spec in enumerate(study.backtests, 1):
+        with prefixed(f"in backtests #{number}"):
+            name, table = _backtest(study, spec, mortality, books, sizing, options)
+        parts[distinct(name, parts)] = table
+    return pd.concat(parts, names=["observed"]).reset_index()
+
+
+def _name(spec: JudgingSpec, options: Options) -> str:
+    words = [options.label(spec.model)] if spec.model else []
+    words += [
+        f"other {key}" for key in ("fit", "data", "table", "adjustment") if key in given(spec)
+    ]
+    return listing(words + ["bootstrap"] * bool(spec.bootstrap)) or "fresh paths"
+
+
+def _world(study: Study, spec: JudgingSpec) -> Study:
+    changes: dict[str, Any] = {}
+    if spec.table is not None:
+        changes |= dict.fromkeys(("fit", "data", "model", "scenarios")) | {"mixture": ()}
+        changes["table"] = merged(study.table or TableSpec(), spec.table)
+    if spec.model or spec.fit:
+        changes |= {"model": spec.model, "fit": spec.fit, "mixture": (), "table": spec.table}
+    if spec.fit or spec.data:
+        changes["data"] = spec.data and merged(study.data or DataSpec(), spec.data)
+    if spec.adjustment is not None:
+        changes["adjustment"] = spec.adjustment
+    sampling = {k: x for k, x in given(spec).items() if k in attrs.fields_dict(ScenarioSpec)}
+    if sampling or (spec.table is None and (study.scenarios or spec.model or spec.fit)):
+        if spec.simulate is not None:
+            sampling |= {"levels": None, "weights": None}
+        changes["scenarios"] = attrs.evolve(
+            study.scenarios or ScenarioSpec(simulate=_PATHS), **sampling
+        )
+    # A population's own keys would prevail, and so leave it as it was.
+    for name, own in study.populations.items():
+        for key, its in (("data", own), ("table", own.table), ("adjustment", own.adjustment)):
+            if its and (asked := getattr(spec, key)) and given(asked).keys() & given(its).keys():
+                raise InputError(f"the population {name} has its own {key}; use another study.")
+        if own.fit and (spec.model or spec.data):
+            raise InputError(f"the population {name} has a saved fit; give it data instead.")
+    return attrs.evolve(study, **changes)
+
+
+def _backtest(
+    study: Study,
+    spec: BacktestSpec,
+    mortality: Mortality,
+    books: Books,
+    sizing: Basis,
+    options: Options,
+) -> tuple[str, pd.DataFrame]:
+    sources = _sources(study, spec, mortality)
+    if spec.table_year is None:
+        data = {name: read_data(each, options) for name, each in sources.items()}
+        last, note = max(x.years[-1] for x in data.values()), history.extent(data.values())
+        world = mortality.scenarios(
+            study.scenarios, study.seed, lambda part: history.outturn(part, data, sizing.year)
+        )
+        name = spans(range(sizing._start, last + 1))
+    else:
+        later: dict[Any, Scenarios] = {}
+        for population, each in sources.items():
+            table = TableSpec(source=each.source, sex=each.sex, year=spec.table_year)
+            later[population] = tables.given_table(table, population, options).scenarios
+        one = later[None] if None in later else Scenarios.by_population(later)
+        world = mortality.scenarios(study.scenarios, study.seed, lambda _: one)
+        name, note = f"the table of {spec.table_year}", ""
+    outcome = Basis(world, sizing.interest, year=sizing.year)
+    return name, history.paid_out(books, sizing, outcome, note)
+
+
+def _sources(study: Study, spec: BacktestSpec, mortality: Mortality) -> dict[str | None, DataSpec]:
+    for name in spec.populations.keys() - study.populations.keys():
+        raise InputError(f"there is no population {name!r}; {suggestion(name, study.populations)}")
+    own = {k: attrs.evolve(x, years=None) for k, x in study.data_specs().items()}
+    for key, table in study.table_specs().items():
+        own[key] = DataSpec(source=table.source, sex=mortality.tables[key].sex)
+    names: list[str | None] = [*study.populations] or [None]
+    found = {
+        name: merged(merged(own.get(name, DataSpec()), spec), spec.populations.get(str(name)))
+        for name in names
+    }
+    if any(each.source is None for each in found.values()):
+        raise InputError("a saved fit has no source of later data; add source.")
+    return found

@@ -1,0 +1,35 @@
+"""Duczkowski (2022), by way of the manual's example. Our file is a later release than his."""
+
+import pytest
+
+from support import WORLD_BANK, example, in_the_manual, shared
+
+
+@pytest.fixture(scope="module")
+def found():
+    return example("duczkowski.py", shared(WORLD_BANK))
+
+
+@pytest.mark.parametrize(
+    ("i", "parameters", "statistic", "p", "leg"),
+    [
+        (0, (0.3417, 0.1486), 2.110, 0.080, 1.8022),
+        (1, (5.889, 17.23), 0.884, 0.424, 1.8022),
+        (2, (0.2842, 0.0686), 2.385, 0.057, 1.4989),
+    ],
+)
+def test_the_table(found, i, parameters, statistic, p, leg):
+    law, row = found["laws"][i], found["table"].iloc[i]
+    ours = (*law.parameters.values(), law.anderson_darling, row["fixed_leg"])
+    assert ours == pytest.approx((*parameters, statistic, leg), rel=0.005)
+    # The paper rounds p to three decimals.
+    assert law.p_value == pytest.approx(p, abs=0.005 * p + 0.0005)
+    assert ("no mean" in row["note"]) == (law.law == "cauchy")
+    assert in_the_manual(f"{law.anderson_darling:.3f} ({law.p_value:.3f})", f"{ours[-1]:.4f}")
+
+
+def test_the_stable_law(found):
+    ours, papers = found["laws"][3], found["papers"]
+    assert (papers.anderson_darling, papers.p_value) == pytest.approx((0.843, 0.451), rel=0.005)
+    assert ours.log_likelihood >= papers.log_likelihood
+    assert ours.has_mean
