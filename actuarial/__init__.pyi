@@ -52,11 +52,13 @@ from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
+from .reading.sheets import read_sheets
 from .reading.sources import read_improvement, read_life_table, read_mortality
 from .reading.text import read_text
 from .registry.hookspecs import hookimpl
 from .registry.reader import Reader, Reading
 from .registry.registry import Registry
+from .storage.exporting import export
 from .storage.files import load, save
 
 __all__ = [
@@ -111,6 +113,7 @@ __all__ = [
     "checks",
     "compare",
     "compare_models",
+    "export",
     "fit_changes",
     "hookimpl",
     "least_variance_notionals",
@@ -124,6 +127,7 @@ __all__ = [
     "read_life_table",
     "read_mortality",
     "read_policies",
+    "read_sheets",
     "read_text",
     "reserve_adequacy",
     "save",

@@ -1,6 +1,8 @@
 """Pieces of messages."""
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
@@ -79,3 +81,18 @@ def count(number: float, noun: str) -> str:
 def sentence(message: object) -> str:
     """An error's message, fit to stand alone."""
     return str(message)[:1].upper() + str(message)[1:]
+
+
+def words(text: object) -> list[str]:
+    """In lower case and without accents, so that a label matches however it was typed."""
+    letters = unicodedata.normalize("NFKD", str(text).casefold().replace("\u0142", "l"))
+    return re.findall(r"[^\W_]+|[%\u2030]", re.sub("[\u0300-\u036f]", "", letters))
+
+
+def bare(text: object) -> str:
+    return "".join(words(text))
+
+
+def vocabulary(spellings: Mapping[str, str]) -> dict[str, str]:
+    """Each standard name by the bare form of its spellings, which are given between commas."""
+    return {bare(x): name for name, known in spellings.items() for x in (name, *known.split(","))}

@@ -11,8 +11,9 @@ from typing import Annotated
 import typer
 
 from actuarial._version import __version__
-from actuarial.cli import catalogue, hedges, summary
+from actuarial.cli import catalogue, flags, hedges, summary
 from actuarial.cli.fit import fit
+from actuarial.cli.inspection import inspect
 from actuarial.cli.terminal import reporting_warnings, show, tell, text
 from actuarial.errors import ActuarialError, InputError, prefixed
 from actuarial.registry.registry import Registry
@@ -71,16 +72,17 @@ def run(
         Path | None,
         typer.Option(metavar="DIR", help="Also write results.json and CSV tables to this folder."),
     ] = None,
-    json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON document instead of tables.")
-    ] = False,
+    excel: flags.Excel = False,
+    json: flags.Json = False,
 ) -> None:
     """Run a study and print its tables."""
-    output.check_folder(out)
+    output.check_folder(out, excel)
     with reporting_warnings() as warned, prefixed(str(study)):
         results = run_study(parse.load(study, Registry()))
     if out is not None:
-        output.write_folder(out, record.to_files(results, warned), inputs=results.files)
+        output.write_folder(
+            out, record.to_files(results, warned, excel=excel), inputs=results.files
+        )
     if json:
         sys.stdout.write(record.to_json(results, warned))
     else:
@@ -90,6 +92,7 @@ def run(
 
 
 app.command()(fit)
+app.command()(inspect)
 
 
 @app.command()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 import typer
 
-from actuarial.cli import fit_options
+from actuarial.cli import fit_options, flags
 from actuarial.cli.fit_results import FitResults
 from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.errors import ConvergenceError, DataWarning, InputError, prefixed, warn
@@ -25,7 +25,7 @@ _HEADLINE_AGE = 65
 
 def fit(
     source: Annotated[
-        str, typer.Argument(metavar="DATA", help="An HMD folder, a CSV file, or soa:1501.")
+        str, typer.Argument(metavar="DATA", help="A file, an HMD folder or zip, or soa:1501.")
     ],
     model: Annotated[
         list[str] | None,
@@ -70,15 +70,32 @@ def fit(
         float | None, typer.Option(metavar="B", help="Extend rates to old ages at this slope.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="For all random draws.")] = 1,
-    json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON document instead of tables.")
-    ] = False,
+    excel: flags.Excel = False,
+    column: flags.Column = None,
+    measure: flags.Measure = None,
+    unit: flags.Unit = None,
+    ungroup: flags.Ungroup = None,
+    exposures: flags.Exposures = None,
+    sheet: flags.Sheet = None,
+    decimal: flags.Decimal = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
 ) -> None:
     """Fit mortality models and compare them.
 
     For example: actuarial fit soa:1501 --ages 55-89 --years 1968-2007 -m cbd -m m7 --backtest 10
     """
-    output.check_folder(out)
+    output.check_folder(out, excel)
+    hints = flags.hints(
+        column,
+        measure=measure,
+        unit=unit,
+        ungroup=ungroup,
+        exposures=exposures,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
     if save is not None:
         output.check_file(save)
         if len(model or ()) > 1:
@@ -88,7 +105,7 @@ def fit(
         weights = fit_options.year_weights(year_weight or ())
         models = fit_options.models(model or ["lee-carter"], weights, Options(registry, Path()))
         ranges = fit_options.span(ages, "--ages"), fit_options.span(years, "--years")
-        data, reading = read_data(source, sex, *ranges, registry)
+        data, reading = read_data(source, sex, *ranges, registry, hints)
         if save is not None and save.resolve() in {path.resolve() for path in reading.files}:
             raise InputError(f"--save {save} would overwrite the data; give another name.")
         fits = comparison.fit_alike(models, data)
@@ -125,7 +142,9 @@ def fit(
         saved = None if save is None else files.to_bytes(fits[usable[0]], registry)
 
     if out is not None:
-        output.write_folder(out, results.to_files(projected, warned), inputs=reading.files)
+        output.write_folder(
+            out, results.to_files(projected, warned, excel=excel), inputs=reading.files
+        )
         tell(f"Wrote summary.json and CSV tables to {out}")
     if save is not None and saved is not None:
         output.write_file(save, saved)

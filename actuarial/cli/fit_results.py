@@ -17,6 +17,7 @@ from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.fit import GridFit
 from actuarial.mortality.model import FittedModel
 from actuarial.storage import tables
+from actuarial.storage.exporting import as_files
 from actuarial.study.record import RESULTS_FORMAT, describe_data, versions
 
 
@@ -54,7 +55,7 @@ class FitResults:
         return tables.to_json(document)
 
     def to_files(
-        self, projected: dict[str, dict[str, pd.DataFrame]], warnings: Sequence[str]
+        self, projected: dict[str, dict[str, pd.DataFrame]], warnings: Sequence[str], *, excel: bool
     ) -> dict[str, bytes]:
         """``summary.json`` comes last, as the mark of a complete set."""
         frames = {"comparison": self.comparison}
@@ -65,10 +66,9 @@ class FitResults:
             stems.append(_file_name(distinct(_file_name(name), stems)))
             for table, frame in (_estimates(fit) | projected.get(name, {})).items():
                 frames[f"{stems[-1]}-{table}"] = frame
-        files = {
-            f"{name}.csv": tables.to_csv(frame.reset_index(drop=not any(frame.index.names)))
-            for name, frame in frames.items()
-        }
+        files = as_files(
+            {k: tables.flat(x) for k, x in frames.items()}, "tables.xlsx" if excel else None
+        )
         return files | {"summary.json": self.to_json(warnings).encode()}
 
     def _comparison(self) -> RenderableType:

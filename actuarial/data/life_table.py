@@ -10,7 +10,9 @@ from actuarial._arrays import Floats, floats, keeps_read_only, read_only
 from actuarial._text import count
 from actuarial.data.ages import AGE, MAX_AGE
 from actuarial.data.by_age import ByAge
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
+
+_NEARLY_ALL_DEAD, _LAST_SINGLE_AGE, _END = 100, 110, 120
 
 
 @keeps_read_only
@@ -184,3 +186,18 @@ def _closed(q: Floats, first_age: int) -> Floats:
     if first_age + last > MAX_AGE:
         raise InputError(f"the table runs to age {first_age + last}; end it by age {MAX_AGE}.")
     return read_only(q[: last + 1])
+
+
+def through_open_group(q: Floats, first_age: int) -> Floats:
+    """A row an age. The last row stands for all ages above too, so its rate holds to the end."""
+    if (last := first_age + len(q) - 1) >= _LAST_SINGLE_AGE:
+        return np.concatenate([q[:-1], np.ones_like(q[-1:])])
+    if (q[-1] == 1).all() and last < _NEARLY_ALL_DEAD:
+        warn(
+            f"The table ends with the open group {last}+, so nobody lives past {last + 1}; "
+            "give that group's central rate m to carry it on.",
+            DataWarning,
+        )
+    return (
+        q if (q[-1] == 1).all() else np.concatenate([q, np.repeat(q[-1:], _END - 1 - last, axis=0)])
+    )

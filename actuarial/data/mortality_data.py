@@ -1,5 +1,6 @@
 """Observed mortality on a grid of ages and years."""
 
+from collections.abc import Mapping
 from typing import Self
 
 import attrs
@@ -11,7 +12,9 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
 from actuarial._text import listing, spans
 from actuarial.data.ages import AGE, YEAR, Span, within
+from actuarial.data.hints import Hints, Measure, Ungrouping, Unit
 from actuarial.data.sexes import named_sex
+from actuarial.data.standard import standardised
 from actuarial.data.tidy import TidyTable
 from actuarial.errors import InputError
 
@@ -71,13 +74,19 @@ class MortalityData:
         ages: Span | None = None,
         years: Span | None = None,
         source: str = "",
+        columns: Mapping[str, str] | None = None,
+        measure: Measure | None = None,
+        unit: Unit | None = None,
+        ungroup: Ungrouping | None = None,
     ) -> Self:
-        """Read a table with a row for each age and year.
+        """Read a table with a row for each age and year, or a grid of ages and years.
 
         Its columns are ``year``, ``age``, optionally ``sex``, and either ``deaths`` and
-        ``exposure``, or central rates ``m``, or probabilities ``q``, read as m = -log(1 - q).
+        ``exposure``, or central rates ``m``, or probabilities ``q``, read as m = -log(1 - q),
+        or ``survivors``. The last four options are as in `read_mortality`.
         """
-        table = TidyTable.of(frame)
+        hints = Hints(columns=columns, measure=measure, unit=unit, ungroup=ungroup)
+        table = TidyTable.of(standardised(frame, hints))
         grids = table.grids(sex=sex, ages=ages, years=years)
         if grids.years is None:
             raise InputError(

@@ -95,13 +95,11 @@ def _cells(given: Any, scenarios: Scenarios, population: str | None) -> pd.DataF
         raise InputError("the experience must hold deaths and exposure, not rates.")
     if "year" not in table.frame and scenarios.first_year is not None:
         raise InputError("the expected mortality changes with time; give the experience a year.")
-    cells = pd.DataFrame({name: table._numbers(name) for name in table.measures}, table.frame.index)
+    cells = pd.DataFrame({name: table.numbers(name) for name in table.measures}, table.frame.index)
     for name in table.measures:
-        table._refuse(
-            name, ~np.isfinite(cells[name].to_numpy()), "give a number, or remove the row"
-        )
-    ages, is_open = table._whole("age")
-    table._refuse(
+        table.refuse(name, ~np.isfinite(cells[name].to_numpy()), "give a number, or remove the row")
+    ages, is_open = table.ages()
+    table.refuse(
         "age",
         is_open & (cells["deaths"] + cells["exposure"] > 0).to_numpy(),
         "leave the open age group out",
@@ -111,8 +109,8 @@ def _cells(given: Any, scenarios: Scenarios, population: str | None) -> pd.DataF
         raise InputError(f"the experience has a {column} column; leave out that, or population=.")
     cells = cells.assign(
         age=ages,
-        year=table._whole("year")[0] if "year" in table.frame else None,
+        year=table.whole("year") if "year" in table.frame else None,
         population=table.frame[column].astype(str).to_numpy() if column else population,
-        duration=table._numbers("duration") if "duration" in table.frame else None,
+        duration=table.numbers("duration") if "duration" in table.frame else None,
     )
     return cells[cells["deaths"] + cells["exposure"] > 0]

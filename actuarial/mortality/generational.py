@@ -10,7 +10,7 @@ from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial.data.ages import AGE, YEAR
 from actuarial.data.by_age import ByAge
-from actuarial.data.life_table import LifeTable, scaled
+from actuarial.data.life_table import LifeTable, scaled, through_open_group
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.mortality.scenarios import Cohort, Scenarios, View
@@ -60,9 +60,9 @@ class Improved(View):
 
 def from_grid(frame: pd.DataFrame | MortalityData, hold_last_year: bool) -> Scenarios:
     if isinstance(data := frame, MortalityData):
-        frame = pd.DataFrame(-np.expm1(-data.rates), data.ages, data.years)
-        if data.open_ended:
-            frame.iloc[-1] = 1.0
+        rates, first = -np.expm1(-data.rates), int(data.ages[0])
+        rates = through_open_group(rates, first) if data.open_ended else rates
+        frame = pd.DataFrame(rates, range(first, first + len(rates)), data.years)
     q = ByAge.of(frame, "the grid", "year")
     YEAR.clean("each year of the grid", q.first_column)
     q.refuse((q.values < 0) | (q.values > 1), "q", "year", "give probabilities from 0 to 1")

@@ -5,10 +5,15 @@ from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats, floats, read_only
+from actuarial._limits import check_limit
 from actuarial._text import count
 from actuarial.errors import InputError
 
-SCENARIO_COUNT = checks.whole(at_least=1, at_most=10**8)
+
+def scenario_count(n: int) -> int:
+    n = int(checks.whole(at_least=1).clean("the number of scenarios", n))
+    check_limit("SCENARIOS", n, "{} scenarios are asked for")
+    return n
 
 
 def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:

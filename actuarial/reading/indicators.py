@@ -1,5 +1,7 @@
 """One country's series from a file of indicators."""
 
+from typing import NoReturn
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from actuarial._problems import Problems
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError
 from actuarial.reading.columns import numbers
-from actuarial.reading.sources import Source, naming, read
+from actuarial.reading.dispatch import Source, by_content, naming
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
 
@@ -20,13 +22,17 @@ def read_indicator(
     Years with no value at either end are left out; any between them are NaN.
     """
     with naming(source):
-        return indicator_of(read(source, registry)[0], country)
+        return indicator_of(by_content(source, registry, not_indicators)[0], country)
+
+
+def not_indicators(_: object = None) -> NoReturn:
+    raise InputError("this is not a file of indicators; give the World Bank's download.")
 
 
 def indicator_of(reading: Reading, country: str) -> "pd.Series[float]":
     frame = reading.frame
     if not {"country", "code", "indicator", "year", "value"} <= set(frame):
-        raise InputError("this is not a file of indicators; give the World Bank's CSV download.")
+        not_indicators()
     names = frame[["code", "country"]].apply(lambda column: column.str.strip().str.lower())
     rows = frame[(names == str(country).lower()).any(axis=1).to_numpy()]
     if rows.empty:

@@ -1,62 +1,107 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
-import posixpath
-import re
 import zipfile
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import attrs
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from actuarial._text import listing, suggestion
+from actuarial._limits import check_limit
+from actuarial._text import suggestion
 from actuarial.errors import InputError
+from actuarial.reading import xlsx
+from actuarial.reading.archives import DAMAGE, check_unpacked
 from actuarial.reading.cells import Cells
-from actuarial.reading.header import Header, Rows
-
-# A cell that holds an error such as #N/A, or a formula that was never calculated.
-_NO_VALUE = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f\b[^<]*(?:</f>)?)?(?:<v>([^<]*))?|'
-    rb'(?![^>]* t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)'
-)
-_BLOCK = 2**24
+from actuarial.reading.header import WITHIN, Header, Row, Rows, footer
 
 STORED = "\0"
 """Ends a fraction that was stored as a number, and so says nothing of how text is to be read."""
 
-_Broken = dict[int, list[tuple[int, str]]]
+
+@attrs.frozen
+class Workbook:
+    """Use it within `opened`, which turns the reader's failures into clear errors."""
+
+    path: Path
+    book: CalamineWorkbook
+
+    @property
+    def names(self) -> list[str]:
+        return [x.name for x in self.book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
+
+    def sheet(self, name: str) -> tuple[Any, Iterator[Row]]:
+        broken = xlsx.examined(self.path, name)
+        own = self.book.get_sheet_by_name(name)
+        return own, _rows(own, broken)
 
 
-def read(path: Path, header: Header, sheet: str | None) -> Cells:
+@contextmanager
+def opened(path: Path) -> Iterator[Workbook]:
     try:
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                check_unpacked(archive)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        names = [x.name for x in book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
-        if sheet is not None and sheet not in names:
-            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, names)}")
-        tables = {}
-        for name in names if sheet is None else [sheet]:
-            own = book.get_sheet_by_name(name)
-            rows = _rows(own, _without_values(path, name))
-            if (found := header.find(rows)) is not None:
-                tables[name] = found[1], _unmerged(rows, own, [*map(header.meaning, found[1])])
-    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError) as error:
+        yield Workbook(path, book)
+    except InputError:
+        raise
+    except BaseException as error:
+        # A panic in the reader is no Exception, and its class cannot be imported.
+        known = isinstance(error, (CalamineError, ElementTree.ParseError, *DAMAGE))
+        if not known and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"this is not a workbook that can be read ({error}); unpack an archive, remove any "
             "password, or save it again."
         ) from None
+
+
+def read(path: Path, header: Header, sheet: str | None) -> dict[str, Cells]:
+    """Each sheet that holds such a table."""
+    tables = {}
+    with opened(path) as book:
+        if sheet is not None and sheet not in book.names:
+            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, book.names)}")
+        for name in book.names if sheet is None else [sheet]:
+            own, rows = book.sheet(name)
+            top = list(islice(rows, WITHIN))
+            if (found := header.find(top)) is None:
+                continue
+            start = found[1] + 1
+            names = [cell.strip().removesuffix(STORED) for cell in top[start - 1][1]]
+            check_limit("COLUMNS", len(names), "it has {} columns")
+            notes: list[list[str]] = []
+            meanings = header.meanings(names)
+            body = _unmerged(_until_notes(chain(top[start:], rows), meanings, notes), own, meanings)
+            cells = Cells.of(names, body, "row", False)
+            tables[name] = cells.framed(top[:start], notes, format="workbook", sheet=name)
     if not tables:
         raise InputError(f"no header row was found; give a sheet one such as {header.example}.")
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {listing(map(repr, tables))} all hold such a table; set sheet."
-        )
-    return Cells.of(*tables.popitem()[1], "row", False)
+    return tables
 
 
-def _rows(sheet: Any, broken: _Broken) -> Iterator[tuple[int, list[str]]]:
+def _until_notes(rows: Rows, meanings: Sequence[str | None], notes: list[list[str]]) -> Rows:
+    """The rows that follow the table are put in ``notes``."""
+    held: deque[Row] = deque()
+    for row in rows:
+        held.append(row)
+        if len(held) > WITHIN:
+            yield held.popleft()
+    last = [cells for _, cells in held]
+    end = len(last) - footer(last, meanings)
+    notes += last[end:]
+    yield from islice(held, end)
+
+
+def _rows(sheet: Any, broken: xlsx.Broken) -> Iterator[Row]:
     if sheet.start is None:
         return
     # Rows are counted from the top of the sheet, but columns from the first that is used.
@@ -68,7 +113,7 @@ def _rows(sheet: Any, broken: _Broken) -> Iterator[tuple[int, list[str]]]:
         yield number, cells
 
 
-def _unmerged(rows: Rows, sheet: Any, meanings: list[str | None]) -> Rows:
+def _unmerged(rows: Rows, sheet: Any, meanings: Sequence[str | None]) -> Rows:
     """A merged cell's later rows read as empty, which means a default."""
     covered = {
         row + 1
@@ -90,35 +135,3 @@ def _text(cell: object) -> str:
             return str(int(cell))
         return repr(cell) + STORED
     return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
-
-
-def _without_values(path: Path, sheet: str) -> _Broken:
-    """Such cells' columns and errors, by row. The reader calls them empty: a default."""
-    found: _Broken = {}
-    if not zipfile.is_zipfile(path):
-        return found
-    with zipfile.ZipFile(path) as archive:
-        if (member := _member(archive, sheet)) is None:
-            return found
-        with archive.open(member) as file:
-            rest = b""
-            while block := file.read(_BLOCK):
-                whole, _, rest = (rest + block).rpartition(b"</row>")
-                for letters, row, error in (
-                    _NO_VALUE.findall(whole) if b'"e"' in whole or b"<f" in whole else ()
-                ):
-                    column = sum(26**i * (x - 64) for i, x in enumerate(reversed(letters))) - 1
-                    found.setdefault(int(row), []).append((column, error.decode() or "#NO VALUE"))
-    return found
-
-
-def _member(archive: zipfile.ZipFile, sheet: str) -> str | None:
-    """Where an xlsx file keeps a sheet."""
-    parts = ["xl/workbook.xml", "xl/_rels/workbook.xml.rels"]
-    if not set(parts) <= set(archive.namelist()):
-        return None
-    book, links = (ElementTree.fromstring(archive.read(part)) for part in parts)
-    own = next((x.attrib for x in book.iterfind("{*}sheets/*") if x.get("name") == sheet), {})
-    ids = [value for key, value in own.items() if key.endswith("}id")]
-    targets = (posixpath.join("xl", x.get("Target", "")) for x in links if x.get("Id") in ids)
-    return next((x.lstrip("/") for x in targets if x.lstrip("/") in archive.namelist()), None)

@@ -1,6 +1,7 @@
 """The base class of file readers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from pathlib import Path
 
 import attrs
@@ -13,14 +14,18 @@ class Reading:
 
     Attributes:
         frame: A long table with the columns that `MortalityData.from_frame` takes. Its index
-            labels rows in messages, so name it ``line`` if it holds line numbers.
+            labels rows in messages, so name it ``line`` if it holds line numbers. A source
+            with several tables tells them apart in a column ``sheet``. Yield curves have
+            ``country``, ``code``, ``maturity`` and ``rate``.
         description: Whose data these are, in a phrase.
         files: Every file that was read, so that a study can record its checksum.
+        facts: How it was read, such as its ``layout``, for ``actuarial inspect`` to show.
     """
 
     frame: pd.DataFrame
     description: str
     files: tuple[Path, ...] = ()
+    facts: Mapping[str, str] = attrs.field(factory=dict)
 
 
 class Reader(ABC):

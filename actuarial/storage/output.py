@@ -10,8 +10,10 @@ from pathlib import Path
 from actuarial.errors import InputError
 
 
-def check_folder(folder: Path | None) -> None:
+def check_folder(folder: Path | None, excel: bool) -> None:
     """Before the work, so that none is lost."""
+    if excel and folder is None:
+        raise InputError("--excel needs a folder to write to; add --out.")
     if folder is not None and os.path.isfile(folder):  # noqa: PTH113 - unlike Path's, it never raises
         raise InputError(f"--out {folder} is a file; name a folder.")
 

@@ -7,14 +7,16 @@ from typing import Any, Literal, TypeVar
 import attrs
 
 from actuarial.contracts.interest import Interest
+from actuarial.data.hints import Hints, Mark, Unit
 from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
 
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
+_OF_A_FILE = ("country", "sheet", "unit", "decimal", "encoding")
 
 
 @attrs.frozen(kw_only=True)
-class TableSpec:
+class TableSpec(Hints):
     source: str | None = None
     sex: str | None = None
     year: int | None = None
@@ -49,7 +51,11 @@ class InterestSpec:
     rate: float | None = None
     force: float | None = None
     curve: Path | Mapping[float, float] | None = None
+    country: str | None = None
     sheet: str | None = None
+    unit: Unit | None = None
+    decimal: Mark | None = None
+    encoding: str | None = None
     compounding: Literal["annual", "continuous"] | None = None
     interpolation: Literal["flat-forward", "linear"] | None = None
     extrapolation: Literal["flat-forward", "flat-spot"] | None = None
@@ -62,8 +68,10 @@ class InterestSpec:
         curve = options.pop("curve", None)
         if isinstance(curve, Path):
             interest = read_curve(curve, **options)
-        elif "sheet" in options or (curve is None and len(options) > 1):
-            stray = [*options][-1] if curve is None else "sheet"
+        elif (of_file := [x for x in _OF_A_FILE if x in options]) or (
+            not curve and len(options) > 1
+        ):
+            stray = (of_file or [*options])[-1]
             raise InputError(f"{stray} is for a curve, or its file; remove it.")
         else:
             interest = (

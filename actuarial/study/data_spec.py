@@ -2,9 +2,11 @@
 
 import attrs
 
+from actuarial.data.hints import Hints
+
 
 @attrs.frozen(kw_only=True)
-class DataSpec:
+class DataSpec(Hints):
     source: str | None = None
     sex: str | None = None
     ages: tuple[int, ...] | None = None

@@ -6,7 +6,8 @@ from actuarial.data.ages import within
 from actuarial.errors import prefixed
 from actuarial.hedging.change_laws import fit_changes
 from actuarial.hedging.expectancy_swap import life_expectancy_swap
-from actuarial.reading.indicators import indicator_of
+from actuarial.reading.dispatch import by_content
+from actuarial.reading.indicators import indicator_of, not_indicators
 from actuarial.registry.options import Options
 from actuarial.study import tables
 from actuarial.study.hedging_spec import ExpectancySwapSpec
@@ -15,7 +16,9 @@ from actuarial.study.spec import Study
 
 def priced(spec: ExpectancySwapSpec, study: Study, options: Options) -> pd.DataFrame:
     with prefixed("in life_expectancy_swap"):
-        reading = tables.read(spec.source, options)
+        reading = tables.recorded(
+            spec.source, options, lambda name: by_content(name, options.registry, not_indicators)
+        )
         with prefixed(spec.source):
             index = indicator_of(reading, spec.country)
             first, last = within(spec.years, "years", index.index[0], index.index[-1])

@@ -114,7 +114,7 @@ def _backtest(
     else:
         later: dict[Any, Scenarios] = {}
         for population, each in sources.items():
-            table = TableSpec(source=each.source, sex=each.sex, year=spec.table_year)
+            table = merged(TableSpec(year=spec.table_year), each)
             later[population] = tables.given_table(table, population, options).scenarios
         one = later[None] if None in later else Scenarios.by_population(later)
         world = mortality.scenarios(study.scenarios, study.seed, lambda _: one)
@@ -128,7 +128,9 @@ def _sources(study: Study, spec: BacktestSpec, mortality: Mortality) -> dict[str
         raise InputError(f"there is no population {name!r}; {suggestion(name, study.populations)}")
     own = {k: attrs.evolve(x, years=None) for k, x in study.data_specs().items()}
     for key, table in study.table_specs().items():
-        own[key] = DataSpec(source=table.source, sex=mortality.tables[key].sex)
+        own[key] = merged(DataSpec(sex=mortality.tables[key].sex), table)
+    if spec.source is not None:
+        own = {k: DataSpec(sex=x.sex, ages=x.ages) for k, x in own.items()}
     names: list[str | None] = [*study.populations] or [None]
     found = {
         name: merged(merged(own.get(name, DataSpec()), spec), spec.populations.get(str(name)))

@@ -110,7 +110,7 @@ def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
 
 
 def read_data(spec: DataSpec, options: Options) -> MortalityData:
-    reading = tables.read(str(spec.source), options)
+    reading = tables.read(str(spec.source), options, spec)
     with prefixed(tables.located(str(spec.source), options)):
         return MortalityData.from_frame(
             reading.frame,

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from actuarial._limits import check_limit
 from actuarial.errors import InputError
 from actuarial.reading.text import read_text
 from actuarial.registry.options import Options
@@ -26,11 +27,14 @@ def load(path: Path, registry: Registry) -> ParsedStudy:
     text = read_text(path)
     try:
         table = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except RecursionError:
+        raise InputError("its lists or tables are nested far too deeply; flatten them.") from None
+    except ValueError as error:
         cure = "correct that line"
         if re.search("escape|hex value", str(error), re.I):
             cure = "write a path with / in place of \\, or in single quotes"
         raise InputError(f"this is not valid TOML: {error}; {cure}.") from None
+    check_limit("NESTING", _depth(table), "its lists and tables are nested {} deep")
     parsed = parse(table, path.parent, registry)
     parsed.options.files.insert(0, path)
     return parsed
@@ -49,3 +53,11 @@ def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStud
     if isinstance(populations := table.get("populations"), dict) and populations:
         options.context["populations"] = tuple(populations)
     return ParsedStudy(options.build(table, Study), options)
+
+
+def _depth(table: dict[str, Any]) -> int:
+    depth, level = 0, list[Any]([table])
+    while level := [x for x in level if isinstance(x, dict | list)]:
+        depth += 1
+        level = [x for each in level for x in (each.values() if isinstance(each, dict) else each)]
+    return depth

@@ -13,6 +13,7 @@ import pandas as pd
 from actuarial._version import __version__
 from actuarial.data.mortality_data import MortalityData
 from actuarial.storage import tables
+from actuarial.storage.exporting import as_files
 from actuarial.study.run import Results
 
 RESULTS_FORMAT = 1
@@ -99,15 +100,15 @@ def describe_data(data: MortalityData | None, sex: str | None) -> dict[str, Any]
     }
 
 
-def to_files(results: Results, warnings: Sequence[str]) -> dict[str, bytes]:
+def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[str, bytes]:
     """File names and contents. ``results.json`` comes last, as the mark of a complete set."""
-    return {
-        "comparison.csv": tables.to_csv(results.comparison.reset_index()),
-        "conditional.csv": tables.to_csv(results.valuation.conditional.reset_index()),
-        "trades.csv": tables.to_csv(_trades(results)),
-        **{f"{name}.csv": tables.to_csv(table) for name, table in results.analyses.items()},
-        "results.json": to_json(results, warnings).encode(),
+    frames = {
+        "comparison": results.comparison.reset_index(),
+        "conditional": results.valuation.conditional.reset_index(),
+        "trades": _trades(results),
     }
+    files = as_files(frames | results.analyses, "results.xlsx" if excel else None)
+    return files | {"results.json": to_json(results, warnings).encode()}
 
 
 def _trades(results: Results) -> pd.DataFrame:

@@ -1,19 +1,21 @@
 """A study's sources, and its given tables."""
 
 import re
+from collections.abc import Callable
 
 import attrs
+import pandas as pd
 
+from actuarial.data.hints import Hints
 from actuarial.data.life_table import LifeTable
 from actuarial.data.sexes import named_sex, standard_sex
-from actuarial.data.tidy import column_meaning
 from actuarial.errors import InputError, prefixed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.mortality.table import as_scenarios
-from actuarial.reading import sources
+from actuarial.reading import dispatch, sources
 from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
-from actuarial.study.basis_spec import TableSpec
+from actuarial.study.basis_spec import TableSpec, merged
 
 
 @attrs.frozen
@@ -28,18 +30,26 @@ def located(source: str, options: Options) -> str:
     return source if re.match(r"[A-Za-z][\w+-]+:|~/", source) else str(options.folder / source)
 
 
-def read(source: str, options: Options) -> Reading:
+def read(source: str, options: Options, hints: Hints | None = None) -> Reading:
+    """Mortality, as a standard table."""
+    own = merged(Hints(), hints)
+    if own.exposures is not None:
+        own = attrs.evolve(own, exposures=located(own.exposures, options))
+    return recorded(source, options, lambda name: dispatch.read(name, options.registry, own))
+
+
+def recorded(source: str, options: Options, reader: Callable[[str], dispatch.Found]) -> Reading:
     """``options`` is told of the files and plugins that are used."""
-    with sources.naming(source := located(source, options)):
-        reading, reader = sources.read(source, options.registry)
+    with dispatch.naming(source := located(source, options)):
+        reading, entry = reader(source)
     options.files += reading.files
-    if reader is not None:
-        options.plugins[reader.cls] = reader
+    if entry is not None:
+        options.plugins[entry.cls] = entry
     return reading
 
 
 def given_table(spec: TableSpec, population: str | None, options: Options) -> Given:
-    reading = read(str(spec.source), options)
+    reading = read(str(spec.source), options, spec)
     with prefixed(str(spec.source)):
         sex, held = _sex_in(reading, spec, population), _sexes(reading)
         words = ", ".join(str(x) for x in (reading.description, sex, spec.year) if x)
@@ -49,7 +59,7 @@ def given_table(spec: TableSpec, population: str | None, options: Options) -> Gi
             return Given(
                 Scenarios.from_grid(q, hold_last_year=hold), f"{words}, by age and year", sex
             )
-        if spec.year and "year" not in map(column_meaning, reading.frame):
+        if spec.year and "year" not in reading.frame:
             raise InputError(
                 "it has no years for year to choose from; "
                 "the year of the valuation goes at the top of the study."
@@ -86,6 +96,4 @@ def _sex_in(reading: Reading, spec: TableSpec, population: str | None) -> str | 
 
 
 def _sexes(reading: Reading) -> list[str]:
-    frame = reading.frame
-    columns = [frame[name] for name in frame if column_meaning(name) == "sex"]
-    return sorted({standard_sex(label) for each in columns for label in each.unique()})
+    return sorted(set(map(standard_sex, reading.frame.get("sex", pd.Series()).unique())))

@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 import actuarial_plugins as builtin
 from actuarial import hookimpl
+from actuarial_plugins.readers.eiopa import Eiopa
 from actuarial_plugins.readers.hmd import HumanMortalityDatabase
+from actuarial_plugins.readers.ons import OfficeForNationalStatistics
 from actuarial_plugins.readers.soa import SocietyOfActuaries
+from actuarial_plugins.readers.ssa import SocialSecurityAdministration
 from actuarial_plugins.readers.statistics_poland import StatisticsPoland
 from actuarial_plugins.readers.world_bank import WorldBank
 
@@ -80,4 +83,7 @@ def register_readers(register: Register) -> None:
     register("hmd", HumanMortalityDatabase)
     register("soa", SocietyOfActuaries)
     register("statistics-poland", StatisticsPoland)
+    register("ons", OfficeForNationalStatistics)
+    register("ssa", SocialSecurityAdministration)
+    register("eiopa", Eiopa)
     register("world-bank", WorldBank)

@@ -40,7 +40,13 @@ def test_a_flat_curve_is_a_flat_rate(rate):
 
 
 @pytest.mark.parametrize(
-    "text", ["Maturity,Spot rate\n10,0.04\n2,0.02\n", "term;rate\n2;2,0%\n10;4 %\n"]
+    "text",
+    [
+        "Maturity,Spot rate\n10,0.04\n2,0.02\n",
+        "term;rate\n2;2,0%\n10;4 %\n",
+        "Laufzeit;Zinssatz in %\n24M;2,0\n10Y;4\n\nQuelle: wir\n",
+        "tenor,rate (%)\n2,2%\n10,4%\n",
+    ],
 )
 def test_files(tmp_path, text):
     (tmp_path / "curve").write_text(text)
@@ -50,7 +56,7 @@ def test_files(tmp_path, text):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("1,3.1", "at maturity 1: rate=3.1 would mean 310%"),
+        ("1,3.1", "line 2 has a rate of 3.1.*set unit"),
         ("1,0.03\n1,0.04", "given twice"),
         ("1,0.03\n2,", "line 3, column 'rate' is empty"),
         ("0,0.03", "maturity must be above 0"),

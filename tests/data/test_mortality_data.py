@@ -44,10 +44,11 @@ def test_probabilities_become_central_rates():
     assert data.rates[:, 1].tolist() == pytest.approx([-math.log(0.7), math.inf])
 
 
-def test_a_column_called_rate_is_read_as_m_with_a_warning():
-    with pytest.warns(act.DataWarning, match="central rates"):
-        data = act.MortalityData.from_frame(frame(deaths=None, rate=[0.1, 0.2, 0.3, 0.4]))
-    assert data.rates[0, 0] == 0.1
+def test_a_column_called_rate_could_be_q_or_m():
+    table = frame(deaths=None, rate=[0.1, 0.2, 0.3, 0.4])
+    with pytest.raises(act.InputError, match="set measure"):
+        act.MortalityData.from_frame(table)
+    assert act.MortalityData.from_frame(table, measure="m").rates[0, 0] == 0.1
 
 
 def test_sexes_are_chosen_or_added():
@@ -84,7 +85,8 @@ def test_select_is_inclusive(data):
         ({"deaths": [1, 2, "many", 4]}, "row 2: deaths is 'many'"),
         ({"deaths": [1, 2, math.inf, 4]}, "age 60 in 2001"),
         ({"deaths": None, "q": [1, 2, 3, 4]}, "row 1: q is '2'"),
-        ({"deaths": None}, "name them year, age"),
+        ({"deaths": None}, "exposure alone"),
+        ({"age": None}, "name them year, age"),
         ({"year": None, "age": [1, 2, 3, 4]}, "no year column"),
         ({"age": [60, 61, 60, 60]}, "row 3: .* an earlier row"),
         ({"age": [60, 61, 60, 62]}, "lacks 2 rows, the first for age 61 in 2001"),
@@ -92,7 +94,8 @@ def test_select_is_inclusive(data):
         ({"age": ["60-64", "65-69"] * 2}, "row 0: age is '60-64'"),
         ({"age": [60, 60.5, 60, 61]}, "row 1: age is '60.5'"),
         ({"age": ["60+", 61, 60, 61]}, "only the last age"),
-        ({"year": [2000, 2000, 2001, 20010]}, "no rows for year 2002-20009"),
+        ({"year": [2000, 2000, 2001, 20010]}, "row 3: year is '20010'"),
+        ({"year": [2000, 2000, 2001, 2010]}, r"no rows for year 2002-2009 \(row 3"),
         ({"year": [2000, None, 2001, 2001]}, "row 1: year"),
         ({"sex": ["f", "f", None, "f"]}, "row 2: sex"),
         ({"Deaths ": [1, 2, 3, 4]}, "both give deaths"),

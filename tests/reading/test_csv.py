@@ -66,8 +66,8 @@ def test_numbers_survive_to_the_last_digit(read, numbers):
     ("content", "message"),
     [
         ("", "empty"),
-        ("<html>Log in</html>", "no header row"),
-        (b"PK\x03\x04\x00\x00", "not a workbook that can be read"),
+        ("<html>Log in</html>", "login page"),
+        (b"PK\x03\x04\x00\x00", "cut short or damaged"),
         (b"\x1f\x8b\x08\x00\x00", "not a text file"),
         (b"PAR1\x00", "Parquet file is damaged"),
         (PLAIN.replace("1200.5", '"1200.5'), "quote that opens near line 2"),
@@ -95,7 +95,7 @@ def test_damage_gives_data_or_a_clear_error(read, at, junk, cut):
 
 def test_life_tables_from_q_or_m(read):
     assert list(read("age,m,q\n60,9,0.1\n", act.read_life_table).death_probabilities) == [0.1, 1]
-    table = read("age,mx\n60,0.1\n61+,0.2\n", act.read_life_table)
+    table = read("age,mx\n109,0.1\n110+,0.2\n", act.read_life_table)
     assert list(table.death_probabilities) == pytest.approx([1 - math.exp(-0.1), 1])
     with pytest.raises(act.InputError, match="no rate is given at age 61"):
         read("age,q\n60,0.1\n61,\n", act.read_life_table)

@@ -1,3 +1,6 @@
+import shutil
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -100,3 +103,101 @@ def test_damaged_folders(tmp_path, exposures, message):
 def test_deaths_alone_are_not_taken_for_rates(tmp_path):
     with pytest.raises(act.InputError, match="give a folder"):
         act.read_mortality(folder(tmp_path, Deaths=DEATHS) / "Deaths_1x1.txt", sex="male")
+
+
+def test_a_zip_of_files_with_any_names(tmp_path):
+    with zipfile.ZipFile(tmp_path / "download", "w") as archive:
+        for name, text in {
+            "../a": EXPOSURES,
+            "RUR/STATS/b": DEATHS,
+            "c": RATES,
+            "readme": "Hello",
+        }.items():
+            archive.writestr(name, text)
+        archive.writestr("d", hmd("Exposure to risk", layout="cohort 1x1"))
+    data = act.read_mortality(tmp_path / "download", sex="male")
+    assert (data.deaths[0, 0], data.exposures[0, 0]) == (2, 200)
+    assert [each.name for each in tmp_path.iterdir()] == ["download"]
+
+
+def untitled(text):
+    return text.split("\n", 2)[2]
+
+
+def test_files_without_their_titles(tmp_path):
+    named = folder(tmp_path / "named", Deaths=untitled(DEATHS), Exposures=untitled(EXPOSURES))
+    renamed = folder(tmp_path / "renamed", b=untitled(DEATHS), a=untitled(EXPOSURES))
+    with pytest.warns(act.DataWarning, match="b_1x1.txt was read as deaths"):
+        found = [act.read_mortality(renamed, sex="male")]
+    found.append(act.read_mortality(named, sex="male"))
+    found.append(
+        act.read_mortality(renamed / "b_1x1.txt", exposures=renamed / "a_1x1.txt", sex="male")
+    )
+    assert [(x.deaths[0, 0], x.exposures[0, 0]) for x in found] == [(2, 200)] * 3
+
+    (tmp_path / "x").write_text(untitled(shared("data/hmd/POL/Mx_1x1.txt").read_text()))
+    own = act.read_mortality(shared("data/hmd/POL/Mx_1x1.txt"), sex="male")
+    np.testing.assert_array_equal(act.read_mortality(tmp_path / "x", sex="male").rates, own.rates)
+
+
+@pytest.mark.parametrize(
+    ("exposures", "message"),
+    [
+        (
+            hmd("Exposure to risk", country="Elbonia"),
+            "for Ruritania, but the exposures for Elbonia",
+        ),
+        (hmd("Exposure to risk", years=(2001, 2002)), "line 4: .* the exposures have no such row"),
+        (DEATHS, "measure is 'exposure', but this holds deaths"),
+    ],
+)
+def test_two_files_that_do_not_belong_together(tmp_path, exposures, message):
+    folder(tmp_path, a=DEATHS, b=exposures)
+    with pytest.raises(act.InputError, match=message):
+        act.read_mortality(tmp_path / "a_1x1.txt", exposures=tmp_path / "b_1x1.txt", sex="male")
+
+
+def test_populations_stand_for_exposures_across_a_change_of_border(tmp_path):
+    for name in ("Deaths_1x1.txt", "Population.txt"):
+        shutil.copyfile(shared(f"data/hmd/USA/{name}"), tmp_path / name)
+    ranges = {"sex": "female", "ages": (1, 80), "years": (1957, 1960)}
+    with pytest.warns(act.DataWarning, match="no exposures"):
+        found = act.read_mortality(tmp_path, **ranges).exposures
+    # Alaska and Hawaii added half a per cent, of which a wrong pairing would leave half.
+    published = act.read_mortality(shared("data/hmd/USA"), **ranges).exposures
+    assert found.sum(axis=0) == pytest.approx(published.sum(axis=0), rel=5e-4)
+    with pytest.raises(act.InputError, match="holds population counts"):
+        act.read_mortality(tmp_path / "Population.txt", sex="female")
+
+
+@pytest.mark.parametrize(("method", "error"), [("spline", 0.03), ("constant", 0.15)])
+def test_ungrouping_keeps_each_total_and_comes_near_the_single_ages(method, error):
+    path, ranges = shared("data/hmd/CZE"), {"sex": "male", "years": (2000, 2019), "ages": (50, 89)}
+    single = act.read_mortality(path, **ranges)
+    found = act.read_mortality(
+        path / "Deaths_5x1.txt", exposures=path / "Exposures_5x1.txt", ungroup=method, **ranges
+    )
+    for name in ("deaths", "exposures"):
+        ours, theirs = (getattr(x, name).reshape(8, 5, 20).sum(axis=1) for x in (found, single))
+        assert ours == pytest.approx(theirs, abs=0.03)  # the files have two decimals
+    assert np.abs(np.log(found.rates / single.rates)).mean() < error
+
+
+def test_an_abridged_life_table_keeps_its_survivors_and_expectancy():
+    path = shared("data/hmd/CZE/fltper_5x1.txt")
+    years, alive, expectancy = np.genfromtxt(path, skip_header=3, usecols=(0, 5, 9)).T
+    table = act.read_life_table(path, year=2019, ungroup="spline")
+    edges = [0, 1, *range(5, 111, 5)]
+    assert 1e5 * table.survival(0)[edges] == pytest.approx(alive[years == 2019], abs=2)
+    assert table.life_expectancy(65) == pytest.approx(expectancy[years == 2019][14], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "name", ["POL/Mx_1x1", "BEL/Mx_1x1", "ISL/Mx_1x1", "POL/mltper_1x1", "POL/bltper_1x1"]
+)
+def test_real_rates_match_their_raw_column(name):
+    path = shared(f"data/hmd/{name}.txt")
+    data = act.read_mortality(path, sex="female" if "Mx" in name else None)
+    np.testing.assert_array_equal(
+        data.rates.T.ravel(), np.genfromtxt(path, skip_header=3, usecols=2)
+    )

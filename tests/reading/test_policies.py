@@ -282,6 +282,9 @@ def test_age_rules(rule, expected):
         "%m/%d/%Y",
         "%d-%b-%Y",
         "%B %d, %Y",
+        "%d/%m/%y",
+        "%d-%b-%y",
+        "%d. %m. %Y",
         None,
     ],
 )
@@ -294,7 +297,9 @@ def test_dates_as_people_write_them(form):
     ("births", "options", "message"),
     [
         (["03/11/1960"], {}, "could be day or month first"),
-        (["03/11/60"], {}, "four-digit year"),
+        (["03/11/60"], {}, "could be day or month first"),
+        (["23.11.10", "23.11.60"], {}, "either century; set born_from"),
+        (["23.11.10"], {"born_from": 1930}, "any part could be the year"),
         (["1961-02-29"], {}, "give a real date"),
         ([22000], {}, "give a real date"),
         (["2020-01-05"], {}, "up to the valuation date"),
@@ -371,3 +376,67 @@ def test_damage_gives_a_book_or_a_clear_error(read, at, junk, cut):
         warnings.simplefilter("ignore", act.DataWarning)
         held = read(FILE.encode()[:at] + junk + FILE.encode()[at + cut :]).holdings()
         assert (held.amount >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("birth", "options"),
+    [
+        ("3rd July 1960", {}),
+        ("3 lipca 1960 r.", {}),
+        ("3. července 1960", {}),
+        ("3. Juli 1960", {}),
+        ("3 VII 1960", {}),
+        ("22100", {"date_format": "excel"}),
+        ("60-07-03", {"date_format": "%y-%m-%d"}),
+    ],
+)
+def test_the_third_of_july_1960(birth, options):
+    for date, rule in (("2019-12-31", "nearest-birthday"), ("2020-01-01", "last-birthday")):
+        assert ages([birth], valuation_date=date, age_rule=rule, **options) == [59]
+    assert ages([birth], valuation_date="2019-12-31", age_rule="next-birthday", **options) == [60]
+
+
+def test_centuries():
+    assert ages(["23.11.03", "23.11.60", "23.11.25"]) == [16, 59, 94]
+    assert ages(["23.11.10", "23.11.60"], born_from=1905) == [109, 59]
+    assert ages(["23.11.10", "23.11.60"], born_from=1930) == [9, 59]
+
+
+@pytest.mark.parametrize(
+    ("header", "sexes", "encoding"),
+    [
+        ("Nr polisy;life_id;Produkt;Wiek;Płeć;Kwota;Okres", ("Mężczyzna", "K"), "cp1250"),
+        ("Číslo smlouvy;life_id;Produkt;Věk;Pohlaví;Částka;Pojistná doba", ("muž", "Ž"), "cp1250"),
+        (
+            "Policennummer;life_id;Produkt;Alter;Geschlecht;Betrag;Laufzeit",
+            ("männlich", "w"),
+            "cp1252",
+        ),
+    ],
+)
+def test_books_in_other_languages(read, check, header, sexes, encoding):
+    text = FILE.replace(",", ";").replace(".", ",").replace("250000", "250.000 €")
+    text = header + text[text.index(";escalation") :]
+    check(
+        read(text.replace(";M;", f";{sexes[0]};").replace(";F;", f";{sexes[1]};").encode(encoding))
+    )
+
+
+@pytest.mark.parametrize(
+    "notes", ["Total,,,,,251800.5,,,,,,\n", "\nSource: our system, 2019\n* At year end"]
+)
+def test_notes_under_a_book(read, check, notes):
+    check(read(FILE + notes))
+
+
+@pytest.mark.parametrize(
+    "cut", ["8", "8,2,Life Ann", "#8,2,life-annuity,70", "Total Ltd,2,whole-life,,,,,,,,,"]
+)
+def test_a_last_row_that_is_cut_short_is_no_note(read, cut):
+    with pytest.raises(act.InputError, match="line 5"):
+        read(FILE + cut)
+
+
+def test_amounts_in_two_currencies_are_refused(read):
+    with pytest.raises(act.InputError, match="'amount' is '£600'"):
+        read(FILE.replace("600", "£600").replace("250000", "$250000"))

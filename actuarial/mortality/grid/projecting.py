@@ -15,7 +15,7 @@ from actuarial.mortality.grid.projection import Projection
 from actuarial.mortality.grid.simulation import Simulation
 from actuarial.mortality.model import FittedModel
 from actuarial.mortality.scenarios import Recipe
-from actuarial.mortality.weights import SCENARIO_COUNT, checked_weights
+from actuarial.mortality.weights import checked_weights, scenario_count
 
 if TYPE_CHECKING:
     from actuarial.mortality.grid.fit import GridFit
@@ -60,7 +60,7 @@ class Projecting(FittedModel):
         allow_unconverged: bool = False,
     ) -> Simulation:
         """``n`` random futures. With the same seed, a larger set begins with a smaller one."""
-        n = SCENARIO_COUNT.clean("the number of scenarios", n)
+        n = scenario_count(n)
         seed = checks.whole().clean("seed", seed)
         projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
         recipe = self._recipe("simulate", projection, n=n, seed=seed)

@@ -14,12 +14,16 @@ from actuarial._arrays import Floats, Ints
 from actuarial.contracts.legs import HORIZON
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, level_premiums
+from actuarial.data.ages import YEAR
+from actuarial.data.hints import Hints, Mark
 from actuarial.errors import InputError
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.reading import columns as cells
+from actuarial.reading.dates import Dating
+from actuarial.reading.dispatch import Source, naming
 from actuarial.reading.header import Header
-from actuarial.reading.policies.lives import AGE_RULES, Dating, read_lives
+from actuarial.reading.policies.lives import AGE_RULES, read_lives
 from actuarial.reading.policies.products import (
     Contracts,
     Fields,
@@ -28,8 +32,7 @@ from actuarial.reading.policies.products import (
     read_contracts,
 )
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
-from actuarial.reading.sources import Source, naming
-from actuarial.reading.table import read_table, release_memory
+from actuarial.reading.table import Table, read_table, release_memory
 from actuarial.registry.registry import Registry
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
@@ -43,8 +46,11 @@ def read_policies(
     valuation_date: datetime.date | str | None = None,
     age_rule: Literal["last-birthday", "nearest-birthday", "next-birthday"] | None = None,
     date_format: str | None = None,
+    born_from: int | None = None,
     populations: Collection[str] | None = None,
     sheet: str | None = None,
+    decimal: Mark | None = None,
+    encoding: str | None = None,
     registry: Registry | None = None,
 ) -> Portfolio:
     """A book from a table with a row a policy. All its faults are reported together.
@@ -58,19 +64,22 @@ def read_policies(
         valuation_date: 1 January, or the day before. It dates the book.
         age_rule: How dates of birth, or fractional ages, become whole ages.
         date_format: That of the dates of birth, such as ``"%d/%m/%Y"``, if they do not show it.
+        born_from: The earliest year of birth, where two digits leave the century open.
         populations: Those allowed, so that any other is reported with the other faults.
         sheet: A workbook's sheet; needed only if several hold policies.
+        decimal: The decimal mark, if no number in the file shows it.
+        encoding: That of a text file, such as ``"cp1251"``, if it is not recognised.
         registry: Where to find products; by default the installed ones.
     """
     if columns is not None and not isinstance(columns, Mapping):
         raise InputError(f"columns must be like {{'Pension': 'amount'}}, not {columns!r}.")
     if age_rule is not None:
         checks.one_of(*AGE_RULES).clean("age_rule", age_rule)
-    dating, registry = Dating(_date(valuation_date), age_rule, date_format), registry or Registry()
+    earliest = None if born_from is None else YEAR.clean("born_from", born_from)
+    dating = Dating(_date(valuation_date), age_rule, date_format, earliest)
+    hints, registry = Hints(sheet=sheet, decimal=decimal, encoding=encoding), registry or Registry()
     fields = product_fields(registry)
-    options = [(name, field) for own in fields.values() for name, field in own.items()]
-    known = list(dict.fromkeys([*STANDARD, *(name for name, _ in options)]))
-    names = Names(known, columns or {}, _words(labels))
+    names = policy_names(fields, columns or {}, _words(labels))
 
     def book(frame: pd.DataFrame) -> Portfolio:
         table = PolicyTable.of(frame, names)
@@ -103,9 +112,18 @@ def read_policies(
             raise InputError("a DataFrame has no sheets; leave sheet out.")
         return book(source)
     with naming(source):
-        numeric = {*NUMERIC, *NUMERIC_OPTIONS, *(name for name, x in options if is_numeric(x))}
-        header = Header(names.meaning, _EXAMPLE)
-        return book(read_table(Path(source).expanduser(), header, numeric, sheet=sheet))
+        return book(policy_table(Path(source).expanduser(), names, fields, hints).frame)
+
+
+def policy_names(fields: Fields, columns: Mapping[str, str], labels: list[str]) -> Names:
+    options = (name for own in fields.values() for name in own)
+    return Names(list(dict.fromkeys([*STANDARD, *options])), columns, labels)
+
+
+def policy_table(path: Path, names: Names, fields: Fields, hints: Hints) -> Table:
+    options = {name for own in fields.values() for name, x in own.items() if is_numeric(x)}
+    numeric = {*NUMERIC, *NUMERIC_OPTIONS, *options}
+    return read_table(path, Header(names.meanings, _EXAMPLE), numeric, hints)
 
 
 @attrs.frozen(repr=False, eq=False)

@@ -11,24 +11,17 @@ import pandas as pd
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._text import suggestion
 from actuarial.data.ages import MAX_AGE
-from actuarial.data.sexes import SEXES, same_sex, standard_sex
+from actuarial.data.sexes import SEXES, same_sex, sex_codes, standard_sex
 from actuarial.errors import InputError
 from actuarial.portfolio.couple import Unit, unit_of
 from actuarial.reading import columns
-from actuarial.reading.dates import dates
+from actuarial.reading.dates import Dating, dates
 from actuarial.reading.policies.table import PolicyTable
 
 AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0}
 """What each adds to an exact age before rounding it down."""
 
 _OLDEST = 130
-
-
-@attrs.frozen
-class Dating:
-    date: datetime.date | None
-    rule: str | None
-    form: str | None
 
 
 @attrs.frozen(eq=False)
@@ -129,7 +122,7 @@ def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, 
                 f"ages from {born} need a valuation_date and an age_rule; set both, such as "
                 "2025-12-31 and 'nearest-birthday'."
             )
-        births, unborn = dates(table.cells(born), dating.form, table.problems)
+        births, unborn = dates(table.cells(born), dating, table.problems)
         reached = _age_on(births, dating.date, dating.rule)
         impossible = (births > pd.Timestamp(dating.date)) | (reached > _OLDEST)
         cure = f"give a date in the {_OLDEST} years up to the valuation date, {dating.date}."
@@ -162,6 +155,9 @@ def _populations(
     if column not in table:
         return np.full(len(table), np.nan), column
     codes, texts = columns.distinct(table.cells(column))
+    if column.endswith("sex") and not set(texts) & set(allowed or ()):
+        coded = sex_codes(texts)
+        texts = [coded.get(text, text) for text in texts]
     positions = np.full(len(texts), np.nan)
     for i, text in enumerate(texts):
         name: str | None = standard_sex(text) if column.endswith("sex") else text

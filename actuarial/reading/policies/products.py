@@ -29,6 +29,7 @@ Fields = Mapping[str, Mapping[str, "attrs.Attribute[Any]"]]
 # How many amounts in all are tried to see that payments are in proportion to them.
 _PROBES = 2000
 _FLAGS = {"true": True, "yes": True, "y": True, "1": True}
+_FLAGS |= {"tak": True, "ano": True, "ja": True, "nie": False, "ne": False, "nein": False}
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False}
 
 

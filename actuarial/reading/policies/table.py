@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,7 +11,7 @@ import pandas as pd
 
 from actuarial._arrays import Floats, Mask
 from actuarial._problems import Problems
-from actuarial._text import listing, suggestion
+from actuarial._text import bare, listing, suggestion, vocabulary
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.columns import numbers
 
@@ -22,7 +22,19 @@ STANDARD = (
     *("product", "policy_id", "life_id", *NUMERIC, *NUMERIC_OPTIONS),
     *(f"{whose}{name}" for whose in ("", "second_") for name in _OF_EACH_LIFE),
 )
-_SYNONYMS = {"gender": "sex", "dob": "birth_date", "dateofbirth": "birth_date"}
+_SYNONYMS = vocabulary(
+    {
+        "product": "produkt",
+        "policy_id": "policy number, policy no, nr polisy, numer polisy, číslo smlouvy, "
+        "číslo pojistky, Policennummer, Vertragsnummer",
+        "age": "wiek, věk, Alter",
+        "sex": "gender, płeć, pohlaví, Geschlecht",
+        "birth_date": "dob, date of birth, data urodzenia, datum narození, Geburtsdatum",
+        "amount": "kwota, suma ubezpieczenia, částka, pojistná částka, Betrag, Versicherungssumme",
+        "premium": "składka, pojistné, Prämie, Beitrag",
+        "term": "okres, pojistná doba, Laufzeit, Restlaufzeit",
+    }
+)
 
 
 @attrs.frozen
@@ -47,12 +59,15 @@ class Names:
                 raise InputError(f"columns maps {theirs!r} to {ours!r}, which is not known; {cure}")
 
     def meaning(self, header: object) -> str | None:
-        word = _bare(header)
+        return self.meanings([header])[0]
+
+    def meanings(self, headers: Sequence[object]) -> list[str | None]:
         mapped = {_bare(theirs): ours for theirs, ours in self.mapped.items()}
-        if word in mapped or word in map(_bare, self.labels):
-            return mapped.get(word)
-        name = next((x for x in self.known if _bare(x) == word), _SYNONYMS.get(word))
-        return None if name in mapped.values() else name
+        names = {k: x for k, x in _SYNONYMS.items() if x in self.known}
+        names |= {_bare(x): x for x in self.known}
+        free = {k: x for k, x in names.items() if x not in mapped.values()}
+        found = {**free, **dict.fromkeys(map(_bare, self.labels)), **mapped}
+        return [found.get(_bare(header)) for header in headers]
 
 
 @attrs.frozen(eq=False)
@@ -122,7 +137,7 @@ class PolicyTable:
 
 
 def _bare(header: object) -> str:
-    return re.sub(r"[\s_.-]", "", str(header)).lower() or str(header)
+    return bare(header) or str(header)
 
 
 def _check_headers(others: list[str], found: Mapping[str, str], names: Names) -> None:

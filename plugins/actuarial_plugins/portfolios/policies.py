@@ -25,10 +25,13 @@ class PolicyPortfolio(Portfolio):
         default=None, kw_only=True
     )
     date_format: str | None = attrs.field(default=None, kw_only=True)
+    born_from: int | None = attrs.field(default=None, kw_only=True)
     populations: tuple[str, ...] | None = attrs.field(
         default=None, kw_only=True, metadata={"study": "populations"}
     )
     sheet: str | None = attrs.field(default=None, kw_only=True)
+    decimal: Literal[".", ","] | None = attrs.field(default=None, kw_only=True)
+    encoding: str | None = attrs.field(default=None, kw_only=True)
     registry: Registry | None = attrs.field(
         default=None, kw_only=True, repr=False, metadata={"study": "registry"}
     )

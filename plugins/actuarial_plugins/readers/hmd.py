@@ -1,175 +1,185 @@
+import os
 import re
 import warnings
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import attrs
 import pandas as pd
 
-from actuarial import DataWarning, InputError, Reader, Reading, read_text
+from actuarial import DataWarning, InputError, Reader, Reading
+from actuarial_plugins.readers._hmd_file import CONTENTS, File, named_for
 
-_HEADER = re.compile(r"^[ \t]*Year[ \t]+Age[ \t]+(Female[ \t]+Male|mx[ \t]+qx)\b.*$", re.M | re.I)
-# The standard column, the stem of the usual file name, and what the title calls it.
-_CONTENTS = {
-    "deaths": ("Deaths", ", deaths"),
-    "exposure": ("Exposures", ", exposure"),
-    "m": ("Mx", ", death rates"),
-}
+_SEXES = ("female", "male", "total")
+_BY_LETTER = {"f": "female", "m": "male", "b": "total"}
 _CURE = "give a folder with Deaths_1x1.txt and Exposures_1x1.txt, or Mx_1x1.txt, or a life table."
-
-
-@attrs.frozen
-class _File:
-    path: Path
-    title: str
-    table: pd.DataFrame  # text cells, indexed by line
-
-    @property
-    def country(self) -> str:
-        return re.split(r",\s*(?:Death|Exposure|Life table|Population)", self.title)[0].strip()
-
-    def holds(self) -> str | None:
-        """The standard column that the title announces, or without a title the file's name."""
-        for column, (stem, words) in _CONTENTS.items():
-            if words in self.title.lower() or (not self.title and _is_named(self.path, stem)):
-                return column
-        return None
-
-    def numbers(self, column: str) -> "pd.Series[float]":
-        cells = self.table[column]
-        if (bad := ~cells.str.fullmatch(r"\.|\d+(\.\d*)?([eE][+-]?\d+)?")).any():
-            line = int(bad[bad].index[0])
-            raise InputError(
-                f"line {line} of {self.path.name} has {cells[line]!r} under {column}; "
-                "it must be a number from 0 up, or a dot if missing."
-            )
-        return cells.replace(".", "nan").astype(float)
+# What a folder is read for, best first.
+_CHOICES = (("deaths", "exposure"), ("m",), ("deaths", "lives"), ("life table",))
+_MOST_FILES = 2_000
 
 
 @attrs.frozen
 class HumanMortalityDatabase(Reader):
-    """The Human Mortality Database's period files by single age and year (1x1).
-
-    A folder gives deaths and exposures, or else rates. A single file gives rates or a life table.
-    """
+    """The Human Mortality Database's period files: a folder, a zip or one file, by any name."""
 
     def accepts(self, source: str) -> bool:
-        path = Path(source)
-        try:
-            if path.is_dir():
-                return bool(_files_in(path))
-            return path.is_file() and bool(_HEADER.search(read_text(path, first=4096)))
-        except OSError:
-            return False
+        with suppress(OSError):
+            if (path := Path(source)).is_dir():
+                return any(named_for(each) or File.at(each) for each in _paths_in(path))
+            return path.is_file() and File.at(path) is not None
+        return False
 
     def read(self, source: str) -> Reading:
         path = Path(source)
-        if path.is_dir():
-            return _by_sex(_choose(_files_in(path)))
-        file = _parse(path)
-        if "qx" in file.table:
-            return _life_table(file)
-        if file.holds() != "m":
-            raise InputError(f"this HMD file alone does not give death rates; {_CURE}")
-        return _by_sex({"m": file})
+        files = _choose(path) if path.is_dir() else [x for x in [File.at(path)] if x]
+        first = files[0]
+        for other in files[1:]:
+            if first.title and other.title and other.country != first.country:
+                raise InputError(
+                    f"{first.path.name} is for {first.country} but {other.path.name} for "
+                    f"{other.country}; download both for one country."
+                )
+        if first.holds == "life table":
+            frame = pd.concat(map(_life_table, files))
+        else:
+            frame = _by_sex(files)
+        country = next((each.country for each in files if each.title), "")
+        facts = {
+            "layout": f"{'5x1' if first.grouped_ages else '1x1'}",
+            "files": ", ".join(x.path.name for x in files),
+        }
+        facts |= {"population": country} if country else {}
+        credit = f"{country}, Human Mortality Database".removeprefix(", ")
+        return Reading(frame, credit, tuple(file.path for file in files), facts)
 
 
-def _is_named(path: Path, stem: str) -> bool:
-    # The HMD's archives by statistic put the country first, as in POL.Deaths_1x1.txt.
-    return bool(re.fullmatch(rf"(\w+\.)?{stem}_1x1\.txt", path.name, re.I))
+def _paths_in(folder: Path) -> list[Path]:
+    # A country's archive unpacks with its files under STATS, perhaps within a folder of its own.
+    for place in (folder, folder / "STATS", *sorted(folder.glob("*/STATS"))[:1]):
+        paths = sorted(x for x in place.glob("*") if x.is_file() and os.access(x, os.R_OK))
+        paths = [x for x in paths[:_MOST_FILES] if x.stat().st_size < 1e8]
+        if any(named_for(each) or File.at(each) for each in paths):
+            return paths
+    return []
 
 
-def _files_in(folder: Path) -> dict[str, list[Path]]:
-    # A country's archive unpacks with its files under STATS.
-    for place in (folder, folder / "STATS"):
-        paths = sorted(place.iterdir()) if place.is_dir() else []
-        found = {c: [p for p in paths if _is_named(p, stem)] for c, (stem, _) in _CONTENTS.items()}
-        if any(found.values()):
-            return {column: each for column, each in found.items() if each}
-    return {}
-
-
-def _choose(found: dict[str, list[Path]]) -> dict[str, _File]:
-    columns = ["deaths", "exposure"] if {"deaths", "exposure"} <= set(found) else ["m"]
-    if columns[0] not in found:
+def _choose(folder: Path) -> list[File]:
+    found: dict[tuple[bool, str], list[File]] = {}
+    for path in _paths_in(folder):
+        file, named = File.at(path), named_for(path)
+        if named and file is None:
+            raise InputError(
+                f"{path.name} has no 'Year Age' header, and may be a login page; download it again."
+            )
+        if named and file and file.holds != named:
+            raise InputError(
+                f"{path.name} is titled {file.title[:60]!r}, or holds {file.holds}; "
+                "download it again."
+            )
+        if file and (named or not (file.by_cohort or file.grouped_years)):
+            found.setdefault((file.grouped_ages, file.holds), []).append(file)
+    for grouped in (False, True):
+        own = {holds: files for (ages, holds), files in found.items() if ages == grouped}
+        for choice in _CHOICES:
+            if set(choice) <= set(own):
+                return _chosen(choice, own)
+        counts = [x for holds in ("deaths", "exposure", "value") for x in own.get(holds, [])]
+        if len(counts) == 2 and "value" in own:
+            return counts
+    held = {holds for _, holds in found}
+    if "value" in held:
         raise InputError(
-            f"{'Exposures' if 'deaths' in found else 'Deaths'}_1x1.txt is missing; {_CURE}"
+            "its files have no titles; name them Deaths_1x1.txt and Exposures_1x1.txt."
         )
-    if columns == ["m"] and len(found) > 1:
-        warnings.warn(
-            "Only one of Deaths_1x1.txt and Exposures_1x1.txt is there, so rates alone were read.",
-            DataWarning,
-            stacklevel=2,
+    raise InputError(f"{'Exposures' if 'deaths' in held else 'Deaths'}_1x1.txt is missing; {_CURE}")
+
+
+def _chosen(choice: tuple[str, ...], found: Mapping[str, list[File]]) -> list[File]:
+    if choice == ("life table",):
+        return found["life table"]
+    if choice == ("m",) and {"deaths", "exposure"} & set(found):
+        _warn(
+            "Only one of Deaths_1x1.txt and Exposures_1x1.txt is there, so rates alone were read."
         )
-    files = {}
-    for column in columns:
-        path, *others = found[column]
+    for file, *others in (found[holds] for holds in choice):
         if others:
-            raise InputError(f"it holds both {path.name} and {others[0].name}; keep one country.")
-        files[column] = file = _parse(path)
-        if file.holds() != column or "female" not in file.table:
-            raise InputError(f"{path.name} is titled {file.title[:60]!r}; download it again.")
-    return files
-
-
-def _parse(path: Path) -> _File:
-    try:
-        text = read_text(path)
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    if (header := _HEADER.search(text)) is None:
-        raise InputError(
-            f"{path.name} has no 'Year Age' header, and may be a login page; download it again."
-        )
-    above, names = text[: header.start()], header[0].lower().split()
-    if re.search(r"\(cohort", above, re.I):
-        raise InputError(f"{path.name} is by cohort; download the period file instead.")
-    lines = enumerate(text[header.end() :].split("\n"), above.count("\n") + 1)
-    rows = {number: cells for number, line in lines if (cells := line.split())}
-    for number, cells in rows.items():
-        if len(cells) != len(names):
             raise InputError(
-                f"line {number} of {path.name} has {len(cells)} values, not {len(names)}; "
-                "the file may be cut short, so download it again."
+                f"it holds both {file.path.name} and {others[0].path.name}; keep one country."
             )
-    if not rows:
-        raise InputError(f"{path.name} has no rows; download it again.")
-    table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="line"), names)
-    # Rows have one width and every year ends with its open age group, unless a download broke.
-    *_, before, last = text.split("\n")
-    open_ages = table["age"].str.endswith("+")
-    if 0 < len(last.strip()) < len(before.strip()) or (open_ages.any() and not open_ages.iloc[-1]):
-        raise InputError(f"{path.name} stops part-way, at line {max(rows)}; download it again.")
-    return _File(path, " ".join(above.split()), table)
+    return [found[holds][0] for holds in choice]
 
 
-def _by_sex(files: dict[str, _File]) -> Reading:
-    first, *others = files.values()
-    keys = first.table[["year", "age"]]
-    for other in others:
-        if first.title and other.title and other.country != first.country:
-            raise InputError(
-                f"{first.path.name} is for {first.country} but {other.path.name} for "
-                f"{other.country}; download both for one country."
+def _by_sex(files: list[File]) -> pd.DataFrame:
+    tables = [file.table() for file in files]
+    tables = [
+        t.assign(**{x: f.numbers(t[x]) for x in _SEXES}) for f, t in zip(files, tables, strict=True)
+    ]
+    names = [file.holds for file in files]
+    if len(files) == 2:
+        if "value" in names:
+            # Nearly everywhere, fewer die than are alive.
+            order = sorted((0, 1), key=lambda i: tables[i]["total"].sum())
+            files, tables = [files[i] for i in order], [tables[i] for i in order]
+            names = [
+                "deaths",
+                "lives"
+                if tables[1]["year"].nunique() > tables[0]["year"].nunique()
+                and tables[0]["year"].iloc[0] == tables[1]["year"].iloc[0]
+                else "exposure",
+            ]
+            _warn(
+                f"By their figures, {files[0].path.name} was read as deaths and "
+                f"{files[1].path.name} as {CONTENTS[names[1]][0].lower()}; "
+                "name them as the HMD does to confirm that."
             )
-        if keys.to_numpy().tolist() != other.table[["year", "age"]].to_numpy().tolist():
+        if names[1] == "lives":
+            tables[1], names[1] = _mid_year(tables[1]), "exposure"
+            if years := set(tables[0]["year"]) & set(tables[1]["year"]):
+                tables = [each[each["year"].isin(years)] for each in tables]
+                _warn(
+                    "There are no exposures, so the mean of each year's first and last population "
+                    f"stands for them. That covers {min(years)}-{max(years)}."
+                )
+        ours, theirs = (x[["year", "age"]].to_numpy().tolist() for x in tables)
+        if ours != theirs:
             raise InputError(
-                f"{first.path.name} and {other.path.name} cover different years or ages; "
+                f"{files[0].path.name} and {files[1].path.name} cover different years or ages; "
                 "download both again, from one release."
             )
-    sexes = [s for s in ("female", "male", "total") if all(s in f.table for f in files.values())]
-    frame = pd.concat(
-        keys.assign(sex=sex, **{name: f.numbers(sex).to_numpy() for name, f in files.items()})
-        for sex in sexes
+    keys = tables[0][["year", "age"]]
+    return pd.concat(
+        keys.assign(sex=sex, **{k: x[sex].to_numpy() for k, x in zip(names, tables, strict=True)})
+        for sex in _SEXES
     )
-    return Reading(frame, _credit(first), tuple(file.path for file in files.values()))
 
 
-def _life_table(file: _File) -> Reading:
-    frame = file.table[["year", "age"]].assign(m=file.numbers("mx"), q=file.numbers("qx"))
-    if sex := re.search(r"\),\s*(Females|Males|Total)", file.title):
+def _mid_year(population: pd.DataFrame) -> pd.DataFrame:
+    """Where a border moved, 1959- ends the year before, and 1959+ starts its own."""
+    labels = population["year"]
+    if (
+        not labels.str.fullmatch(r"\d{4}[+-]?").all()
+        or population.duplicated(["year", "age"]).any()
+    ):
+        raise InputError("the population's years are damaged or repeated; download it again.")
+    years = labels.str[:4].astype(int)
+    starts = population.assign(year=years)[~labels.str.endswith("-")]
+    ends = population.assign(year=years - 1)[~labels.str.endswith("+")]
+    both = starts.merge(ends, on=["year", "age"], suffixes=("", "_end"))
+    return both.assign(
+        year=both["year"].astype(str), **{x: (both[x] + both[f"{x}_end"]) / 2 for x in _SEXES}
+    )
+
+
+def _life_table(file: File) -> pd.DataFrame:
+    table = file.table()
+    frame = table[["year", "age"]].assign(m=file.numbers(table["mx"]), q=file.numbers(table["qx"]))
+    if sex := re.search(r"\),\s*(Females|Males|Total)", file.title, re.I):
         frame["sex"] = sex[1]
-    return Reading(frame, _credit(file), (file.path,))
+    elif letter := re.search(r"(?:^|\.)([fmb])ltper_", file.path.name):
+        frame["sex"] = _BY_LETTER[letter[1]]
+    return frame
 
 
-def _credit(file: _File) -> str:
-    return f"{file.country}, Human Mortality Database" if file.title else "Human Mortality Database"
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=2)

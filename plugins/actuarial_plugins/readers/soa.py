@@ -1,90 +1,152 @@
+import os
 import re
 from importlib import resources
 from pathlib import Path
-from xml.etree import ElementTree
 
 import attrs
 import pandas as pd
 
-from actuarial import InputError, Reader, Reading
+from actuarial import InputError, Reader, Reading, read_text
+from actuarial_plugins.readers._sheets import tops
+from actuarial_plugins.readers._soa_files import Document, Part, from_csv, from_xml
 
-_MORTALITY = re.compile(r"Mortality$|^CSO|^Group Life$")
+_MORTALITY = re.compile(r"Mortality$|^CSO|^Group Life$|^Life Table$", re.I)
 # A few sets of multipliers are filed as mortality tables.
 _MULTIPLIERS = re.compile(r"\bfactors\b", re.I)
-_SELECT = ["Age", "Duration"]
+_SELECT = ["age", "duration"]
 # The UK's 92 series is filed as it was printed, although its axis is said to be the select age.
-_BY_ATTAINED_AGE = range(2360, 2364)
+_BY_ATTAINED_AGE = {str(number) for number in range(2360, 2364)}
 # These extensions file their ultimate rates by the age at selection.
-_MISFILED = range(3601, 3605)
+_MISFILED = {str(number) for number in range(3601, 3605)}
 
 
 @attrs.frozen
 class SocietyOfActuaries(Reader):
-    """The Society of Actuaries' mortality tables and improvement scales, named like ``soa:1501``.
+    """The Society of Actuaries' tables and scales: XTbML, CSV, or a name like ``soa:1501``.
 
-    They come with the pymort package, so nothing is downloaded.
+    Those that are named come with the pymort package, so nothing is downloaded.
     """
 
     def accepts(self, source: str) -> bool:
-        return source.lower().startswith("soa:")
+        return source.lower().startswith("soa:") or _is_xml(source) or _is_csv(source)
 
     def read(self, source: str) -> Reading:
-        number = source[len("soa:") :].strip()
-        path = Path(str(resources.files("pymort"))) / "table_xml" / f"t{number}.xml"
-        if not (re.fullmatch(r"[0-9]{1,9}", number) and path.is_file()):
-            raise InputError(
-                "there is no such table; give its number at mort.soa.org, like soa:1501."
-            )
-        # Only pymort's files are used: its parser relies on calls that pandas is removing.
-        root = ElementTree.parse(path).getroot()
-        name, content, provider = (
-            " ".join(root.findtext(f"ContentClassification/{tag}", "").split())
-            for tag in ("TableName", "ContentType", "ProviderName")
+        installed = source.lower().startswith("soa:")
+        path = _installed(source[len("soa:") :].strip()) if installed else source
+        found = from_xml(path) if _is_xml(path) else from_csv(path)
+        frame, layout = _frame(found)
+        whose = " ".join(
+            [found.name, *(x.description[:100] for x in found.parts if "sheet" in frame)]
         )
-        scale = content == "Projection Scale"
-        if not (scale or _MORTALITY.search(content)) or _MULTIPLIERS.search(name):
-            raise InputError(f"{name!r} does not hold death probabilities; choose another table.")
-        tables = root.findall("Table")
-        axes = [[x.text for x in each.iterfind("MetaData/AxisDef/AxisName")] for each in tables]
-        if axes in ([["Age"]], [["Age", "Year"]]) and "generation table" not in name.lower():
-            columns = [*axes[0], "improvement" if scale else "q"]
-            frame = _cells(tables[0]).iloc[:, -len(columns) :].set_axis(columns, axis=1)
-        elif axes in ([_SELECT, ["Age"]], [_SELECT, _SELECT]) and int(number) not in _MISFILED:
-            frame = _select(*tables, by_attained_age=int(number) in _BY_ATTAINED_AGE)
-        else:
-            raise InputError(
-                f"{name!r} is a generational or multi-part table, which cannot be read; choose "
-                "one by age, by age and calendar year, or with select and ultimate parts."
-            )
-        sexes = {word.lower() for word in re.findall(r"\b(female|male)s?\b", name, re.I)}
-        if len(sexes) == 1 and not re.search(r"\d%|blend|unisex", name, re.I):
-            frame["sex"] = sexes.pop()
-        credit = f"{name} ({provider}; Society of Actuaries table {number}, from pymort)"
-        return Reading(frame, credit, (path,))
+        sexes = {word.lower() for word in re.findall(r"\b(female|male|women|men)s?\b", whose, re.I)}
+        if len(sexes) == 1 and not re.search(r"\d%|blend|unisex", found.name, re.I):
+            frame["sex"] = {"women": "female", "men": "male"}.get(sex := sexes.pop(), sex)
+        origin = f"Society of Actuaries table {found.number}{', from pymort' * installed}"
+        return Reading(
+            frame, f"{found.name} ({found.provider}; {origin})", (Path(path),), {"layout": layout}
+        )
 
 
-def _cells(table: ElementTree.Element) -> pd.DataFrame:
-    """Each value with its labels. The outer one is empty in a table with a single axis."""
-    rows = [
-        (outer.get("t"), cell.get("t"), cell.text)
-        for outer in table.iterfind("Values/Axis")
-        for cell in outer.iter("Y")
-        if cell.text
-    ]
-    return pd.DataFrame(rows, columns=["outer", "inner", "q"])
+def _installed(number: str) -> str:
+    path = Path(str(resources.files("pymort"))) / "table_xml" / f"t{number}.xml"
+    if not (re.fullmatch(r"[0-9]{1,9}", number) and path.is_file()):
+        raise InputError("there is no such table; give its number at mort.soa.org, like soa:1501.")
+    return str(path)
 
 
-def _select(
-    select: ElementTree.Element, ultimate: ElementTree.Element, *, by_attained_age: bool
-) -> pd.DataFrame:
-    early, late = _cells(select), _cells(ultimate)
-    for cells in (early, late):
-        cells["age"] = cells["outer"].fillna(cells["inner"]).astype(int)
+def _is_xml(source: str) -> bool:
+    # Unlike Path's, it never raises.
+    start = read_text(source, first=4096) if os.path.isfile(source) else ""  # noqa: PTH113
+    return start.lstrip().startswith("<") and "XTbML" in start
+
+
+def _is_csv(source: str) -> bool:
+    labels = {row[0].lower() for _, rows in tops(source, 1) for row in rows if row}
+    return {"table name:", "table identity:"} <= labels
+
+
+def _frame(found: Document) -> tuple[pd.DataFrame, str]:
+    """With its layout, in words."""
+    name, parts, scale = found.name, found.parts, found.content.lower() == "projection scale"
+    content = "factors" if _MULTIPLIERS.search(name) else found.content.lower() or "something else"
+    if content == "factors" or not (scale or _MORTALITY.search(content)):
+        raise InputError(
+            f"{name!r} does not hold death probabilities, but {content}; choose another table."
+        )
+    if not parts or any(part.cells.empty for part in parts):
+        raise InputError(f"{name!r} has a table with no values; download it again.")
+    if any(part.scaling not in ("", "0") for part in parts):
+        raise InputError(f"{name!r} has a scaling factor, which is not applied; give plain rates.")
+    # One table misspells its durations.
+    axes = [[x.lower().replace("duation", "duration") for x in part.axes] for part in parts]
+    measure = "improvement" if scale else "q"
+    if axes in ([_SELECT, ["age"]], [_SELECT, _SELECT]) and found.number not in _MISFILED:
+        return _select(parts[0], parts[1], found.number in _BY_ATTAINED_AGE), "select and ultimate"
+    if axes in ([["age", "year"]], [["year", "age"]]):
+        return _by_year(
+            parts[0], axes[0], measure, "generation table" in name.lower()
+        ), "by age and year"
+    if any(each != ["age"] for each in axes):
+        raise InputError(
+            f"{name!r} has parts by {', then '.join(map(' and '.join, axes[:3]))}, which cannot be "
+            "read; choose one by age, by age and year, or with select and ultimate parts."
+        )
+    frames = [x.cells[["inner", "q"]].set_axis(["age", measure], axis=1) for x in parts]
+    whole = pd.concat(frames)
+    if not whole["age"].duplicated().any():
+        return _as_survivors(whole) if found.content.lower() == "life table" else whole, "by age"
+    names = [x.description.partition(". ")[0] for x in parts]
+    names = (
+        names if len(set(names)) == len(names) else [f"{i}: {x}" for i, x in enumerate(names, 1)]
+    )
+    return pd.concat(
+        x.assign(sheet=own) for x, own in zip(frames, names, strict=True)
+    ), "several tables by age"
+
+
+def _as_survivors(frame: pd.DataFrame) -> pd.DataFrame:
+    """If they are: this type of content can also be q."""
+    return frame.rename(columns={"q": "survivors"}) if _numbers(frame, "q").max() > 1 else frame
+
+
+def _by_year(part: Part, axes: list[str], measure: str, by_birth: bool) -> pd.DataFrame:
+    # The names of the axes are sometimes swapped.
+    if (_numbers(part.cells, "inner") > 1000).all():
+        axes = ["age", "year"]
+    frame = part.cells.set_axis([*axes, measure], axis=1)
+    if not by_birth:
+        return frame
+    frame = frame.rename(columns={"year": "birth_year"})
+    youngest = frame[_numbers(frame, "age") == _numbers(frame, "age").min()]
+    return (
+        frame.rename(columns={"q": "survivors"})
+        if (_numbers(youngest, measure) >= 1).all()
+        else frame
+    )
+
+
+def _select(select: Part, ultimate: Part, by_attained_age: bool) -> pd.DataFrame:
+    early, late = (
+        x.cells.assign(age=x.cells["outer"].fillna(x.cells["inner"])) for x in (select, ultimate)
+    )
+    early = early.assign(duration=early["inner"].where(early["outer"].notna(), "0"))
+    ages, durations = (_numbers(early, x) for x in ("age", "duration"))
+    if (ages.drop_duplicates().diff() > 1).any():
+        raise InputError("its select rates are for groups of ages; choose a table by single age.")
     # Most count the year of selection as duration 1, and a few as 0.
-    durations = early["inner"].where(early["outer"].notna(), "0").astype(int)
-    early["duration"] = durations - durations.min()
+    durations -= durations.min()
+    early = early.assign(age=ages + durations * (not by_attained_age), duration=durations)
     if by_attained_age:
-        early = early[early["age"] - early["duration"] >= early["age"].min()]
-    else:
-        early["age"] += early["duration"]
-    return pd.concat([early, late], ignore_index=True)[["age", "duration", "q"]]
+        early = early[ages - durations >= ages.min()]
+    return pd.concat([early, late])[["age", "duration", "q"]]
+
+
+def _numbers(frame: pd.DataFrame, column: str) -> "pd.Series[float]":
+    values = pd.to_numeric(frame[column], errors="coerce")
+    if (bad := values.isna().to_numpy()).any():
+        at = int(bad.argmax())
+        raise InputError(
+            f"{frame.index.name} {frame.index[at]} has {frame[column].iloc[at]!r} "
+            "for a number; download it again."
+        )
+    return values

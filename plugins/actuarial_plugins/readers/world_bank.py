@@ -1,37 +1,43 @@
-import csv
 import re
 from pathlib import Path
 
 import attrs
-import pandas as pd
 
-from actuarial import InputError, Reader, Reading, read_text
+from actuarial import InputError, Reader, Reading, read_sheets
+from actuarial_plugins.readers._sheets import Rows, framed, header_row, place, symbols, tops
 
-_HEADER = re.compile(r'^"?Country Name"?(.)"?Country Code"?.*Indicator Code', re.M | re.I)
+_YEAR = re.compile(r"(\d{4})( \[YR\d{4}\])?")
 
 
 @attrs.frozen
 class WorldBank(Reader):
-    """The World Bank's CSV download of an indicator, with a row a country and a column a year."""
+    """The World Bank's download of an indicator, with a row a country and a column a year."""
 
     def accepts(self, source: str) -> bool:
-        try:
-            return Path(source).is_file() and bool(_HEADER.search(read_text(source, first=4096)))
-        except OSError:
-            return False
+        return any(_header(rows) for _, rows in tops(source, 1))
 
     def read(self, source: str) -> Reading:
-        if (header := _HEADER.search(text := read_text(source))) is None:
+        sheet, rows = next(read_sheets(source))
+        if (found := _header(rows)) is None:
             raise InputError("its header is damaged; download it again.")
-        names, *rows = csv.reader(text[header.start() :].split("\n"), delimiter=header[1])
-        years = {
-            i: int(name) for i, name in enumerate(names) if re.fullmatch(r"\d{4}", name.strip())
-        }
+        top, labels = found
+        years = {i: int(x[1]) for i, name in enumerate(rows[top]) if (x := _YEAR.fullmatch(name))}
         cells = []
-        for line, row in enumerate(rows, text.count("\n", 0, header.start()) + 2):
-            if any(row) and len(row) <= max(years, default=3):
-                raise InputError(f"line {line} is cut short; download the file again.")
-            cells += [(line, *row[:3], year, row[i]) for i, year in years.items() if any(row)]
-        columns = ["line", "country", "code", "indicator", "year", "value"]
-        frame = pd.DataFrame(cells, columns=columns).set_index("line")
-        return Reading(frame, "World Bank", (Path(source),))
+        for number, row in enumerate(rows[top + 1 :], top + 2):
+            if sum(map(bool, row)) < 2:
+                continue  # empty, or a note
+            if len(row) <= max(*years, *labels):
+                raise InputError(f"line {number} is cut short; download the file again.")
+            named = [row[i] for i in labels]
+            at = place(number, sheet)
+            cells += [(at, *named, year, row[i].replace("..", "")) for i, year in years.items()]
+        frame = framed(cells, "country", "code", "indicator", "year", "value").rename_axis("line")
+        return Reading(frame, "World Bank", (Path(source),), {"layout": "a column a year"})
+
+
+def _header(rows: Rows) -> tuple[int, list[int]] | None:
+    for indicator in ("indicatorname", "seriesname"):
+        wanted = ("countryname", "countrycode", indicator)
+        if (top := header_row(rows, *wanted)) is not None:
+            return top, [symbols(rows[top]).index(name) for name in wanted]
+    return None

@@ -1,0 +1,117 @@
+"""A user's own mortality table, with what its titles and its sheets' names add."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+import pandas as pd
+
+from actuarial._text import listing, words
+from actuarial.data.headings import MEASURES, RATES, heading, headings, unit_in
+from actuarial.data.hints import Hints
+from actuarial.data.layouts import Long, lengthened
+from actuarial.data.sexes import named_sex
+from actuarial.data.standard import joined, standardised
+from actuarial.errors import InputError
+from actuarial.reading.header import Header
+from actuarial.reading.table import Table, read_tables
+from actuarial.registry.reader import Reading
+
+_TITLED = {
+    "q": r"\bq ?x\b|probabilit|prawdopodob|pravdepodob|wahrscheinlich",
+    "m": r"\bm ?x\b|central (death|mortality|rate)",
+    "survivors": r"\bl ?x\b|survivors",
+    "deaths": r"^deaths\b(?! per)|number of deaths",
+    "exposure": r"^exposures?\b",
+    "improvement": r"improvement",
+}
+_BY_BIRTH = r"cohort|generation|year of birth|birth year"
+
+
+def mortality_header(hints: Hints) -> Header:
+    def meanings(cells: Sequence[str]) -> list[str | None]:
+        found = headings(cells, hints.columns)
+        years = [x.year for x in found if x.year]
+        # A row of data can hold numbers that pass for ages or years, but they are not in order.
+        ages = [int(re.findall(r"\d+", x.age)[0]) for x in found if x.age]
+        axis = years or ages
+        if axis and (axis not in (sorted(set(axis)), sorted(set(axis))[::-1]) or (years and ages)):
+            return [None if x.year or x.age else x.name for x in found]
+        if axis and not {"age", "year", "birth_year"} & {x.name for x in found}:
+            return [None] * len(found)
+        return [x.name for x in found]
+
+    return Header(meanings, "year,age,deaths,exposure")
+
+
+def read_own(path: Path, hints: Hints) -> Reading:
+    tables = read_tables(path, mortality_header(hints), (*MEASURES, "age", "year"), hints)
+    longs = {name: _titled(table, name, hints) for name, table in tables.items()}
+    several = len(tables) > 1
+    frames = []
+    for name, long in longs.items():
+        if several:
+            rows = pd.Index([f"{row} of sheet {name!r}" for row in long.frame.index])
+            long = attrs.evolve(long, frame=long.frame.set_axis(rows.rename("row")))
+        frames.append(long)
+    if several and len({_part(x.frame) for x in frames}) < len(frames):
+        raise InputError(
+            f"the sheets {listing(map(repr, tables))} all hold such a table; set sheet."
+        )
+    frame = _combined([standardised(long, hints) for long in frames], list(tables))
+    facts = {**next(iter(tables.values())).facts, "layout": frames[0].layout}
+    facts |= {"sheet": listing(tables)} if several else {}
+    return Reading(frame, path.name, (path,), facts)
+
+
+def _titled(table: Table, sheet: str, hints: Hints) -> Long:
+    """Only what the headers leave open is taken from the words above them."""
+    long, own = lengthened(table.frame, hints.columns), heading(sheet)
+    frame, titles = long.frame, [" ".join(words(x)) for x in (sheet, *table.titles)]
+    said = " ".join(titles)
+    cornered = any(re.search(r"[/\\|]", str(x)) for x in table.frame.columns)
+    if "year" in long.layout and re.search(_BY_BIRTH, said) and not cornered:
+        raise InputError(
+            "its title speaks of cohorts, so its years may be those of birth; head the first "
+            "column age/year or age/birth_year to say which."
+        )
+    sexes = {named_sex(x) for x in said.split() if len(x) > 2} - {None}
+    if "sex" not in frame and (sex := own.sex or (sexes.pop() if len(sexes) == 1 else None)):
+        frame = frame.assign(sex=sex)
+    if own.year and not {"year", "birth_year"} & set(frame):
+        frame = frame.assign(year=own.year)
+    units = {name: unit or unit_in(said)[0] for name, unit in long.units.items() if name in RATES}
+    # A title's per cent sign is as likely to be that of an interest rate or a factor.
+    if re.search(r"\d (%|per ?cent|procent|prozent)", said):
+        units = {name: long.units[name] if x == "per-cent" else x for name, x in units.items()}
+    named = {k for k, pattern in _TITLED.items() if any(re.search(pattern, x) for x in titles)}
+    named = {own.name} if own.name in _TITLED else named
+    if "value" in frame and len(long.units) == len(named) == 1 and hints.measure is None:
+        frame, units = (
+            frame.rename(columns={"value": (name := named.pop())}),
+            {name: units["value"]},
+        )
+    return Long(frame, units, long.layout)
+
+
+def _part(frame: pd.DataFrame) -> tuple[object, ...]:
+    """Which part of a population's data a sheet holds."""
+    keys = (frozenset(frame[x]) if x in frame else None for x in ("sex", "year"))
+    return (*keys, frozenset(frame.columns.intersection(["deaths", "exposure"])))
+
+
+def _combined(frames: list[pd.DataFrame], names: list[str]) -> pd.DataFrame:
+    kinds: dict[frozenset[str], list[pd.DataFrame]] = {}
+    for frame in frames:
+        kinds.setdefault(frozenset(frame.columns), []).append(frame)
+    parts = sorted(map(pd.concat, kinds.values()), key=lambda each: "deaths" not in each)
+    if len(parts) == 1:
+        return parts[0]
+    if (
+        len(parts) == 2
+        and ["deaths" in x and "exposure" not in x for x in parts] == [True, False]
+        and "exposure" in parts[1]
+    ):
+        return joined(*parts)
+    raise InputError(f"the sheets {listing(map(repr, names))} all hold such a table; set sheet.")

@@ -1,0 +1,56 @@
+"""What the readers of publishers' workbooks and CSV files have in common."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+import pandas as pd
+
+from actuarial import InputError, read_sheets
+
+TOP = 15
+"""The rows within which a sheet's titles and header stand."""
+
+Rows = list[list[str]]
+
+
+def tops(source: str, sheets: int = 12) -> Iterable[tuple[str, Rows]]:
+    """Cover sheets come first, so a few are enough to know a workbook by."""
+    return islice(read_sheets(source, first=TOP), sheets)
+
+
+def symbols(row: list[str]) -> list[str]:
+    return [re.sub(r"[\s()_]", "", cell).lower() for cell in row]
+
+
+def header_row(rows: Rows, *names: str) -> int | None:
+    return next((i for i, row in enumerate(rows[:TOP]) if set(names) <= set(symbols(row))), None)
+
+
+def title(rows: Rows) -> str:
+    return " ".join(" ".join(cell for row in rows for cell in row).split())
+
+
+def place(number: int, sheet: str) -> str:
+    return f"{number} of sheet {sheet!r}" if sheet else str(number)
+
+
+def body(
+    rows: Rows, header: int, columns: list[int], sheet: str
+) -> Iterable[tuple[str, list[str]]]:
+    """These columns of each row under the header, but for empty rows and notes."""
+    for number, row in enumerate(rows[header + 1 :], header + 2):
+        cells = [row[i] for i in columns if i < len(row)]
+        if not any(re.fullmatch(r"[\d.eE+-]*\d\+?", cell) for cell in cells):
+            continue
+        if len(cells) < len(columns) or len(row) < sum(map(bool, rows[header])):
+            raise InputError(f"row {place(number, sheet)} is cut short; download the file again.")
+        yield place(number, sheet), cells
+
+
+def framed(cells: Iterable[tuple[object, ...]], *names: str) -> pd.DataFrame:
+    """Each tuple starts with its place."""
+    frame = pd.DataFrame(cells, columns=["row", *names]).set_index("row")
+    if frame.empty:
+        raise InputError("it has headers but no figures; download it again.")
+    return frame

@@ -1,0 +1,39 @@
+import re
+from pathlib import Path
+
+import attrs
+
+from actuarial import Reader, Reading, read_sheets
+from actuarial_plugins.readers._sheets import TOP, Rows, body, framed, tops
+
+# Under each country's name, such as EUR_31_12_2022_SWP_LLP_20_EXT_40_UFR_3.45.
+_CURVE = re.compile(r"([A-Z]{2,3})_(\d\d?)_(\d\d?)_(\d{4})_.*LLP")
+
+
+@attrs.frozen
+class Eiopa(Reader):
+    """EIOPA's monthly workbook of risk-free term structures."""
+
+    def accepts(self, source: str) -> bool:
+        return any(_identifiers(rows) for _, rows in tops(source))
+
+    def read(self, source: str) -> Reading:
+        cells, date = [], ""
+        for name, rows in read_sheets(source):
+            if not (top := _identifiers(rows)):
+                continue
+            curves = {i: x for i, cell in enumerate(rows[top]) if (x := _CURVE.match(cell))}
+            for at, (maturity, *rates) in body(rows, top, [min(curves) - 1, *curves], name):
+                # The curve's parameters stand between its name and its rates.
+                for (i, curve), rate in zip(curves.items(), rates, strict=True):
+                    if maturity[:1].isdigit():
+                        cells.append((at, name, rows[top - 1][i], curve[1], maturity, rate))
+                    date = f"{curve[4]}-{curve[3]:0>2}-{curve[2]:0>2}"
+        frame = framed(cells, "sheet", "country", "code", "maturity", "rate")
+        facts = {"layout": "a column a country", "date": date}
+        return Reading(frame, f"EIOPA's risk-free rates at {date}", (Path(source),), facts)
+
+
+def _identifiers(rows: Rows) -> int | None:
+    named = (i for i, row in enumerate(rows[:TOP]) if any(map(_CURVE.match, row[1:])))
+    return next((i for i in named if i and len(rows[i - 1]) >= len(rows[i])), None)
