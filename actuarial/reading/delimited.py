@@ -30,7 +30,9 @@ def read(path: Path, header: Header, encoding: str | None) -> Cells:
         # Any sentence has spaces, so they count only if nothing else does.
         if delimiter != " " or not found:
             top = _top(content, delimiter)
-            found += [(*best, delimiter, top)] if (best := header.find(top)) else []
+            best = header.find(top)
+            if best and (delimiter != " " or _heads_columns(top, best[1])):
+                found.append((*best, delimiter, top))
     if not found:
         start = content.strip()[:60].decode(errors="ignore").split("\n")[0]
         raise InputError(
@@ -77,6 +79,11 @@ def _top(content: bytes, delimiter: str) -> list[Row]:
         ):
             top.append(row)
     return top
+
+
+def _heads_columns(top: list[Row], at: int) -> bool:
+    sizes = [size for _, cells in top[at:] if (size := sum(map(bool, cells)))]
+    return sizes[1:2] == sizes[:1]
 
 
 def _end(

@@ -58,11 +58,13 @@ def footer(rows: Sequence[Sequence[str]], meanings: Sequence[str | None]) -> int
         after_gap = i > 0 and not "".join(rows[i - 1]).strip()
         prose = not _figures(rows[i]) and sum(map(str.isalpha, words(first))) >= 4
         total = standard_sex(first) == "total" and "sex" not in meanings[column : column + 1]
+        keys = {j for j, name in enumerate(meanings) if name in ("age", "birth_date", "product")}
+        unkeyed = keys and not keys & {j for j, _ in filled[1:]}
         if not (
             (_NOTE.match(first) and sparse)
             or (prose and len(filled) < len(meanings))
             or (alone and after_gap and len(words(first)) > 1 and not _figures(rows[i]))
-            or (total and len(filled) <= max(len(meanings) / 2, 2))
+            or (total and (len(filled) <= max(len(meanings) / 2, 2) or unkeyed))
         ):
             break
         start = i

@@ -35,6 +35,7 @@ def indicator_of(reading: Reading, country: str) -> "pd.Series[float]":
         not_indicators()
     names = frame[["code", "country"]].apply(lambda column: column.str.strip().str.lower())
     rows = frame[(names == str(country).lower()).any(axis=1).to_numpy()]
+    rows = rows.sort_values("year", kind="stable")
     if rows.empty:
         raise InputError(f"it has no country {country!r}; {suggestion(country, np.unique(names))}")
     if rows["year"].duplicated().any():

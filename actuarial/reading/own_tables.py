@@ -26,7 +26,7 @@ _TITLED = {
     "exposure": r"^exposures?\b",
     "improvement": r"improvement",
 }
-_BY_BIRTH = r"cohort|generation|year of birth|birth year"
+_BY_BIRTH = r"cohort|year of birth|birth year|^birth\b"
 
 
 def mortality_header(hints: Hints) -> Header:
@@ -70,11 +70,12 @@ def _titled(table: Table, sheet: str, hints: Hints) -> Long:
     long, own = lengthened(table.frame, hints.columns), heading(sheet)
     frame, titles = long.frame, [" ".join(words(x)) for x in (sheet, *table.titles)]
     said = " ".join(titles)
-    cornered = any(re.search(r"[/\\|]", str(x)) for x in table.frame.columns)
-    if "year" in long.layout and re.search(_BY_BIRTH, said) and not cornered:
+    stated = any(re.search(r"(?i)[/\\|]|calendar", str(x)) for x in table.frame.columns)
+    stated |= "year" in (hints.columns or {}).values() or "birth_year" in frame
+    if "year" in frame and not stated and any(re.search(_BY_BIRTH, x) for x in titles):
         raise InputError(
-            "its title speaks of cohorts, so its years may be those of birth; head the first "
-            "column age/year or age/birth_year to say which."
+            "its title speaks of cohorts, so its years may be those of birth; head them "
+            "calendar_year or birth_year, or in a grid's corner write age/year or age/birth_year."
         )
     sexes = {named_sex(x) for x in said.split() if len(x) > 2} - {None}
     if "sex" not in frame and (sex := own.sex or (sexes.pop() if len(sexes) == 1 else None)):

@@ -26,7 +26,7 @@ class ParsedStudy:
 def load(path: Path, registry: Registry) -> ParsedStudy:
     text = read_text(path)
     try:
-        table = tomllib.loads(text)
+        table = _table(text)
     except RecursionError:
         raise InputError("its lists or tables are nested far too deeply; flatten them.") from None
     except ValueError as error:
@@ -53,6 +53,14 @@ def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStud
     if isinstance(populations := table.get("populations"), dict) and populations:
         options.context["populations"] = tuple(populations)
     return ParsedStudy(options.build(table, Study), options)
+
+
+def _table(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # What a word processor or a web page makes of spaces and quotes.
+        return tomllib.loads(text.translate(str.maketrans("\u00a0\u201c\u201d\u201e", ' """')))
 
 
 def _depth(table: dict[str, Any]) -> int:

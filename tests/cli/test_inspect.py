@@ -77,7 +77,9 @@ def test_a_study_and_a_fit_take_the_same_options(cli, data):
         study.replace('"svd"', '"poisson"', 1).replace("10_000  ", "10").partition("[[hedges]]")[0]
     )
     # As Notepad saves it.
-    Path("study.toml").write_text(study, "utf-16", newline="\r\n")
+    Path("study.toml").write_text(
+        study.replace("seed = ", "seed\u00a0= "), "utf-16", newline="\r\n"
+    )
     results = json.loads(cli("run", "study.toml", "--json").out)
     assert (
         results["fits"][0]["summary"]["deviance"]

@@ -69,6 +69,7 @@ LAYOUTS = {
         ],
         {},
     ),
+    "with a total": ([*rows_of(LONG.assign(n=1)), ["Total", "", 1.2, 12]], {}),
     "sexes across": (
         rows_of(LONG.assign(F=0.5).rename(columns={"q": "M"})),
         {"measure": "q", "sex": "male"},
@@ -177,6 +178,8 @@ def test_years_of_birth_become_calendar_years(read):
     assert future.death_probabilities(88, year=2001)[0, :4] == pytest.approx(Q[2001].to_numpy())
     with pytest.raises(act.InputError, match="may be those of birth"):
         read(as_workbook({"Cohort qx": grid(Q, "age")}))
+    with pytest.raises(act.InputError, match="may be those of birth"):
+        read("Birth,,\nYear,x,q\n1900,60,0.1\n")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ class Eiopa(Reader):
     def read(self, source: str) -> Reading:
         cells, date = [], ""
         for name, rows in read_sheets(source):
-            if not (top := _identifiers(rows)):
+            # The volatility adjustments are laid out like curves.
+            if not (top := _identifiers(rows)) or name == "VA":
                 continue
             curves = {i: x for i, cell in enumerate(rows[top]) if (x := _CURVE.match(cell))}
             for at, (maturity, *rates) in body(rows, top, [min(curves) - 1, *curves], name):

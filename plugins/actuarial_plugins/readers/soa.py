@@ -80,7 +80,9 @@ def _frame(found: Document) -> tuple[pd.DataFrame, str]:
     # One table misspells its durations.
     axes = [[x.lower().replace("duation", "duration") for x in part.axes] for part in parts]
     measure = "improvement" if scale else "q"
-    if axes in ([_SELECT, ["age"]], [_SELECT, _SELECT]) and found.number not in _MISFILED:
+    if found.number in _MISFILED:
+        raise InputError(f"{name!r} files its ultimate rates by select age; choose another table.")
+    if axes in ([_SELECT, ["age"]], [_SELECT, _SELECT]):
         return _select(parts[0], parts[1], found.number in _BY_ATTAINED_AGE), "select and ultimate"
     if axes in ([["age", "year"]], [["year", "age"]]):
         return _by_year(
