@@ -12,13 +12,13 @@ OPEN = -1
 
 _OR_MORE = {
     *("andover", "orover", "andolder", "orolder", "ormore", "andabove", "plus", "iwiecej"),
-    *("latiwiecej", "avice", "avicelet", "undalter", "undmehr", "odermehr"),
+    *("avice", "undalter", "undmehr", "odermehr"),
 }
 
 
 def age_group(label: object) -> tuple[int, int] | None:
     """The first age and the width, if this is an age or a group of them."""
-    text = str(label).strip().lower()
+    text = re.sub(r" (years?|lat|let|jahren?)\b", "", str(label).strip().lower())
     if text in ("<1", "< 1", "under 1"):
         return 0, 1
     if match := re.fullmatch(r"(?:>=|\u2265)\s*([0-9]{1,3})", text):
@@ -28,9 +28,11 @@ def age_group(label: object) -> tuple[int, int] | None:
     first, rest = int(match[1]), match[2]
     if last := re.fullmatch(r"(?:[-\u2013\u2014]|to|bis)\s*([0-9]{1,3})", rest):
         return (first, int(last[1]) + 1 - first) if int(last[1]) >= first else None
+    if under := re.fullmatch(r"(?:bis unter|to under) ([0-9]{1,3})", rest):
+        return (first, int(under[1]) - first) if int(under[1]) > first else None
     if rest == "+" or bare(rest) in _OR_MORE:
         return first, OPEN
-    return (first, 1) if rest in ("", "years", "year", "lat", "let", "jahre") else None
+    return None if rest else (first, 1)
 
 
 def divided(measure: str, values: Floats, widths: Ints, method: str) -> Floats:

@@ -11,7 +11,7 @@ from actuarial.data.sexes import SEXES, standard_sex
 from actuarial.errors import InputError
 
 _SPELLINGS = {
-    "year": "years, calendar year, period, rok, lata, Jahr, Kalenderjahr",
+    "year": "years, calendar year, period, time period, rok, lata, Jahr, Kalenderjahr",
     "birth_year": "year of birth, cohort, rok urodzenia, rok narození, ročník, Geburtsjahr",
     "age": "ages, x, age x, age years, age in years, age group, attained age, exact age, wiek, "
     "wiek x, věk, věk x, Alter, Alter x, Altersgruppe, vollendetes Alter",
@@ -27,7 +27,7 @@ _SPELLINGS = {
     "survivors": "lx, number surviving, liczba dożywających, počet dožívajících, Überlebende",
     "improvement": "improvement rate, improvement rates",
     # These could be q or m.
-    "value": "values, rate, rates, mortality, death rate, death rates, mortality rate, "
+    "value": "values, obs value, rate, rates, mortality, death rate, death rates, mortality rate, "
     "mortality rates, wartość, umieralność, hodnota, úmrtnost, Wert, Sterblichkeit, Sterberate",
     "duration": "years since selection",
     "population": "populacja, populace",
@@ -37,8 +37,10 @@ _NAMES = vocabulary(_SPELLINGS)
 _COUNTS = {"Dx": "deaths", "Dxt": "deaths", "Ex": "exposure", "Ext": "exposure"}
 _UNITS = {
     "per-100000": r"(per|na|je) 100 ?000\b",
-    "per-mille": r"\u2030|(per|na|je|x) 1 ?000\b(?! 0)|^1 ?000 ?(?=[qm])|per ?mille|pro ?mil\w*",
-    "per-cent": r"%|per ?cent\b|procent\w*|prozent",
+    "per-10000": r"(per|na|je) 10 ?000\b",
+    "per-mille": r"\u2030|(per|na|je) (thousand|tysiac|tisic|tausend)|"
+    r"(per|na|je|x) 1 ?000\b(?! 0)|^1 ?000 ?(?=[qm])|per ?mille|pro ?mil\w*",
+    "per-cent": r"%( p a\b)?|per ?cent\b|procent\w*|prozent",
 }
 KEYS = ("year", "birth_year", "age", "sex", "duration", "population")
 RATES = ("m", "q", "improvement", "value")
@@ -67,14 +69,19 @@ def unit_in(text: object) -> tuple[str | None, str]:
 
 
 def heading(header: object) -> Heading:
+    header = re.sub(r"(?<=[A-Za-z)])\.\d+$", "", str(header))  # as pandas numbers a repeat
     if bare(header) in _NAMES:
         return Heading(_NAMES[bare(header)])
-    if year := re.fullmatch(r"[xy]?([12]\d{3})(?:\.0)?", str(header).strip(), re.I):
+    if year := re.fullmatch(
+        r"[xy]?([12]\d{3})(?:\.0|\s*(?:[*pe]+|\(.*\)|\[.*\]))?", str(header).strip(), re.I
+    ):
         return Heading("value", year=int(year[1]))
     if age_group(age := re.sub(r"(?i)^\s*(age|x)[ _]?", "", str(header))) is not None:
         return Heading("value", age=age)
-    unit, rest = unit_in(header)
+    unit, rest = unit_in(re.sub(r"^([qml]x)([MFW])$", r"\1 \2", str(header).strip()))
     parts = rest.split()
+    if len(parts) == 2 and (name := _NAMES.get(parts[0])) and name == _NAMES.get(parts[1]):
+        return Heading(name, unit)  # in two languages
     if (name := _NAMES.get("".join(parts))) in RATES:
         return Heading(name, unit)
     for i in (len(parts) - 1, 0) if parts else ():
@@ -91,8 +98,15 @@ def headings(headers: Sequence[object], mapped: Mapping[str, str] | None = None)
     """Some headers can be understood only beside the others."""
     own = {bare(theirs): _standard(ours) for theirs, ours in (mapped or {}).items()}
     found = [heading(x) for x in headers]
-    if any(len(bare(x)) == 1 and y.sex == "female" for x, y in zip(headers, found, strict=True)):
+    if Heading("value", sex="female") in found:
         found = [Heading("value", sex="male") if bare(x) == "m" else heading(x) for x in headers]
+    # Actuaries write x for a man and y for a woman.
+    if any(bare(x) in ("qy", "ly", "my") for x in headers):
+        for i, word in enumerate(map(bare, headers)):
+            if re.fullmatch("[qlm][xy]", word):
+                found[i] = Heading(
+                    _NAMES[word[0] + "x"], sex="male" if word[1] == "x" else "female"
+                )
     if set(_COUNTS.values()) <= {_COUNTS.get(str(x)) for x in headers}:
         found = [
             Heading(_COUNTS[x]) if x in _COUNTS else y

@@ -10,7 +10,7 @@ from actuarial._text import suggestion
 from actuarial.errors import InputError
 
 Measure = Literal["q", "m", "survivors", "deaths", "exposure", "improvement"]
-Unit = Literal["fraction", "per-cent", "per-mille", "per-100000"]
+Unit = Literal["fraction", "per-cent", "per-mille", "per-10000", "per-100000"]
 Ungrouping = Literal["constant", "spline"]
 Mark = Literal[".", ","]
 

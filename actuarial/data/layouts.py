@@ -1,5 +1,6 @@
 """From a table in any layout to a long one under standard column names."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from actuarial.data.sexes import standard_sex
 from actuarial.errors import InputError
 
 _ACROSS = ("sex", "year", "age")
+_COUNTRY = ("country", "countrycode", "geo", "kraj", "zeme", "land")
 
 
 @attrs.frozen(eq=False)
@@ -37,7 +39,14 @@ def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
     values = {x: i for x, i in places.items() if x.name in MEASURES}
     # Beside a column of years, one named for a year is something else; and so on.
     values = {x: i for x, i in values.items() if not keys.keys() & set(_across(x))}
-    if any(x.name != "value" and not _across(x) for x in values):
+    if by_sex := {x.name for x in values if x.sex and x.name != "value"}:
+        # A plain column beside those of each sex is their total.
+        values = {
+            x if x.sex else attrs.evolve(x, sex="total"): i
+            for x, i in values.items()
+            if x.name in by_sex
+        }
+    elif any(x.name != "value" and not _across(x) for x in values):
         values = {x: i for x, i in values.items() if not _across(x)}
     across = {_across(x) for x in values}
     if len(across) != 1 or "age" not in (*keys, *(axes := across.pop())):
@@ -47,6 +56,13 @@ def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
         )
     if frame.empty:
         raise InputError("the table has no rows.")
+    for i, header in enumerate(frame.columns):
+        if "year" in axes and i not in places.values() and re.match(r"\s*\d{3}", str(header)):
+            raise InputError(f"column {header!r} is no single year; correct or remove it.")
+        if bare(header) in _COUNTRY and len(held := frame.iloc[:, i].dropna().unique()) > 1:
+            raise InputError(
+                f"column {header!r} holds {listing(held, 3)}; give one population's rows."
+            )
     parts: dict[tuple[Any, ...], dict[str, int]] = {}
     for each, i in values.items():
         parts.setdefault(tuple(getattr(each, x) for x in axes), {})[str(each.name)] = i
@@ -87,9 +103,11 @@ def _places(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> dict[Headi
     for i, each in enumerate(headings(headers, mapped)):
         if each.name is None or (first := places.setdefault(each, i)) == i:
             continue
-        if each.name == "survivors":
-            # A life table has both lx and Lx, in that order unless the case says otherwise.
-            places[each] = i if str(headers[first])[0] == "L" != str(headers[i])[0] else first
+        cases = str(headers[first])[0], str(headers[i])[0]
+        if each.name == "survivors" and cases in (("l", "L"), ("L", "l")):
+            places[each] = i if cases[1] == "l" else first  # Lx is the years lived
+        elif each.name == "survivors" and {"q", "m"} & {heading(x).name for x in headers}:
+            continue
         elif not frame.iloc[:, i].equals(frame.iloc[:, first]) or each.name not in KEYS:
             raise InputError(
                 f"columns {headers[first]!r} and {headers[i]!r} both give "

@@ -13,7 +13,7 @@ from actuarial.data.layouts import Long
 from actuarial.data.rows import IN_UNITS, Rows
 from actuarial.errors import InputError
 
-_POWERS = {"fraction": 0, "per-cent": -2, "per-mille": -3, "per-100000": -5}
+_POWERS = {"fraction": 0, "per-cent": -2, "per-mille": -3, "per-10000": -4, "per-100000": -5}
 _OLD = 85
 _SERIES = ("sex", "population", "year", "birth_year")
 
@@ -55,6 +55,19 @@ def refuse_absurd_rates(rows: Rows) -> None:
         rows.refuse("m", high, f"that is over one death a year for each life; {IN_UNITS}")
 
 
+def refuse_absurd_counts(rows: Rows) -> None:
+    """As when the two are swapped, or one is in thousands or is a rate."""
+    ages, deaths, exposure = rows.groups()[0], rows.values("deaths"), rows.values("exposure")
+    known = (ages >= 50) & (ages < 80) & (deaths >= 0) & (exposure > 0)
+    if known.sum() >= 10 and deaths[known].any():
+        rate = deaths[known].sum() / exposure[known].sum()
+        if not 1e-5 < rate < 1:
+            raise InputError(
+                f"it has {rate:.3g} deaths for each year lived at ages 50-79; check that deaths "
+                "and exposure are the right way round, and are both plain counts."
+            )
+
+
 def _unit(rows: Rows, name: str, stated: str | None) -> str | None:
     """The header's, unless the cells are fractions already; or that in which a table closes."""
     if stated is None and name != "q":
@@ -68,9 +81,8 @@ def _unit(rows: Rows, name: str, stated: str | None) -> str | None:
         )
     if rows.frame[name][values > 0].astype(str).str.endswith(("e-2", "e-3")).all():
         return None  # each cell had its own sign
-    old = values[(ages >= 70) & (ages < 95) & (values > 0)]
-    if old.size and name != "improvement":
-        return stated if old.max() > 1 else None
+    if (old := (ages >= 70) & (ages < 95) & (values > 0)).any() and name != "improvement":
+        return None if (values < np.where(ages < 80, 0.2, 1))[old].all() else stated
     refuse_fractions(values, stated, 0.2 if name == "improvement" else 0.03)
     return stated
 

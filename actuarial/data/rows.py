@@ -27,6 +27,10 @@ class Rows:
         """Each row's first age, and how many it covers."""
         codes, labels = pd.factorize(self.frame["age"], use_na_sentinel=False)
         ages, widths = np.array([age_group(x) or (-1, 0) for x in labels], np.int64)[codes].T
+        # Some write 60-61, 61-62 for the years of age, naming both ends.
+        if (ranged := widths > 1).any() and len(starts := np.unique(ages)) > 1:
+            overlaps = np.isin((ages + widths - 1)[ranged], starts) | (ages[ranged] == starts[-1])
+            widths = widths - (ranged & overlaps.all() & (ages[ranged] < starts[-1]).any())
         cure = "give a whole age, or a group like 60-64 or 100+"
         self.refuse("age", ages < 0, cure)
         self.refuse("age", ages + np.abs(widths) > MAX_AGE + 1, f"ages end at {MAX_AGE}")

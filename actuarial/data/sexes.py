@@ -10,7 +10,7 @@ SEXES = {
     "weiblich, Frau, Frauen",
     "male": "males, m, man, men, mężczyzna, mężczyźni, mężczyzn, muž, muži, männlich, Mann, "
     "Männer, maennlich, Maenner",
-    "total": "both, all, both sexes, persons, ogółem, razem, celkem, insgesamt, gesamt",
+    "total": "t, both, all, both sexes, persons, ogółem, razem, celkem, insgesamt, gesamt",
 }
 _SPELLINGS = vocabulary(SEXES)
 _CODES = {"1": "male", "2": "female"}

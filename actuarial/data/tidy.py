@@ -11,7 +11,7 @@ from actuarial._limits import check_limit
 from actuarial._text import count, listing, spans
 from actuarial.data.ages import Span, within
 from actuarial.data.hints import Hints
-from actuarial.data.measures import refuse_absurd_rates
+from actuarial.data.measures import refuse_absurd_counts, refuse_absurd_rates
 from actuarial.data.rows import GROUPED, Rows
 from actuarial.data.sexes import SEXES, standard_sex
 from actuarial.data.standard import standardised
@@ -47,6 +47,8 @@ class TidyTable(Rows):
                 table = cls(frame, measures)
                 if measures == ("m",):
                     refuse_absurd_rates(table)
+                elif "deaths" in measures:
+                    refuse_absurd_counts(table)
                 return table
         if scale:
             raise InputError(

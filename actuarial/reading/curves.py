@@ -19,6 +19,7 @@ from actuarial.reading.columns import numbers, texts
 from actuarial.reading.dispatch import Source, by_content, chosen_sheet, kind_of, naming
 from actuarial.reading.header import Header
 from actuarial.reading.table import read_table
+from actuarial.reading.titles import titled_unit
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
 
@@ -82,9 +83,16 @@ def read_own_curve(path: Path, hints: Hints) -> Reading:
     meanings = _meanings([str(name) for name in table.frame])
     if any(meanings.count(name) != 1 for name in ("maturity", "rate")):
         raise InputError("a curve needs one column of maturity and one of rate; rename them.")
+    if odd := re.search(r"(?i)\b(in months|forward rates?)\b", " ".join(table.titles)):
+        raise InputError(
+            f"its title says {odd[0]!r}; give spot rates by years, or by tenors like 6M."
+        )
     terms, rates = (table.frame.iloc[:, meanings.index(x)] for x in ("maturity", "rate"))
     frame = pd.DataFrame({"maturity": texts(terms).map(_years), "rate": rates})
-    unit, values = hints.unit or unit_in(rates.name)[0], _numbers(frame)[1]
+    unit, values = (
+        hints.unit or unit_in(rates.name)[0] or titled_unit(table.titles),
+        _numbers(frame)[1],
+    )
     if hints.unit is None and texts(rates)[values != 0].str.endswith(("e-2", "e-3")).all():
         unit = None  # each cell had its own sign
     elif hints.unit is None and unit:

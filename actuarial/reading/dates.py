@@ -15,7 +15,7 @@ from actuarial.errors import InputError
 from actuarial.reading.columns import EMPTY, distinct
 
 _PLAIN = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d.%m.%Y")
-_TIME = r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z|[+-]\d\d:?\d\d)?$"
+_TIME = r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z| UTC|[+-]\d\d:?\d\d)?$"
 # How each month's name starts in English, Polish, Czech and German. Roman numerals are whole.
 _MONTHS = (
     *("jan|sty|led|i$", "feb|lut|uno|ii$", "mar|maer|mrz|bre|iii$", "apr|kwi|dub|iv$"),
@@ -72,7 +72,7 @@ def dates(
             raise InputError(f"date_format is not valid ({error}); write '%d/%m/%Y'.") from None
         found, short = own.fillna(parsed(written, _PLAIN[0])), own.notna() & ("%y" in dating.form)
     else:
-        written = written.str.replace(r"\. (\d)", r".\1", regex=True)
+        written = written.str.replace(r"\. (\d)", r".\1", regex=True).str.removesuffix(" r.")
         worded = written.str.contains(r"[A-Za-z]") & ~blank
         written[worded] = written[worded].map(_in_figures)
         short = written.str.fullmatch(r"\d\d?[./-]\d\d?[./-]\d\d")

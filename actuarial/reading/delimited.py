@@ -39,8 +39,8 @@ def read(path: Path, header: Header, encoding: str | None) -> Cells:
             f"no header row was found in a file that starts {start!r}; "
             f"give it a header such as {header.example}."
         )
-    _, at, delimiter, top = max(found, key=lambda each: each[0])
-    line, names = top[at][0], [name.strip() for name in top[at][1]]
+    _, at, delimiter, top = max(found, key=lambda x: (x[0], _heads_columns(x[3], x[1])))
+    line, names = top[at][0], header.names(top, at)
     check_limit("COLUMNS", len(names), "it has {} columns")
     end, notes = _end(content, delimiter, header.meanings(names))
     if (cells := _regular(content, end, delimiter, line, names)) is None:

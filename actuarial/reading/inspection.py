@@ -30,7 +30,12 @@ Facts = dict[str, str]
 def inspected(source: str, registry: Registry, hints: Hints) -> tuple[Facts, list[str]]:
     """Facts by name, and what looks wrong."""
     with dispatch.naming(source):
-        reading, reader = dispatch.by_content(source, registry, lambda x: _own(x, registry, hints))
+        if hints.exposures is None:
+            reading, reader = dispatch.by_content(
+                source, registry, lambda x: _own(x, registry, hints)
+            )
+        else:
+            reading, reader = dispatch.read(source, registry, hints)
         kind = reading.facts.get("holds") or dispatch.kind_of(reading)
         facts = {
             "source": reading.description,
@@ -46,8 +51,6 @@ def inspected(source: str, registry: Registry, hints: Hints) -> tuple[Facts, lis
             facts["sheets"] = listing(names := reading.frame["sheet"].unique())
             reading = dispatch.chosen_sheet(reading, hints.sheet or names[0])
         if kind == "mortality":
-            if hints.exposures is not None:
-                reading = dispatch.read(source, registry, hints)[0]
             frame = (
                 standardised(reading.frame, hints)
                 if reader and not hints.exposures

@@ -70,4 +70,5 @@ def _style(decimal: str) -> str:
     spaces, other = " \u00a0\u2009\u202f", "," if decimal == "." else "."
     grouped = rf"[1-9]\d{{0,2}}(?:[{other}{spaces}'\x{{2019}}]\d{{3}})+"
     digits = rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-    return rf"^[+-]?{digits}(?:[eE][+-]?\d+|[{spaces}]?[%{_MILLE}])?$"
+    share = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)[{spaces}]?[%{_MILLE}]"
+    return rf"^[+-]?(?:{digits}(?:[eE][+-]?\d+)?|{share})$"

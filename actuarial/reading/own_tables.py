@@ -8,7 +8,7 @@ import attrs
 import pandas as pd
 
 from actuarial._text import listing, words
-from actuarial.data.headings import MEASURES, RATES, heading, headings, unit_in
+from actuarial.data.headings import MEASURES, RATES, heading, headings
 from actuarial.data.hints import Hints
 from actuarial.data.layouts import Long, lengthened
 from actuarial.data.sexes import named_sex
@@ -16,17 +16,21 @@ from actuarial.data.standard import joined, standardised
 from actuarial.errors import InputError
 from actuarial.reading.header import Header
 from actuarial.reading.table import Table, read_tables
+from actuarial.reading.titles import titled_unit, warn_of_thousands
 from actuarial.registry.reader import Reading
 
 _TITLED = {
-    "q": r"\bq ?x\b|probabilit|prawdopodob|pravdepodob|wahrscheinlich",
+    "q": r"\bq ?x\b|death probabilit|probabilit\w+ of (death|dying)|prawdopodob\w+ zgon|"
+    r"pravdepodob\w+ umrti|sterbewahrscheinlich",
     "m": r"\bm ?x\b|central (death|mortality|rate)",
     "survivors": r"\bl ?x\b|survivors",
     "deaths": r"^deaths\b(?! per)|number of deaths",
     "exposure": r"^exposures?\b",
     "improvement": r"improvement",
 }
-_BY_BIRTH = r"cohort|year of birth|birth year|^birth\b"
+_BY_BIRTH = (
+    r"[ck]ohort|year of birth|birth year|^birth\b|geburtsjahr|generationen|urodzenia|narozeni"
+)
 
 
 def mortality_header(hints: Hints) -> Header:
@@ -42,7 +46,11 @@ def mortality_header(hints: Hints) -> Header:
             return [None] * len(found)
         return [x.name for x in found]
 
-    return Header(meanings, "year,age,deaths,exposure")
+    return Header(meanings, "year,age,deaths,exposure", _is_part)
+
+
+def _is_part(label: str) -> bool:
+    return bool(heading(label).year or named_sex(label))
 
 
 def read_own(path: Path, hints: Hints) -> Reading:
@@ -77,15 +85,23 @@ def _titled(table: Table, sheet: str, hints: Hints) -> Long:
             "its title speaks of cohorts, so its years may be those of birth; head them "
             "calendar_year or birth_year, or in a grid's corner write age/year or age/birth_year."
         )
-    sexes = {named_sex(x) for x in said.split() if len(x) > 2} - {None}
-    if "sex" not in frame and (sex := own.sex or (sexes.pop() if len(sexes) == 1 else None)):
+    warn_of_thousands(titles)
+    sexes = {named_sex(x) for x in said.split() if len(x) > 2 and x not in ("man", "mann")} - {None}
+    sexes |= {"total"} if re.search(r"both sexes|unisex|obie plcie|obe pohlavi", said) else set()
+    sex = named_sex(sheet) or own.sex or (sexes.pop() if len(sexes) == 1 else None)
+    if "sex" not in frame and sex:
         frame = frame.assign(sex=sex)
-    if own.year and not {"year", "birth_year"} & set(frame):
-        frame = frame.assign(year=own.year)
-    units = {name: unit or unit_in(said)[0] for name, unit in long.units.items() if name in RATES}
-    # A title's per cent sign is as likely to be that of an interest rate or a factor.
-    if re.search(r"\d (%|per ?cent|procent|prozent)", said):
-        units = {name: long.units[name] if x == "per-cent" else x for name, x in units.items()}
+    # A title's year is a life table's own, but for anything else may be the day it was printed.
+    years = set(re.findall(r"\b(?:19|20)\d\d\b", titles[0])) or set(
+        re.findall(r"\b(?:19|20)\d\d\b", said)
+    )
+    of_a_table = not {"deaths", "improvement", "duration"} & set(frame)
+    year = own.year or (int(years.pop()) if len(years) == 1 and of_a_table else None)
+    if year and not {"year", "birth_year"} & set(frame):
+        frame = frame.assign(year=year)
+    units = {
+        name: unit or titled_unit(titles) for name, unit in long.units.items() if name in RATES
+    }
     named = {k for k, pattern in _TITLED.items() if any(re.search(pattern, x) for x in titles)}
     named = {own.name} if own.name in _TITLED else named
     if "value" in frame and len(long.units) == len(named) == 1 and hints.measure is None:

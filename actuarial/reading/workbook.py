@@ -21,6 +21,8 @@ from actuarial.reading.archives import DAMAGE, check_unpacked
 from actuarial.reading.cells import Cells
 from actuarial.reading.header import WITHIN, Header, Row, Rows, footer
 
+_XLS_COLUMNS = 256
+
 STORED = "\0"
 """Ends a fraction that was stored as a number, and so says nothing of how text is to be read."""
 
@@ -39,6 +41,8 @@ class Workbook:
     def sheet(self, name: str) -> tuple[Any, Iterator[Row]]:
         broken = xlsx.examined(self.path, name)
         own = self.book.get_sheet_by_name(name)
+        if own.end and own.end[1] > _XLS_COLUMNS and not zipfile.is_zipfile(self.path):
+            raise InputError(f"sheet {name!r} is damaged; download or save the file again.")
         return own, _rows(own, broken)
 
 
@@ -55,7 +59,7 @@ def opened(path: Path) -> Iterator[Workbook]:
         raise
     except BaseException as error:
         # A panic in the reader is no Exception, and its class cannot be imported.
-        known = isinstance(error, (CalamineError, ElementTree.ParseError, *DAMAGE))
+        known = isinstance(error, (CalamineError, ElementTree.ParseError, LookupError, *DAMAGE))
         if not known and type(error).__name__ != "PanicException":
             raise
         raise InputError(
@@ -68,7 +72,8 @@ def read(path: Path, header: Header, sheet: str | None) -> dict[str, Cells]:
     """Each sheet that holds such a table."""
     tables = {}
     with opened(path) as book:
-        if sheet is not None and sheet not in book.names:
+        held = book.names
+        if sheet is not None and sheet not in held:
             raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, book.names)}")
         for name in book.names if sheet is None else [sheet]:
             own, rows = book.sheet(name)
@@ -76,13 +81,19 @@ def read(path: Path, header: Header, sheet: str | None) -> dict[str, Cells]:
             if (found := header.find(top)) is None:
                 continue
             start = found[1] + 1
-            names = [cell.strip().removesuffix(STORED) for cell in top[start - 1][1]]
+            names = header.names(top, start - 1)
             check_limit("COLUMNS", len(names), "it has {} columns")
             notes: list[list[str]] = []
             meanings = header.meanings(names)
             body = _unmerged(_until_notes(chain(top[start:], rows), meanings, notes), own, meanings)
             cells = Cells.of(names, body, "row", False)
             tables[name] = cells.framed(top[:start], notes, format="workbook", sheet=name)
+    # As in a workbook with a sheet a year, of which one has a slip in its header.
+    skipped = [x for x in held if x not in tables and header.spans(x)]
+    if sheet is None and skipped and any(map(header.spans, tables)):
+        raise InputError(
+            f"sheet {skipped[0]!r} has no header like the others; correct it, or set sheet."
+        )
     if not tables:
         raise InputError(f"no header row was found; give a sheet one such as {header.example}.")
     return tables

@@ -45,6 +45,7 @@ def test_a_flat_curve_is_a_flat_rate(rate):
         "Maturity,Spot rate\n10,0.04\n2,0.02\n",
         "term;rate\n2;2,0%\n10;4 %\n",
         "Laufzeit;Zinssatz in %\n24M;2,0\n10Y;4\n\nQuelle: wir\n",
+        "Zinsen in %\nLaufzeit;Zins\n2;2\n10;4\n",
         "tenor,rate (%)\n2,2%\n10,4%\n",
     ],
 )

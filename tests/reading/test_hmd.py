@@ -201,3 +201,13 @@ def test_real_rates_match_their_raw_column(name):
     np.testing.assert_array_equal(
         data.rates.T.ravel(), np.genfromtxt(path, skip_header=3, usecols=2)
     )
+
+
+@pytest.mark.parametrize(("mark", "decimal"), [(",", "."), (";", ","), ("\t", ",")])
+def test_files_that_a_spreadsheet_has_saved(tmp_path, mark, decimal):
+    for name, text in (("a.csv", DEATHS), ("b.csv", hmd("Exposure to risk", 100.5))):
+        title, _, *rows = text.splitlines()
+        rows = [mark.join(row.replace(".", decimal).split()) for row in rows]
+        (tmp_path / name).write_text("\n".join([f'"{title}"' + 4 * mark, 4 * mark, *rows]))
+    data = act.read_mortality(tmp_path, sex="female")
+    assert (data.source[:10], data.exposures[0, 0]) == ("Ruritania,", 100.5)

@@ -70,6 +70,18 @@ LAYOUTS = {
         {},
     ),
     "with a total": ([*rows_of(LONG.assign(n=1)), ["Total", "", 1.2, 12]], {}),
+    "two rows": (
+        [
+            ["", "", "Males", "Females"],
+            ["age", "year", "qx", "qx"],
+            *rows_of(LONG.assign(f=0.5))[1:],
+        ],
+        {"sex": "m"},
+    ),
+    "x and y": ([["Alter", "Jahr", "qy", "qx"], *rows_of(LONG.assign(m=0.5))[1:]], {"sex": "f"}),
+    "and a total": ([["age", "year", "qxM", "qx"], *rows_of(LONG.assign(t=0.5))[1:]], {"sex": "m"}),
+    "both ends": (rows_of(LONG.assign(age=[f"{x}-{x + 1}" for x in LONG["age"]])), {}),
+    "provisional": (grid(Q.rename(columns={2002: "2002 (p)"}), "age"), {"measure": "q"}),
     "sexes across": (
         rows_of(LONG.assign(F=0.5).rename(columns={"q": "M"})),
         {"measure": "q", "sex": "male"},
@@ -193,6 +205,10 @@ def test_years_of_birth_become_calendar_years(read):
         ("age,q\n98,500\n99,600\n100,1000", 0.5),
         ("age,q\n99,5\u2030\n100,7\u2030", 0.005),
         ("age,q (%)\n19,0.05%\n20,0.06%", 0.0005),
+        ("age,qx (%)\n69,0.82\n70,0.9", 0.0082),
+        ("Loading of 5 per 1000, Isle of Man\nage,qx\n40,0.02\n41,0.04\nSource: GUS, 2020", 0.02),
+        ("age;qx per thousand\n20;0,6\n21;0,7", 0.0006),
+        ("age;qx\n20;1,523 \u2030\n21;1,611 \u2030", 0.001523),
         ("age,Lx,lx\n99,9,10\n100,7,8", 0.2),
         ("age  qx\n 99  0.5 \n100  0.7\n", 0.5),
     ],
@@ -250,6 +266,35 @@ def test_sexes_as_codes_and_counts_as_symbols(read):
 def test_faults_name_their_cell(read, text, message):
     with pytest.raises(act.InputError, match=message):
         read(text, measure="q")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("age,lx,lx\n60,10,10\n61,9,8", {}, "both give survivors"),
+        ("age,qx,qx.1\n60,0.1,0.2", {}, "both give q"),
+        ("Survival probabilities\nage,2018,2019\n70,0.98,0.98", {"year": 2018}, "set measure"),
+        ("Nach Geburtsjahr, qx\nAlter;1950;1951\n70;0,1;0,1", {"year": 1950}, "those of birth"),
+        ("qx\nage,2018,2019,20190\n70,0.1,0.1,0.1", {"year": 2019}, "'20190' is no single year"),
+        ("Life table 2015\nage,qx\n70,0.1", {"year": 2019}, "within 2015-2015"),
+        ("Both sexes\nage,qx\n70,0.1", {"sex": "female"}, "no sex 'female'"),
+        ("country,year,age,q\nPL,2018,70,0.1\nCZ,2019,70,0.1", {"year": 2019}, "one population"),
+    ],
+)
+def test_what_would_be_another_table_than_the_one_asked_for(read, text, options, message):
+    with pytest.raises(act.InputError, match=message):
+        read(text, act.read_life_table, **options)
+
+
+def test_counts_the_wrong_way_round(read, data):
+    swapped = data.to_frame().rename(columns={"deaths": "exposure", "exposure": "deaths"})
+    with pytest.raises(act.InputError, match="right way round"):
+        read(swapped.to_csv(index=False))
+
+
+def test_a_sheet_with_a_slip_in_its_header_is_not_skipped(read):
+    with pytest.raises(act.InputError, match="sheet '2001' has no header"):
+        read(as_workbook({"2000": [["age", "q"], [60, 0.1]], "2001": [["age", "qz"], [60, 0.1]]}))
 
 
 def test_survivors_cannot_rise(read):

@@ -440,3 +440,17 @@ def test_a_last_row_that_is_cut_short_is_no_note(read, cut):
 def test_amounts_in_two_currencies_are_refused(read):
     with pytest.raises(act.InputError, match="'amount' is '£600'"):
         read(FILE.replace("600", "£600").replace("250000", "$250000"))
+
+
+@pytest.mark.parametrize("name", ["Maria de la Cruz", "All", "* Brown", "2. Novak"])
+def test_a_last_policy_is_never_a_note(read, name):
+    text = "name,product,birth_date,Amount (GBP),term\n"
+    text += f"Ann,whole-life,14 March 1955,£1000,\n{name},whole-life,2 May 1950,£500,\n"
+    assert list(read(text, **DATED).holdings().amount) == [1, 0.5]
+
+
+def test_money_that_may_not_be_what_it_seems(read):
+    with pytest.raises(act.InputError, match="'Currency' holds a, b"):
+        read(FILE.replace("fund", "Currency"))
+    with pytest.warns(act.DataWarning, match="in thousands"):
+        read("Amounts in thousands\n" + FILE)

@@ -33,6 +33,7 @@ from actuarial.reading.policies.products import (
 )
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
 from actuarial.reading.table import Table, read_table, release_memory
+from actuarial.reading.titles import warn_of_thousands
 from actuarial.registry.registry import Registry
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
@@ -112,7 +113,9 @@ def read_policies(
             raise InputError("a DataFrame has no sheets; leave sheet out.")
         return book(source)
     with naming(source):
-        return book(policy_table(Path(source).expanduser(), names, fields, hints).frame)
+        found = policy_table(Path(source).expanduser(), names, fields, hints)
+        warn_of_thousands(found.titles)
+        return book(found.frame)
 
 
 def policy_names(fields: Fields, columns: Mapping[str, str], labels: list[str]) -> Names:

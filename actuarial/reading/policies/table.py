@@ -22,6 +22,7 @@ STANDARD = (
     *("product", "policy_id", "life_id", *NUMERIC, *NUMERIC_OPTIONS),
     *(f"{whose}{name}" for whose in ("", "second_") for name in _OF_EACH_LIFE),
 )
+_CURRENCY = ("currency", "ccy", "waluta", "mena", "wahrung")
 _SYNONYMS = vocabulary(
     {
         "product": "produkt",
@@ -35,6 +36,7 @@ _SYNONYMS = vocabulary(
         "term": "okres, pojistná doba, Laufzeit, Restlaufzeit",
     }
 )
+_IN_MONEY = r"\s*[(\[](EUR|GBP|USD|CHF|PLN|CZK|[$£€]|zł|Kč)[)\]]$"
 
 
 @attrs.frozen
@@ -67,7 +69,9 @@ class Names:
         names |= {_bare(x): x for x in self.known}
         free = {k: x for k, x in names.items() if x not in mapped.values()}
         found = {**free, **dict.fromkeys(map(_bare, self.labels)), **mapped}
-        return [found.get(_bare(header)) for header in headers]
+        return [
+            found.get(_bare(x), found.get(_bare(re.sub(_IN_MONEY, "", str(x))))) for x in headers
+        ]
 
 
 @attrs.frozen(eq=False)
@@ -98,6 +102,13 @@ class PolicyTable:
             if _bare(asked) not in map(_bare, given):
                 raise InputError(f"there is no column {asked!r}; {suggestion(asked, given)}")
         _check_headers([x for x in given if x not in known.values()], known, names)
+        for i, header in enumerate(given):
+            money = _bare(header) in _CURRENCY and _bare(header) not in map(_bare, names.labels)
+            if money and len(held := frame.iloc[:, i].dropna().unique()) > 1:
+                raise InputError(
+                    f"column {header!r} holds {listing(held, 3)}, whose amounts cannot be added; "
+                    "value each apart, or list it in labels if they are converted already."
+                )
         if frame.empty:
             raise InputError("the table has no policies; add a row for each.")
         labels = [names.meaning(x) or (f"{x} (given)" if x in known else x) for x in given]

@@ -33,7 +33,7 @@ class File:
     @staticmethod
     def at(path: Path) -> "File | None":
         """None, unless it is laid out as the HMD's."""
-        text = read_text(path, first=4096)
+        text = _spaced(read_text(path, first=4096))
         if "\0" in text or (header := _HEADER.search(text)) is None:
             return None
         rows = [
@@ -80,7 +80,7 @@ class File:
         """Text cells, indexed by line."""
         name = self.path.name
         try:
-            text = read_text(self.path)
+            text = _spaced(read_text(self.path))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         if self.by_cohort:
@@ -115,6 +115,15 @@ class File:
                 "it must be a number from 0 up, or a dot if missing."
             )
         return cells.replace(".", "nan").astype(float)
+
+
+def _spaced(text: str) -> str:
+    """With tabs between the cells, if a spreadsheet has saved it with other marks."""
+    found = re.search(r'(?im)^"?Year"?([,;\t])"?Age\b', text[:4096])
+    if found is None or not re.search(r"\((period|cohort) \d|Last modified", text[: found.start()]):
+        return text
+    table = text[found.start() :].replace('"', "").replace(found[1], "\t").replace(",", ".")
+    return re.sub(r'[";]|,+$', "", text[: found.start()], flags=re.M).replace(",", ", ") + table
 
 
 def named_for(path: Path) -> str | None:

@@ -54,3 +54,9 @@ def framed(cells: Iterable[tuple[object, ...]], *names: str) -> pd.DataFrame:
     if frame.empty:
         raise InputError("it has headers but no figures; download it again.")
     return frame
+
+
+def refuse_a_short_table(frame: pd.DataFrame) -> None:
+    """For a publisher whose tables all reach 100. Only a text file can be cut short unnoticed."""
+    if "sheet" not in frame.index[-1] and not re.match(r"1\d\d", frame["age"].iloc[-1]):
+        raise InputError(f"it stops part-way, at line {frame.index[-1]}; download it again.")

@@ -30,6 +30,8 @@ class Eiopa(Reader):
                     if maturity[:1].isdigit():
                         cells.append((at, name, rows[top - 1][i], curve[1], maturity, rate))
                     date = f"{curve[4]}-{curve[3]:0>2}-{curve[2]:0>2}"
+        # The first is the default.
+        cells.sort(key=lambda each: each[1].lower() != "rfr_spot_no_va")
         frame = framed(cells, "sheet", "country", "code", "maturity", "rate")
         facts = {"layout": "a column a country", "date": date}
         return Reading(frame, f"EIOPA's risk-free rates at {date}", (Path(source),), facts)

@@ -4,7 +4,16 @@ from pathlib import Path
 import attrs
 
 from actuarial import InputError, Reader, Reading, read_sheets
-from actuarial_plugins.readers._sheets import Rows, body, framed, header_row, symbols, title, tops
+from actuarial_plugins.readers._sheets import (
+    Rows,
+    body,
+    framed,
+    header_row,
+    refuse_a_short_table,
+    symbols,
+    title,
+    tops,
+)
 
 _TITLE = re.compile(r"(national|interim|single.year) life tables?", re.I)
 _PERIOD = re.compile(r"((?:19|20)\d\d)(?: ?(?:[-\u2013]|to) ?(\d{4}|\d\d))?")
@@ -35,6 +44,7 @@ class OfficeForNationalStatistics(Reader):
                 age, m = (_nearest(names[:q], *x) for x in (("x", "age"), ("mx",)))
                 cells += [(at, year, sex, *own) for at, own in body(rows, top, [age, m, q], name)]
         frame = framed(cells, "year", "sex", "age", "m", "q")
+        refuse_a_short_table(frame)
         return Reading(
             frame, f"{area}Office for National Statistics", (Path(source),), {"layout": _LAYOUT}
         )

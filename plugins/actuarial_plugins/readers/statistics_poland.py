@@ -4,7 +4,16 @@ from pathlib import Path
 import attrs
 
 from actuarial import InputError, Reader, Reading, read_sheets
-from actuarial_plugins.readers._sheets import Rows, body, framed, header_row, symbols, title, tops
+from actuarial_plugins.readers._sheets import (
+    Rows,
+    body,
+    framed,
+    header_row,
+    refuse_a_short_table,
+    symbols,
+    title,
+    tops,
+)
 
 _TITLE = re.compile(r"tablic\w\s+trwania\s+\w+\D{0,40}(\d{4})", re.I)
 _SEXES = {"1": "male", "2": "female"}
@@ -20,13 +29,14 @@ class StatisticsPoland(Reader):
     def read(self, source: str) -> Reading:
         cells = []
         for name, rows in read_sheets(source):
-            if (year := _year(rows)) is None:
+            if (year := _year(rows) or (int(name) if re.fullmatch(r"\d{4}", name) else 0)) == 0:
                 continue
             if (found := _columns(rows)) is None:
                 raise InputError(f"sheet {name!r} has no header with x and qx; download it again.")
             for at, (sex, age, q) in body(rows, *found, name):
                 cells.append((at, year, _SEXES.get(sex, sex), age, q))
         frame, facts = framed(cells, "year", "sex", "age", "q"), {"layout": "a sheet a year"}
+        refuse_a_short_table(frame)
         return Reading(frame, "Poland, Statistics Poland", (Path(source),), facts)
 
 
