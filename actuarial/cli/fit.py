@@ -1,26 +1,11 @@
-"""The fit command."""
+"""The fit command's options."""
 
-import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
-import pandas as pd
 import typer
 
-from actuarial.cli import fit_options, flags
-from actuarial.cli.fit_results import FitResults
-from actuarial.cli.terminal import reporting_warnings, show, tell
-from actuarial.errors import ConvergenceError, DataWarning, InputError, prefixed, warn
-from actuarial.mortality.choosing import comparison
-from actuarial.mortality.choosing.backtest import backtest as run_backtest
-from actuarial.mortality.model import FittedModel
-from actuarial.reading.sources import read_data
-from actuarial.registry.options import Options
-from actuarial.registry.registry import Registry
-from actuarial.storage import files, output
-
-_PATHS = 5_000
-_HEADLINE_AGE = 65
+from actuarial.cli import flags
 
 
 def fit(
@@ -79,14 +64,18 @@ def fit(
     sheet: flags.Sheet = None,
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    quiet: flags.Quiet = False,
     json: flags.Json = False,
 ) -> None:
     """Fit mortality models and compare them.
 
     For example: actuarial fit soa:1501 --ages 55-89 --years 1968-2007 -m cbd -m m7 --backtest 10
     """
-    output.check_folder(out, excel)
-    hints = flags.hints(
+    from actuarial.cli import fit_options, fitting
+
+    hints = fit_options.hints(
         column,
         measure=measure,
         unit=unit,
@@ -96,76 +85,22 @@ def fit(
         decimal=decimal,
         encoding=encoding,
     )
-    if save is not None:
-        output.check_file(save)
-        if len(model or ()) > 1:
-            raise InputError("--save stores one fit; give a single --model.")
-    registry = Registry()
-    with reporting_warnings() as warned:
-        weights = fit_options.year_weights(year_weight or ())
-        models = fit_options.models(model or ["lee-carter"], weights, Options(registry, Path()))
-        ranges = fit_options.span(ages, "--ages"), fit_options.span(years, "--years")
-        data, reading = read_data(source, sex, *ranges, registry, hints)
-        if save is not None and save.resolve() in {path.resolve() for path in reading.files}:
-            raise InputError(f"--save {save} would overwrite the data; give another name.")
-        fits = comparison.fit_alike(models, data)
-        table = comparison.tabulate(fits)
-        usable = [name for name, each in fits.items() if getattr(each, "converged", True)]
-        if not usable:
-            raise ConvergenceError("no fit converged, so there is nothing to project or save.")
-        for name in usable if bootstrap else ():
-            with prefixed(f"model {name}"):
-                if (resample := getattr(fits[name], "bootstrap", None)) is None:
-                    raise InputError("it has no bootstrap; remove --bootstrap.")
-                fits[name] = resample(bootstrap, seed=seed, method=bootstrap_method)
-
-        options: dict[str, float] = {"limiting_age": limiting_age}
-        options |= {} if kannisto_slope is None else {"kannisto_slope": kannisto_slope}
-        projected, headlines = {}, []
-        for name in usable:
-            try:
-                with prefixed(f"model {name}"):
-                    projected[name] = _project(fits[name], horizon if out else 1, seed, options)
-            except InputError as error:
-                if out is not None:
-                    raise
-                warn(f"There is no projection of {error}", DataWarning)
-                continue
-            headlines += (
-                projected[name]["life-expectancy"].assign(model=name)[:1].to_dict("records")
-            )
-        tested = (
-            None if backtest is None else run_backtest(models, data, horizon=backtest, seed=seed)
-        )
-        outlook = pd.DataFrame(headlines)
-        results = FitResults(data, sex, seed, fits, table, outlook, tested)
-        saved = None if save is None else files.to_bytes(fits[usable[0]], registry)
-
-    if out is not None:
-        output.write_folder(
-            out, results.to_files(projected, warned, excel=excel), inputs=reading.files
-        )
-        tell(f"Wrote summary.json and CSV tables to {out}")
-    if save is not None and saved is not None:
-        output.write_file(save, saved)
-        tell(f"Saved the fit to {save}")
-    if json:
-        sys.stdout.write(results.to_json(warned))
-    else:
-        show(*results.sections())
-
-
-def _project(
-    fit: FittedModel, horizon: int, seed: int, options: dict[str, Any]
-) -> dict[str, pd.DataFrame]:
-    """The central q by age and year, and life expectancies with their intervals."""
-    central, paths = fit.forecast(**options), fit.simulate(_PATHS, seed=seed, **options)
-    first = central._start(None)
-    years = range(first, first + horizon)
-    age = min(max(_HEADLINE_AGE, paths.first_age), paths.limiting_age)
-    kinds: tuple[Literal["cohort", "period"], ...] = ("cohort", "period")
-    expectancies = {(kind, age): paths.life_expectancy(age, years, kind=kind) for kind in kinds}
-    return {
-        "q": central.to_frame(years),
-        "life-expectancy": pd.concat(expectancies, names=["kind", "age"]).reset_index(),
-    }
+    projection: dict[str, float] = {"limiting_age": limiting_age}
+    projection |= {} if kannisto_slope is None else {"kannisto_slope": kannisto_slope}
+    request = fitting.Request(
+        source=source,
+        sex=sex,
+        ages=fit_options.span(ages, "--ages"),
+        years=fit_options.span(years, "--years"),
+        hints=hints,
+        models=model or ["lee-carter"],
+        year_weights=year_weight or [],
+        backtest=backtest,
+        bootstrap=bootstrap,
+        bootstrap_method=bootstrap_method,
+        horizon=horizon,
+        projection=projection,
+        seed=seed,
+        save=save,
+    )
+    fitting.carry_out(request, flags.Manner(out, excel, json, workers, scheduler, quiet))

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from actuarial._text import distinct
+from actuarial.data.hints import Hints
 from actuarial.errors import InputError
 from actuarial.mortality.model import MortalityModel
 from actuarial.registry.options import Options, options_of
@@ -76,3 +77,10 @@ def _table(text: str) -> dict[str, Any]:
         f"--model must be like cbd or 'lee-carter(method=svd, factors=2)', not {text!r}; "
         "repeat the flag for several."
     )
+
+
+def hints(column: list[str] | None, **options: Any) -> Hints:
+    if not all("=" in each for each in column or ()):
+        raise InputError("--column must be like Alter=age.")
+    mapped = {theirs: ours for theirs, _, ours in (x.rpartition("=") for x in column or ())}
+    return Hints(columns=mapped or None, **options)

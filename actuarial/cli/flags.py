@@ -1,11 +1,9 @@
 """The flags that several commands share."""
 
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, NamedTuple
 
 import typer
-
-from actuarial.data.hints import Hints
-from actuarial.errors import InputError
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 Excel = Annotated[
@@ -30,9 +28,24 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Which of a file
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")]
 
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=1024, help="Share long work among N processes."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Or send it to a running Dask cluster.")
+]
+Quiet = Annotated[
+    bool, typer.Option("--quiet", "-q", help="Show only results, warnings and errors.")
+]
 
-def hints(column: list[str] | None, **options: Any) -> Hints:
-    if not all("=" in each for each in column or ()):
-        raise InputError("--column must be like Alter=age.")
-    mapped = {theirs: ours for theirs, _, ours in (x.rpartition("=") for x in column or ())}
-    return Hints(columns=mapped or None, **options)
+
+class Manner(NamedTuple):
+    """How a command is to work, and to give its results."""
+
+    out: Path | None = None
+    excel: bool = False
+    json: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    quiet: bool = False

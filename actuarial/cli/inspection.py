@@ -6,10 +6,6 @@ from typing import Annotated
 import typer
 
 from actuarial.cli import flags
-from actuarial.cli.terminal import definitions, headed, reporting_warnings, show, text
-from actuarial.reading.inspection import inspected
-from actuarial.registry.registry import Registry
-from actuarial.storage.tables import to_json
 
 
 def inspect(
@@ -28,7 +24,13 @@ def inspect(
 
     For example: actuarial inspect soa:2585
     """
-    hints = flags.hints(
+    from actuarial.cli import fit_options
+    from actuarial.cli.terminal import definitions, headed, reporting_warnings, show, text
+    from actuarial.reading.inspection import inspected
+    from actuarial.registry.registry import Registry
+    from actuarial.storage.tables import to_json
+
+    hints = fit_options.hints(
         column,
         measure=measure,
         unit=unit,

@@ -15,7 +15,7 @@ from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
 from actuarial.portfolio.moments import NO_MEANING, Utility
-from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.portfolio.valuation import Valuation
 
 UNHEDGED = "unhedged"
@@ -53,7 +53,7 @@ def compare(
         tail: A level at which to add each row's quantile and expected shortfall.
         capital: Whether to add its Solvency II capital and the model's own, and the relief in each.
         counterparty: Whether to add the standard deviation of what the other side takes on.
-        progress: Called with the rows done so far and their total.
+        progress: As in `Portfolio.value`; the hedged books share one pass over the scenarios.
         executor: As in `Portfolio.value`.
     """
     judge = checked_basis(basis) if judged_on is None else checked_basis(judged_on, "judged_on")
@@ -62,18 +62,11 @@ def compare(
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
     labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty)
 
-    def value(book: Portfolio) -> Valuation:
-        return book.value(judge, pricing=pricing, utility=utility, executor=executor)
-
-    unhedged = value(portfolio)
+    # The hedges are sized on what this leaves in the basis's memo.
+    portfolio.value(basis if labelled else judge, executor=executor)
     books = apply_each(portfolio, labelled, basis)
-    valuations = {UNHEDGED: unhedged}
-    for name, book in books.items():
-        if name != UNHEDGED:
-            valuations[name] = value(book)
-        if progress is not None:
-            progress(len(valuations), len(books))
-    return tabulate(books, valuations, extras)
+    values = valued(list(books.values()), judge, pricing, utility, progress, executor)
+    return tabulate(books, dict(zip(books, values, strict=True)), extras)
 
 
 def labelled_hedges(

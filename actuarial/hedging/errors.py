@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from actuarial._arrays import Floats
+from actuarial.mortality.draws import sampling_variance
 from actuarial.portfolio.valuation import Valuation
 
 
@@ -29,9 +28,5 @@ def _influences(value: Valuation) -> tuple[Floats, Floats]:
 
 
 def _error(influences: Floats, value: Valuation) -> float:
-    total, start = 0.0, 0
-    for leaf in value._basis.mortality._leaves():
-        rows, start = slice(start, start + len(leaf)), start + len(leaf)
-        if leaf._random and len(leaf) > 1:
-            total += value._weights[rows].sum() ** 2 * np.var(influences[rows], ddof=1) / len(leaf)
-    return math.sqrt(total)
+    samples, weights = value._basis.mortality._samples(), value._weights
+    return math.sqrt(sum(sampling_variance(influences[x], weights[x], y) for x, y in samples))

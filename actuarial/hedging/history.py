@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 
 import pandas as pd
 
+from actuarial._tasks import Progress
 from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
@@ -14,7 +16,7 @@ from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.mortality.observed import as_observed, oldest_observed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis, checked_basis
-from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.portfolio import Portfolio, valued
 
 _NO_RATIO = "The price is negative or near zero, so a ratio has no meaning."
 
@@ -24,6 +26,9 @@ def backtest_hedges(
     hedges: Iterable[HedgeStrategy] | Mapping[str, HedgeStrategy],
     basis: Basis,
     observed: MortalityData | Mapping[str, MortalityData] | LifeTable | Scenarios,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """Size and price each hedged book on ``basis``, and pay it out on observed mortality.
 
@@ -37,6 +42,8 @@ def backtest_hedges(
         observed: Data from that year on, for each population if there are several. After their
             last year and above their oldest age, the basis's own rates apply. Or one later table
             or scenario, which takes the place of them all.
+        progress: As in `compare`.
+        executor: Likewise.
     """
     assumed, note = checked_basis(basis).mortality, ""
     if isinstance(observed, MortalityData | Mapping):
@@ -50,7 +57,8 @@ def backtest_hedges(
             raise InputError(f"observed mortality is one scenario, not {n:,}; use compare.")
         if outcome.year is not None:
             _dated(basis.year)
-    return paid_out(apply_each(portfolio, labelled_hedges(hedges), basis), basis, outcome, note)
+    books = apply_each(portfolio, labelled_hedges(hedges), basis)
+    return paid_out(books, basis, outcome, note, progress, executor)
 
 
 def outturn(
@@ -68,13 +76,18 @@ def extent(data: Iterable[MortalityData]) -> str:
 
 
 def paid_out(
-    books: Mapping[str, Portfolio], basis: Basis, outcome: Basis, note: str
+    books: Mapping[str, Portfolio],
+    basis: Basis,
+    outcome: Basis,
+    note: str,
+    progress: Progress | None,
+    executor: Executor | None,
 ) -> pd.DataFrame:
     rows = []
-    for book in books.values():
-        price = book.value(basis)
-        with prefixed("on the observed mortality"):
-            paid = book.value(outcome).mean
+    prices = valued(list(books.values()), basis, executor=executor)
+    with prefixed("on the observed mortality"):
+        payouts = valued(list(books.values()), outcome, progress=progress, executor=executor)
+    for price, paid in zip(prices, (each.mean for each in payouts), strict=True):
         deviation = paid / price.mean - 1 if price._has_cv else math.nan
         rows.append((price.mean, paid, deviation, note if price._has_cv else f"{_NO_RATIO} {note}"))
     columns = ["price", "paid", "deviation", "note"]

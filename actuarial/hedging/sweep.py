@@ -74,6 +74,7 @@ def swept(
     portfolio: Portfolio, hedges: Sequence[HedgeStrategy], basis: Basis, options: Mapping[str, Any]
 ) -> pd.DataFrame:
     """A row for each hedge, whether or not it applies."""
+    portfolio.value(basis, executor=options.get("executor"))  # for every hedge to be sized on
     sized, refusals = {}, {}
     for i, hedge in enumerate(hedges):
         try:

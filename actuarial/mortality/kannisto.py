@@ -33,8 +33,14 @@ def fit_slope(ages: Ints, rates: Floats) -> float:
     return slope
 
 
-def extend(rates: Floats, years_older: Ints, slope: float) -> Floats:
-    """The rate ``years_older`` above an age whose rate is m: m / (m + (1 - m) exp(-slope d))."""
-    capped = np.minimum(rates, 1)  # a rate of 1 or more stays as it is
-    extended: Floats = rates / (capped + (1 - capped) * np.exp(-slope * years_older))
-    return extended
+def extend(rates: Floats, years_older: Ints, slope: float, *, sign: int = 1) -> Floats:
+    """The rate ``years_older`` above an age whose rate is m: m / (m + (1 - m) exp(-slope d)).
+
+    A rate of 1 or more stays as it is. ``rates`` has the result's shape, and is overwritten.
+    """
+    kept = np.exp(-slope * years_older)
+    below = np.minimum(rates, 1)
+    below *= sign * (1 - kept)
+    below += sign * kept
+    rates /= below
+    return rates

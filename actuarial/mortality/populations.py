@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
@@ -94,6 +94,15 @@ class Populations(Scenarios):
     @property
     def _random(self) -> bool:
         return any(part._random for part in self.parts.values())
+
+    @property
+    def _draws(self) -> Ints:
+        # Each way of sampling gathers whole draws of the finer ways.
+        return min((part._draws for part in self.parts.values()), key=lambda x: len(np.unique(x)))
+
+    @property
+    def _vouched(self) -> bool:
+        return True
 
     def _covers(self, cohort: Cohort) -> None:
         if (part := self._part(cohort.population)).select_period:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial import checks
-from actuarial._arrays import Floats, read_only
+from actuarial._arrays import Floats, Ints, read_only
 from actuarial._text import count, listing, suggestion
 from actuarial.data.ages import AGE, MAX_AGE, YEAR
 from actuarial.data.life_table import LifeTable
@@ -324,16 +324,25 @@ class Scenarios(ABC):
         """`project` for all rows, checked, with q = 1 from the limiting age on."""
         cohort = self._check(cohort)
         living = min(years, self.limiting_age - cohort.age)
-        q = np.ones((years, len(self))).T
-        if living:
-            given = np.asarray(self.project(cohort, year, living, slice(0, len(self))))
-            if given.shape != (len(self), living) or not 0 <= given.min() <= given.max() <= 1:
-                raise PluginError(
-                    f"the scenarios gave invalid death probabilities for age {cohort.age}; "
-                    f"project() must return shape {(len(self), living)} with values from 0 to 1."
-                )
-            q[:, :living] = given
-        return q
+        shape = (len(self), living)
+        q = (
+            np.asarray(self.project(cohort, year, living, slice(0, len(self))))
+            if living
+            else np.ones(shape)
+        )
+        if living and not self._vouched and (q.shape != shape or not 0 <= q.min() <= q.max() <= 1):
+            raise PluginError(
+                f"the scenarios gave invalid death probabilities for age {cohort.age}; "
+                f"project() must return shape {shape} with values from 0 to 1."
+            )
+        if living == years and self._vouched:
+            return q
+        return np.vstack([q.T, np.ones((years - living, len(self)))]).T
+
+    @property
+    def _vouched(self) -> bool:
+        """Whether `project` gives a new array of valid rates, and so needs no check or copy."""
+        return False
 
     def _lifetime(self, cohort: Cohort, year: int) -> Floats:
         return self._death_probabilities(cohort, year, self.limiting_age - cohort.age + 1)
@@ -354,6 +363,20 @@ class Scenarios(ABC):
     def _random(self) -> bool:
         """Whether these scenarios are a sample, so that results have a Monte Carlo error."""
         return len(self) > 1 and bool(np.ptp(self.weights) == 0)
+
+    @property
+    def _draws(self) -> Ints:
+        """For a sample, which independent draw each scenario belongs to."""
+        return np.arange(len(self))
+
+    def _samples(self) -> tuple[tuple[slice, Ints], ...]:
+        """The rows of each part that is a sample, with its `_draws`."""
+        found, start = [], 0
+        for leaf in self._leaves():
+            if leaf._random:
+                found.append((slice(start, start + len(leaf)), leaf._draws))
+            start += len(leaf)
+        return tuple(found)
 
     def _mapped(self, change: "Callable[[Scenarios, str | None], Scenarios]") -> "Scenarios":
         """The set with each of its simplest parts changed, given that and its population."""
@@ -427,6 +450,10 @@ class View(Scenarios):
     def _random(self) -> bool:
         return self.whole._random
 
+    @property
+    def _draws(self) -> Ints:
+        return self.whole._draws
+
     def _chunk(self, rows: slice) -> Scenarios:
         return attrs.evolve(self, whole=self.whole._chunk(rows))
 
@@ -443,6 +470,10 @@ class _Chunk(View):
     @property
     def weights(self) -> Floats:
         return self.whole.weights[self.rows]
+
+    @property
+    def _draws(self) -> Ints:
+        return self.whole._draws[self.rows]
 
     def _chunk(self, rows: slice) -> Scenarios:
         return _Chunk(self.whole, shifted(rows, self.rows.start))

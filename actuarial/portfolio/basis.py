@@ -17,6 +17,7 @@ from actuarial.mortality.table import as_scenarios
 from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import alive, mean_deaths
 from actuarial.portfolio.grouping import checked_unit
+from actuarial.portfolio.memo import Memo
 
 
 @attrs.frozen(init=False, eq=False)
@@ -30,6 +31,7 @@ class Basis:
     mortality: Scenarios
     interest: Interest
     year: int | None
+    _memo: Memo = attrs.field(init=False, factory=Memo, repr=False)
 
     def __init__(
         self, mortality: Scenarios | LifeTable, interest: Interest, *, year: int | None = None
@@ -56,11 +58,16 @@ class Basis:
         asked = {
             x: checked_unit(x if status == "both" else members(x)[0], scenarios) for x in cohorts
         }
-        units = sorted(set(asked.values()), key=youngest_first)
+        scenario = None if scenario is None else checks.whole().clean("scenario", scenario)
+        curves = {unit: self._memo.get((unit, scenario)) for unit in asked.values()}
+        units = sorted((unit for unit, x in curves.items() if x is None), key=youngest_first)
         spans = [(x, tuple(scenarios.limiting_age - y.age for y in members(x))) for x in units]
-        deaths = mean_deaths(spans, scenarios._weighted_chunks(scenario), self._start)
-        curves = {unit: alive(each.ends[-1]) for unit, each in zip(units, deaths, strict=True)}
-        return {given: read_only(curves[unit] / curves[unit][0]) for given, unit in asked.items()}
+        chunks = scenarios._weighted_chunks(scenario)
+        for unit, deaths in zip(units, mean_deaths(spans, chunks, self._start), strict=True):
+            curve = alive(deaths.ends[-1])
+            curves[unit] = read_only(curve / curve[0])
+            self._memo.keep((unit, scenario), curves[unit])
+        return {given: curves[unit] for given, unit in asked.items()}
 
     def present_values(self, instruments: Iterable[Instrument]) -> Floats:
         """Of what each instrument pays, with a row a scenario and a column an instrument."""

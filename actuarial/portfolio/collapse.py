@@ -10,7 +10,7 @@ import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats
 from actuarial.contracts.legs import HORIZON
-from actuarial.mortality.scenarios import Cohort, Scenarios, survival
+from actuarial.mortality.scenarios import Cohort, Scenarios
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.grouping import Group
 from actuarial.portfolio.outcomes import Outcomes, times
@@ -39,15 +39,27 @@ class CollapsedCohort:
         """The number of death probabilities needed."""
         return int(self.table.shape[1] - 1)
 
-    def moments(self, q: Floats) -> Floats:
-        """Rows of mean, variance, extended value and size, from ``q`` with a row a scenario."""
-        deaths = survival(q).T
-        deaths[:-1] *= q.T
+    def add_moments(self, deaths: Floats, totals: Floats) -> None:
+        """To rows of mean, variance, extended value and size, given `years_of_death`."""
         expected = self.table @ deaths
-        mean, extended, second, gross, size = expected[:5]
-        variance = second - (expected[5:] * (self.form @ expected[5:])).sum(axis=0)
-        variance[np.abs(variance) < ROUNDING * gross] = 0
-        return np.array([self.level + mean, variance, extended, size])
+        mean, extended, variance, gross, size = expected[:5]
+        variance -= np.einsum("js,js->s", expected[5:], self.form @ expected[5:])
+        variance *= np.abs(variance) >= ROUNDING * gross
+        mean += self.level
+        for total, own in zip(totals, (mean, variance, extended, size), strict=True):
+            total += own
+
+
+def years_of_death(q: Floats) -> Floats:
+    """Their probabilities by year and scenario, from ``q`` with a row a scenario."""
+    deaths = np.empty((q.shape[1] + 1, len(q)))
+    alive = deaths[-1]
+    alive[:] = 1
+    # Row by row is several times faster than cumprod, which does not vectorise across scenarios.
+    for dying, rates in zip(deaths, q.T, strict=False):
+        np.multiply(alive, rates, out=dying)
+        alive -= dying
+    return deaths
 
 
 def collapse(group: Group, outcomes: Outcomes, scenarios: Scenarios) -> CollapsedCohort:

@@ -19,7 +19,7 @@ _DENSE_UP_TO = 256
 
 
 def moments(group: Group, own: GroupOutcomes, deaths: Deaths, scenarios: Scenarios) -> Floats:
-    """Like `CollapsedCohort.moments`."""
+    """Like `CollapsedCohort.add_moments`."""
     totals, small = group.totals, len(group.totals) <= _DENSE_UP_TO
     products = group.products.toarray() if small else group.products
     squares, tables = products.diagonal(), list(own.tables())

@@ -78,7 +78,7 @@ def mean_deaths(
     """For each unit and its years, the weighted sum over chunks that come with their weights."""
     units = list(units)
     sums: list[Deaths] = []
-    for chunk, weights in chunks:
+    for chunk, weights in chunks if units else ():
         lifetimes = Lifetimes(chunk, year)
         own = [lifetimes.deaths(*each).weighted(weights) for each in units]
         sums = [a + b for a, b in zip(sums, own, strict=True)] if sums else own

@@ -1,8 +1,8 @@
-"""Run a collapsed book through the scenarios, a chunk at a time."""
+"""Run collapsed books through the scenarios, a chunk at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -12,75 +12,150 @@ from actuarial._tasks import Progress, in_order
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.interest import Interest
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Scenarios
+from actuarial.mortality.scenarios import Cohort, Scenarios
 from actuarial.portfolio import couples
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.collapse import CollapsedCohort, collapse
+from actuarial.portfolio.collapse import CollapsedCohort, collapse, years_of_death
+from actuarial.portfolio.couple import youngest_first
 from actuarial.portfolio.deaths import Lifetimes
 from actuarial.portfolio.grouping import Group, grouping
+from actuarial.portfolio.memo import digest
 from actuarial.portfolio.outcomes import Outcomes, outcomes
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
 
+Book = tuple["Holdings", tuple[Instrument, ...]]
+
+# Of collapsed books held at once. Past it, those so far get a pass of their own.
+_SHARED_BYTES = 2**27
+
+
+@attrs.frozen(eq=False)
+class _Lives:
+    """A book's holdings, collapsed. ``singles`` differ only with the ages that were fitted."""
+
+    singles: dict[object, list[CollapsedCohort]]
+    couples: list[Group]
+    outcomes: Outcomes | None
+
+    def parts(self) -> Iterator[Any]:
+        """All that its moments depend on."""
+        for cohorts in self.singles.values():
+            for each in cohorts:
+                yield from (each.cohort, each.level, each.table, each.form)
+        for group in self.couples:
+            yield from (group.unit, group.years, group.schedules, group.totals)
+            yield from (group.products.data, group.products.indices, group.products.indptr)
+        if (values := self.outcomes) is not None:
+            yield from (values.schedules, values.means, values.sizes, values.secured, values.spread)
+
 
 @attrs.frozen
 class _Task:
-    """All that a worker needs."""
+    """All that a worker needs. Its result has a layer for each book's lives, then instruments."""
 
     chunk: Scenarios
-    cohorts: list[CollapsedCohort]
-    couples: list[Group]
-    outcomes: Outcomes | None
-    instruments: tuple[Instrument, ...]
+    singles: list[list[CollapsedCohort]]
+    couples: list[tuple[list[Group], Outcomes | None]]
+    instruments: list[tuple[Instrument, ...]]
     interest: Interest
     year: int
 
     def moments(self) -> Floats:
         chunk = self.chunk
-        moments = np.zeros((4, len(chunk)))
-        for each in self.cohorts:
-            moments += each.moments(chunk._death_probabilities(each.cohort, self.year, each.years))
-        if self.outcomes is not None:
-            lifetimes = Lifetimes(chunk, self.year)
-            for group in self.couples:
-                deaths = lifetimes.deaths(group.unit, group.years)
-                moments += couples.moments(group, self.outcomes.of(group), deaths, chunk)
-        for instrument in self.instruments:
-            paid = checked_payments(instrument, chunk, self.year)
-            discount = self.interest.discount(np.arange(paid.shape[1]))
-            moments[0] += paid @ discount
-            moments[3] += np.abs(paid) @ discount
-        return moments
+        layers = np.zeros((len(self.singles) + len(self.instruments), 4, len(chunk)))
+        sharing: dict[tuple[Cohort, int], list[tuple[Floats, CollapsedCohort]]] = {}
+        for layer, cohorts in zip(layers, self.singles, strict=False):
+            for each in cohorts:
+                sharing.setdefault((each.cohort, each.years), []).append((layer, each))
+        # The youngest first, so that paths are drawn once.
+        for cohort, years in sorted(sharing, key=lambda key: youngest_first(key[0])):
+            deaths = years_of_death(chunk._death_probabilities(cohort, self.year, years))
+            for layer, each in sharing[cohort, years]:
+                each.add_moments(deaths, layer)
+        lifetimes = Lifetimes(chunk, self.year)
+        for layer, (groups, values) in zip(layers, self.couples, strict=False):
+            for group in groups:
+                assert values is not None
+                ends = lifetimes.deaths(group.unit, group.years)
+                layer += couples.moments(group, values.of(group), ends, chunk)
+        for layer, instruments in zip(layers[len(self.singles) :], self.instruments, strict=True):
+            for instrument in instruments:
+                paid = checked_payments(instrument, chunk, self.year)
+                discount = self.interest.discount(np.arange(paid.shape[1]))
+                layer[0] += paid @ discount
+                layer[3] += np.abs(paid) @ discount
+        return layers
 
 
 def run(
-    holdings: "Holdings",
-    instruments: tuple[Instrument, ...],
+    books: Sequence[Book], basis: Basis, progress: Progress | None, executor: Executor | None
+) -> list[Floats]:
+    """For each, rows of the scenarios' mean, variance, value on extended ages, and gross size.
+
+    The books share one pass over the scenarios, and lives that the basis has just valued need none.
+    """
+    results: list[Floats] = []
+    while len(results) < len(books):
+        keys, known, fresh, size = [], {}, {}, 0
+        for holdings, _ in books[len(results) :]:
+            lives = _collapsed(holdings, basis)
+            keys.append(key := digest(lives.parts()))
+            known[key] = basis._memo.get(key)
+            if known[key] is None and key not in fresh:
+                fresh[key] = lives
+                size += sum(getattr(part, "nbytes", 0) for part in lives.parts())
+            if size > _SHARED_BYTES:
+                break
+        held = [instruments for _, instruments in books[len(results) :][: len(keys)]]
+        layers = iter(
+            _pass(list(fresh.values()), [x for x in held if x], basis, progress, executor)
+        )
+        for key in fresh:
+            known[key] = read_only(next(layers).copy())
+            basis._memo.keep(key, known[key])
+        for key, instruments in zip(keys, held, strict=True):
+            moments = known[key] + (next(layers) if instruments else 0)
+            moments[0, np.abs(moments[0]) < ROUNDING * moments[3]] = 0
+            results.append(read_only(moments))
+    return results
+
+
+def _pass(
+    books: list[_Lives],
+    instruments: list[tuple[Instrument, ...]],
     basis: Basis,
     progress: Progress | None,
     executor: Executor | None,
 ) -> Floats:
-    """Rows of each scenario's mean, variance, value resting on extended ages, and gross size."""
-    tasks = _tasks(holdings, instruments, basis)
-    results = in_order(_Task.moments, tasks, executor)
-    moments, done = np.empty((4, len(basis.mortality))), 0
-    for result in results:
-        moments[:, done : done + result.shape[1]] = result
-        done += result.shape[1]
+    total, done = len(basis.mortality), 0
+    layers = np.empty((len(books) + len(instruments), 4, total))
+    pairs = [(book.couples, book.outcomes) for book in books]
+    # Made one at a time, so that each chunk's paths are freed before the next is drawn.
+    tasks = (
+        _Task(
+            chunk,
+            [x.singles[_fitted(leaf)] for x in books],
+            pairs,
+            instruments,
+            basis.interest,
+            basis._start,
+        )
+        for leaf in basis.mortality._leaves()
+        for _, chunk in leaf._chunks()
+    )
+    for result in in_order(_Task.moments, tasks, executor) if len(layers) else [layers]:
+        layers[:, :, done : done + result.shape[2]] = result
+        done += result.shape[2]
         if progress is not None:
-            progress(done, len(basis.mortality))
-    moments[0, np.abs(moments[0]) < ROUNDING * moments[3]] = 0
-    return read_only(moments)
+            progress(done, total)
+    return layers
 
 
-def _tasks(
-    holdings: "Holdings", instruments: tuple[Instrument, ...], basis: Basis
-) -> Iterator[_Task]:
-    """Made one at a time, so that each chunk's paths are freed before the next is drawn."""
+def _collapsed(holdings: "Holdings", basis: Basis) -> _Lives:
     book = grouping(holdings, basis.mortality)
     singles = [group for group in book.groups if not group.coupled]
-    pairs = book.groups[len(singles) :]
     with np.errstate(over="ignore", invalid="ignore"):
         values = outcomes(book, basis.interest)
         largest = max((each.sizes.max() for each in values.values()), default=0)
@@ -88,11 +163,12 @@ def _tasks(
             raise InputError(
                 "the book's value is too large to compute; check its amounts and lives."
             )
-    collapsed: dict[object, list[CollapsedCohort]] = {}
-    for leaf in basis.mortality._leaves():
-        ages = tuple((name, leaf._first_extended_age(name)) for name in leaf.populations or (None,))
-        if ages not in collapsed:
-            collapsed[ages] = [collapse(group, values[False], leaf) for group in singles]
-        rest = collapsed[ages], pairs, values.get(True), instruments, basis.interest, basis._start
-        for _, chunk in leaf._chunks():
-            yield _Task(chunk, *rest)
+    leaves = {_fitted(leaf): leaf for leaf in basis.mortality._leaves()}
+    collapsed = {
+        k: [collapse(x, values[False], leaf) for x in singles] for k, leaf in leaves.items()
+    }
+    return _Lives(collapsed, book.groups[len(singles) :], values.get(True))
+
+
+def _fitted(leaf: Scenarios) -> object:
+    return tuple((name, leaf._first_extended_age(name)) for name in leaf.populations or (None,))

@@ -1,7 +1,7 @@
 """The base class of books."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
 
@@ -71,12 +71,8 @@ class Portfolio(ABC):
             progress: Called with the scenarios done so far and their total.
             executor: Runs the chunks of scenarios, which otherwise run in turn.
         """
-        year = common_year(
-            book=self.year,
-            basis=checked_basis(basis).year,
-            pricing_basis=None if pricing is None else checked_basis(pricing, "pricing").year,
-        )
         if after := AGE.clean("after", after):
+            _year(self, basis, pricing)
             later = _Later(self, basis, after)
             priced = None if pricing is None else pricing._after(after)
             return later.value(
@@ -86,16 +82,39 @@ class Portfolio(ABC):
                 progress=progress,
                 executor=executor,
             )
-        price = None if pricing is None else self.value(pricing, executor=executor).mean
-        holdings, instruments = self.holdings(), self.instruments
-        moments = engine.run(holdings, instruments, basis, progress, executor)
-        return Valuation(basis, moments, year, price, utility, holdings, instruments)
+        return valued([self], basis, pricing, utility, progress, executor)[0]
 
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):
             return NotImplemented
         common_year(first_book=self.year, second_book=other.year)
         return _Sum((*_parts(self), *_parts(other)))
+
+
+def valued(
+    books: Sequence[Portfolio],
+    basis: Basis,
+    pricing: Basis | None = None,
+    utility: Utility | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> list[Valuation]:
+    """`Portfolio.value` for several books, which share a pass over the scenarios."""
+    years = [_year(book, basis, pricing) for book in books]
+    prices: list[float | None] = [None] * len(books)
+    if pricing is not None:
+        prices = [each.mean for each in valued(books, pricing, executor=executor)]
+    held = [(book.holdings(), book.instruments) for book in books]
+    found = zip(engine.run(held, basis, progress, executor), years, prices, held, strict=True)
+    return [Valuation(basis, x, year, price, utility, *own) for x, year, price, own in found]
+
+
+def _year(book: Portfolio, basis: Basis, pricing: Basis | None) -> int | None:
+    return common_year(
+        book=book.year,
+        basis=checked_basis(basis).year,
+        pricing_basis=None if pricing is None else checked_basis(pricing, "pricing").year,
+    )
 
 
 @attrs.frozen(repr=False, eq=False)

@@ -20,6 +20,7 @@ from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import BacktestSpec, JudgingSpec
 from actuarial.study.mortality import Mortality, fit_study, read_data
 from actuarial.study.spec import ScenarioSpec, Study
+from actuarial.study.work import Work
 
 _PATHS = 10_000
 
@@ -36,25 +37,25 @@ def worlds(study: Study, options: Options) -> dict[str, Study]:
 
 
 def judged(
-    others: Mapping[str, Study], books: Books, sizing: Basis, options: Options
+    others: Mapping[str, Study], books: Books, sizing: Basis, options: Options, work: Work
 ) -> pd.DataFrame:
     parts = {}
     for number, (name, world) in enumerate(others.items(), 1):
         with prefixed(f"in judging #{number}"):
-            scenarios = fit_study(world, options).scenarios(world.scenarios, world.seed + 1)
+            scenarios = fit_study(world, options, work).scenarios(world.scenarios, world.seed + 1)
             basis = Basis(scenarios, sizing.interest, year=sizing.year)
-            valuations = {hedge: book.value(basis) for hedge, book in books.items()}
+            valuations = work.value(f"Judging on {name}", books, basis)
             parts[name] = tabulate(books, valuations, world.comparison).drop(columns="bought")
     return pd.concat(parts, names=["judged_on"]).reset_index()
 
 
 def backtested(
-    study: Study, mortality: Mortality, books: Books, sizing: Basis, options: Options
+    study: Study, mortality: Mortality, books: Books, sizing: Basis, options: Options, work: Work
 ) -> pd.DataFrame:
     parts: dict[str, pd.DataFrame] = {}
     for number, spec in enumerate(study.backtests, 1):
         with prefixed(f"in backtests #{number}"):
-            name, table = _backtest(study, spec, mortality, books, sizing, options)
+            name, table = _backtest(study, spec, mortality, books, sizing, options, work)
         parts[distinct(name, parts)] = table
     return pd.concat(parts, names=["observed"]).reset_index()
 
@@ -102,6 +103,7 @@ def _backtest(
     books: Books,
     sizing: Basis,
     options: Options,
+    work: Work,
 ) -> tuple[str, pd.DataFrame]:
     sources = _sources(study, spec, mortality)
     if spec.table_year is None:
@@ -120,7 +122,9 @@ def _backtest(
         world = mortality.scenarios(study.scenarios, study.seed, lambda _: one)
         name, note = f"the table of {spec.table_year}", ""
     outcome = Basis(world, sizing.interest, year=sizing.year)
-    return name, history.paid_out(books, sizing, outcome, note)
+    return name, history.paid_out(
+        books, sizing, outcome, note, work.step("Back-test"), work.executor
+    )
 
 
 def _sources(study: Study, spec: BacktestSpec, mortality: Mortality) -> dict[str | None, DataSpec]:

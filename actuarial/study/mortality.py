@@ -22,6 +22,7 @@ from actuarial.study.basis_spec import AdjustmentSpec
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.tables import Given
+from actuarial.study.work import Work
 
 
 @attrs.frozen
@@ -70,10 +71,10 @@ class Mortality:
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
-def fit_study(study: Study, options: Options) -> Mortality:
+def fit_study(study: Study, options: Options, work: Work) -> Mortality:
     """``options`` is told of the files and plugins that are used."""
     given = {name: tables.given_table(x, name, options) for name, x in study.table_specs().items()}
-    fits = () if given else _fits(study, options)
+    fits = () if given else _fits(study, options, work)
     adjustments = {}
     sources: list[tuple[int, str | None, str | None, Scenarios | FittedModel]]
     sources = [(0, k, x.sex, x.scenarios) for k, x in given.items()]
@@ -90,7 +91,7 @@ def fit_study(study: Study, options: Options) -> Mortality:
     return Mortality(weights, fits, given, adjustments)
 
 
-def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
+def _fits(study: Study, options: Options, work: Work) -> tuple[tuple[Fitted, ...], ...]:
     specs = study.data_specs()
     data = {name: read_data(spec, options) for name, spec in specs.items()}
     saved: dict[str | None, Fitted] = {
@@ -105,7 +106,7 @@ def _fits(study: Study, options: Options) -> tuple[tuple[Fitted, ...], ...]:
             for name, fit in _fit(part.model, data).items():
                 found[name] = Fitted(name, options.label(part.model), fit, data[name])
         names: list[str | None] = [*study.populations] or [None]
-        fits.append(tuple(_bootstrapped(found[name], study) for name in names))
+        fits.append(tuple(_bootstrapped(found[name], study, work) for name in names))
     return tuple(fits)
 
 
@@ -139,7 +140,7 @@ def _fit(model: MortalityModel, data: Mapping[Any, MortalityData]) -> Mapping[An
     return {None: model.fit(data[None])} if None in data else model.fit_populations(data)
 
 
-def _bootstrapped(fitted: Fitted, study: Study) -> Fitted:
+def _bootstrapped(fitted: Fitted, study: Study, work: Work) -> Fitted:
     if study.scenarios is None or (n := study.scenarios.bootstrap) is None:
         return fitted
     if (bootstrap := getattr(fitted.fit, "bootstrap", None)) is None:
@@ -147,7 +148,13 @@ def _bootstrapped(fitted: Fitted, study: Study) -> Fitted:
             f"in scenarios: {fitted.model} is a bootstrap already, or has none; remove bootstrap."
         )
     with prefixed(f"population {fitted.population}") if fitted.population else nullcontext():
-        fit = bootstrap(n, seed=study.seed, method=study.scenarios.bootstrap_method)
+        fit = bootstrap(
+            n,
+            seed=study.seed,
+            method=study.scenarios.bootstrap_method,
+            progress=work.step("Bootstrap"),
+            executor=work.executor,
+        )
     return attrs.evolve(fitted, fit=fit)
 
 
@@ -155,6 +162,8 @@ def _scenarios(fits: tuple[Fitted, ...], spec: ScenarioSpec, seed: int) -> Scena
     arguments: dict[str, Any] = {"limiting_age": spec.limiting_age}
     if spec.kannisto_slope is not None:
         arguments["kannisto_slope"] = spec.kannisto_slope
+    if spec.sampling != "random":
+        arguments["sampling"] = spec.sampling
     if spec.allow_unconverged:
         arguments["allow_unconverged"] = True
     if spec.levels is None:

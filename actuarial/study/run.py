@@ -17,6 +17,7 @@ from actuarial.study.judging import backtested, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
 from actuarial.study.parse import ParsedStudy
 from actuarial.study.spec import Study
+from actuarial.study.work import Work
 
 
 @attrs.frozen
@@ -51,11 +52,11 @@ class Results:
         )
 
 
-def run(parsed: ParsedStudy) -> Results:
+def run(parsed: ParsedStudy, work: Work) -> Results:
     study, options = parsed.study, parsed.options
     # Before the long work, so that a slip in them is told at once.
     others, sweeps = worlds(study, options), searches.sweeps(study, options)
-    mortality = fit_study(study, options)
+    mortality = fit_study(study, options, work)
     judging_seed = study.seed + 1 if study.scenarios and study.scenarios.simulate else None
     year = study.year or study.portfolio.year
     if year is None and any(x.base_year or x.grid for x in study.table_specs().values()):
@@ -66,22 +67,21 @@ def run(parsed: ParsedStudy) -> Results:
 
     sizing = basis(study.seed)
     judging = sizing if judging_seed is None else basis(judging_seed)
+    books: dict[str, Portfolio] = {UNHEDGED: study.portfolio}
     with prefixed("in portfolio"):
-        unhedged = study.portfolio.value(judging)
-    books = apply_each(
-        study.portfolio, [(options.label(hedge), hedge) for hedge in study.hedges], sizing
-    )
-    valuations = {
-        k: unhedged if k == UNHEDGED else book.value(judging) for k, book in books.items()
-    }
+        # The hedges are sized on what this leaves in the basis's memo.
+        work.value("Valuing", books, sizing if study.hedges else judging)
+    books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)
+    valuations = work.value("Valuing the hedges", books, judging)
+    unhedged = valuations[UNHEDGED]
     with prefixed("in results"):
         tables = dict(analyses.of_book(study, unhedged))
     tables |= analyses.of_contracts(study, mortality, judging, options)
     if others:
-        tables["judging"] = judged(others, books, sizing, options)
+        tables["judging"] = judged(others, books, sizing, options, work)
     if study.backtests:
-        tables["backtests"] = backtested(study, mortality, books, sizing, options)
-    tables |= searches.searched(study, sweeps, sizing, judging, options)
+        tables["backtests"] = backtested(study, mortality, books, sizing, options, work)
+    tables |= searches.searched(study, sweeps, sizing, judging, options, work)
     if (swap := study.life_expectancy_swap) is not None:
         tables["life_expectancy_swap"] = expectancy_swap.priced(swap, study, options)
     # A policy file names its products itself.

@@ -12,6 +12,7 @@ from actuarial.portfolio.basis import Basis
 from actuarial.registry.options import Options, as_written
 from actuarial.study.analyses import Analyses
 from actuarial.study.spec import Study
+from actuarial.study.work import Work
 
 Sweep = list[tuple[dict[str, Any], HedgeStrategy]]
 """Each setting with its hedge."""
@@ -30,12 +31,13 @@ def sweeps(study: Study, options: Options) -> list[Sweep]:
 
 
 def searched(
-    study: Study, built: list[Sweep], sizing: Basis, judging: Basis, options: Options
+    study: Study, built: list[Sweep], sizing: Basis, judging: Basis, options: Options, work: Work
 ) -> Analyses:
-    asked = {"judged_on": judging, **attrs.asdict(study.comparison)}
+    asked = {"judged_on": judging, "executor": work.executor, **attrs.asdict(study.comparison)}
     settings, figures = [], []
     for number, rows in enumerate(built, 1):
         with prefixed(f"in sweeps #{number}"):
+            asked["progress"] = work.step(f"Sweep {number}")
             figures.append(swept(study.portfolio, [x for _, x in rows], sizing, asked))
         for setting, each in rows:
             # The prefix keeps an option such as share or cost apart from the figures.

@@ -11,6 +11,7 @@ from actuarial.data.ages import AGE, YEAR
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.draws import Sampling
 from actuarial.mortality.model import MortalityModel
 from actuarial.mortality.weights import checked_weights
 from actuarial.portfolio.portfolio import Portfolio
@@ -57,6 +58,7 @@ class ScenarioSpec:
     )
     levels: tuple[float, ...] | None = None
     weights: tuple[float, ...] | None = None
+    sampling: Sampling = "random"
     limiting_age: int = attrs.field(default=120, validator=AGE)
     kannisto_slope: float | None = None
     allow_unconverged: bool = False
@@ -75,8 +77,8 @@ class ScenarioSpec:
             raise InputError("weights go with levels, not with simulate; remove them.")
         if self.bootstrap is None and self.bootstrap_method != "semiparametric":
             raise InputError("bootstrap_method needs a number of refits; add bootstrap = 500.")
-        if self.levels is not None and not self.correlated:
-            raise InputError("correlated goes with simulate, not with levels; remove it.")
+        if self.levels is not None and not (self.correlated and self.sampling == "random"):
+            raise InputError("correlated and sampling go with simulate, not levels; remove them.")
 
 
 @attrs.frozen(kw_only=True)

@@ -27,7 +27,7 @@ def test_hedges_are_sized_on_one_basis_and_judged_on_another(basis, table_basis)
     )
     assert table["risk_reduction"].iloc[0] == 0
     assert list(table["year"]) == [2020, 2020]
-    assert seen == [(1, 2), (2, 2)]
+    assert seen == [(1, 1)]
 
 
 def test_labels_are_distinct_and_can_be_chosen(basis):

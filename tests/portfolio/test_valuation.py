@@ -5,7 +5,13 @@ import numpy as np
 import pytest
 
 import actuarial as act
-from actuarial_plugins import CohortPortfolio, LifeAnnuity, TermInsurance, WholeLifeInsurance
+from actuarial_plugins import (
+    CohortPortfolio,
+    LifeAnnuity,
+    ReversionaryAnnuity,
+    TermInsurance,
+    WholeLifeInsurance,
+)
 from support import SULT, Populations, book
 
 
@@ -193,3 +199,22 @@ def test_rounding_is_taken_for_neither_value_nor_risk(basis, age):
     assert fair.mean == 0
     with pytest.raises(act.InputError, match="no meaning"):
         fair.cv  # noqa: B018
+
+
+def test_a_basis_remembers_nothing_that_differs(fit):
+    def basis():
+        return act.Basis(fit.simulate(20, seed=1), act.Interest(rate=0.03))
+
+    couple = {"second_age": 60}
+    books = [
+        *(
+            book(LifeAnnuity(amount=x), age, lives)
+            for x, age, lives in [(1, 65, 2), (2, 65, 1), (1, 66, 2)]
+        ),
+        *(
+            book(ReversionaryAnnuity(frequency=x), lives=n, **couple)
+            for x, n in [(1, 1), (12, 1), (1, 2)]
+        ),
+    ]
+    shared = basis()
+    assert [x.value(shared).std for x in books * 2] == [x.value(basis()).std for x in books * 2]

@@ -10,7 +10,7 @@ import numpy as np
 from actuarial._arrays import ROUNDING, Floats, Ints
 from actuarial.hedging.positions import Position, holding
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.portfolio import Portfolio, Trade, valued
 
 
 @attrs.frozen(eq=False)
@@ -81,15 +81,16 @@ def risk_model(
     """Any position that is not on lives is one instrument. ``noise`` is a share of each size."""
     natural, weights = [x for x in positions if x.on_lives], basis.mortality.weights
 
-    def moments(*held: Position) -> Floats:
-        return holding(portfolio, basis, held, Trade("")).value(basis)._moments
-
     # Variance is quadratic, so each position alone and each sum of two determine it.
-    book, singly = moments(), [moments(each) for each in natural]
+    pairs = list(combinations_with_replacement(range(len(natural)), 2))
+    mixes = [[], *([each] for each in natural)]
+    mixes += [[natural[i].scaled(2)] if i == j else [natural[i], natural[j]] for i, j in pairs]
+    books = [holding(portfolio, basis, held, Trade("")) for held in mixes]
+    book, *others = (each._moments for each in valued(books, basis))
+    singly = others[: len(natural)]
     forms = np.zeros((len(weights), len(natural) + 1, len(natural) + 1))
     forms[:, 0, 0] = book[1]
-    for i, j in combinations_with_replacement(range(len(natural)), 2):
-        together = moments(natural[i].scaled(2)) if i == j else moments(natural[i], natural[j])
+    for (i, j), together in zip(pairs, others[len(natural) :], strict=True):
         crossed = (together[1] - singly[i][1] - singly[j][1] + book[1]) / 2
         forms[:, i + 1, j + 1] = forms[:, j + 1, i + 1] = crossed
     for i, each in enumerate(singly, 1):

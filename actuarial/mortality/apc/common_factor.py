@@ -1,6 +1,6 @@
 """Populations that share a period term, so that their forecasts do not drift apart."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -111,6 +111,9 @@ class CommonFactorFit(AgePeriodCohortFit):
     @cached_property
     def _stages(self) -> "_Stages":
         return self._common_model._stages(self._group, self._weights)
+
+    def _refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
+        return [self._refit(each) for each in resamples]
 
     def _refit(self, resample: Resample) -> Replicate | None:
         # The whole group is refitted, so that refit i has the same common term in every population.

@@ -33,6 +33,8 @@ class Dynamics:
 
     def refine(self, armas: Sequence[Arma], parameters: Parameters) -> tuple[Arma, ...] | None:
         """The same orders, estimated afresh."""
+        if not any(arma.ar or arma.ma for arma in armas):
+            return tuple(armas)
         found = [
             estimation.refine(arma, series, spec._window(weights))
             for arma, (spec, series, weights, *_) in zip(

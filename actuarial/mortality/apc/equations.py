@@ -40,27 +40,25 @@ class Information:
         """The Newton step; ``None`` if the matrix is not positive definite outside ``null``.
 
         With ``held``, a direction among the kept parameters, the step is orthogonal to it and
-        cannot make up for that by moving along ``null``.
+        cannot make up for that by moving along ``null``. ``gradient`` can have several columns.
         """
         if (reduced := _Reduced.of(self, damping)) is None:
             return None
-        pinned = reduced.scaled(null[self.kept_at])
-        own = (reduced.whitener @ gradient[self.local_at][:, :, None]).ravel()
-        kept = (gradient[self.kept_at] - own @ reduced.cross) * reduced.scale
+        columns = gradient.reshape(len(gradient), -1)
+        own = (reduced.whitener @ columns[self.local_at]).reshape(self.local_at.size, -1)
+        kept = (columns[self.kept_at] - reduced.cross.T @ own) * reduced.scale[:, None]
         if kept.size:
-            sides = kept[:, None]
+            pinned, sides = reduced.scaled(null[self.kept_at]), kept
             if held is not None:
                 held = held[self.kept_at] * reduced.scale
                 pinned = np.linalg.qr(np.column_stack([pinned, held]))[0]
                 sides = np.column_stack([kept, pinned])
             if (solved := reduced.solve(pinned, sides)) is None:
                 return None
-            kept, others = solved[:, 0], solved[:, 1:]
+            kept, others = solved[:, : kept.shape[1]], solved[:, kept.shape[1] :]
             if held is not None:  # by Lagrange's multipliers
-                kept = (
-                    kept - others @ np.linalg.lstsq(pinned.T @ others, kept @ pinned, rcond=None)[0]
-                )
-        return reduced.expand(self, kept[:, None], own[:, None])[:, 0]
+                kept = kept - others @ np.linalg.lstsq(pinned.T @ others, pinned.T @ kept, None)[0]
+        return reduced.expand(self, kept, own).reshape(gradient.shape)
 
     def null_space_near(self, guess: Floats) -> Floats | None:
         """The null space, given any columns that no direction in it is orthogonal to."""
@@ -99,19 +97,19 @@ class _Reduced:
 
     @classmethod
     def of(cls, whole: Information, damping: float) -> Self | None:
-        local = whole.local * (1 + damping * np.eye(whole.local.shape[1]))
-        try:
-            root = np.linalg.cholesky(local)
-        except np.linalg.LinAlgError:
+        size = whole.local.shape[1]
+        whitener = _whitener(whole.local * (1 + damping * np.eye(size)) if damping else whole.local)
+        if whitener is None:
             return None
-        if (root.diagonal(0, 1, 2) ** 2 < _NULL_PIVOT * local.diagonal(0, 1, 2)).any():
-            return None
-        whitener = np.linalg.inv(root)
-        cross = (whitener @ whole.cross).reshape(whole.local_at.size, -1)
+        cross = whitener @ whole.cross if size > 1 else whitener * whole.cross
+        cross = cross.reshape(whole.local_at.size, -1)
         diagonal = whole.kept.diagonal()
         scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-        matrix = (whole.kept - cross.T @ cross) * scale * scale[:, None]
-        matrix.flat[:: len(matrix) + 1] += damping
+        matrix = whole.kept - cross.T @ cross
+        matrix *= scale
+        matrix *= scale[:, None]
+        if damping:
+            matrix.flat[:: len(matrix) + 1] += damping
         return cls(whitener, cross, matrix, scale)
 
     def scaled(self, directions: Floats) -> Floats:
@@ -132,3 +130,23 @@ class _Reduced:
         rest = (own - self.cross @ kept).reshape(*whole.local_at.shape, kept.shape[1])
         vectors[whole.local_at] = self.whitener.transpose(0, 2, 1) @ rest
         return vectors
+
+
+def _whitener(local: Floats) -> Floats | None:
+    """The inverse of each matrix's lower root, or ``None`` unless all are positive definite.
+
+    A row at a time for them all, as LAPACK's cost for each tiny matrix is nearly all overhead.
+    """
+    inverse = np.zeros_like(local)
+    for i in range(local.shape[1]):
+        pivot = diagonal = local[:, i, i]
+        if i:
+            before = inverse[:, :i, :i]
+            row = (before * local[:, None, i, :i]).sum(axis=2)
+            pivot = diagonal - (row * row).sum(axis=1)
+        if not (pivot > _NULL_PIVOT * np.abs(diagonal)).all():
+            return None
+        inverse[:, i, i] = own = pivot**-0.5
+        if i:
+            inverse[:, i, :i] = (row[:, :, None] * before).sum(axis=1) * -own[:, None]
+    return inverse

@@ -11,6 +11,7 @@ import pandas as pd
 from actuarial._arrays import Floats, Mask
 from actuarial._text import count
 from actuarial.errors import InputError
+from actuarial.mortality.apc import refits
 from actuarial.mortality.apc.cautions import cohort_cautions
 from actuarial.mortality.apc.dynamics import Dynamics
 from actuarial.mortality.apc.identify import aligned, checked_null_space, normalise
@@ -161,14 +162,36 @@ class AgePeriodCohortFit(GridFit):
     def _refit(self, resample: Resample) -> Replicate | None:
         return self._replicate(self._refitted(attrs.evolve(self._structure, cells=resample(self))))
 
+    @cached_property
+    def _step_matrix(self) -> Floats | None:
+        return refits.step_matrix(self._structure, self._parameters, self._null)
+
+    def _refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
+        structure, cells = self._structure, [resample(self) for resample in resamples]
+        quick: list[Parameters | None] = [None] * len(cells)
+        if (matrix := self._step_matrix) is not None:
+            quick = refits.refitted(structure, self._parameters, matrix, [x.family for x in cells])
+        return [
+            self._replicate(
+                self._refitted(attrs.evolve(structure, cells=own))
+                if found is None
+                else self._conventional(structure, found)
+            )
+            for own, found in zip(cells, quick, strict=True)
+        ]
+
     def _refitted(self, structure: Structure) -> Parameters | None:
         null = self._null
         try:
             solution = solve_near(structure, self._parameters, null, self.model.max_iterations)
-            if not solution.converged:
-                return None
-            return aligned(normalise(structure, solution.parameters), self._parameters)
         except InputError:  # the resampled deaths leave some rate undetermined
+            return None
+        return self._conventional(structure, solution.parameters) if solution.converged else None
+
+    def _conventional(self, structure: Structure, refit: Parameters) -> Parameters | None:
+        try:
+            return aligned(normalise(structure, refit, self._null), self._parameters)
+        except InputError:
             return None
 
     def _replicate(self, parameters: Parameters | None) -> Replicate | None:

@@ -52,14 +52,17 @@ def checked_null_space(structure: Structure, parameters: Parameters) -> Floats:
     )
 
 
-def normalise(structure: Structure, parameters: Parameters) -> Parameters:
+def normalise(structure: Structure, parameters: Parameters, null: Floats) -> Parameters:
     """Of all parameters with these fitted rates, take the conventional ones.
 
     The cohort effect has the least sum of squares; each k sums to zero if a(x) can take its
     level; free loadings are orthogonal to each other and to the fixed ones, and sum to one.
+    ``null`` is the structure's null space, which serves again if no loading is free.
     """
     if structure.cohort_loading is not None:
-        parameters = _least_cohort_effect(structure.linear(parameters), parameters)
+        linear = structure.linear(parameters) if structure.bilinear else structure
+        null = checked_null_space(linear, parameters) if structure.bilinear else null
+        parameters = _least_cohort_effect(linear, parameters, null)
     if structure.free_cohort:
         total = _sums(parameters.cohort_loading[:, None])[0]
         loading, effect = parameters.cohort_loading / total, parameters.cohort * total
@@ -74,11 +77,13 @@ def normalise(structure: Structure, parameters: Parameters) -> Parameters:
             overlap = np.linalg.lstsq(loadings[:, fixed], loadings[:, free], rcond=None)[0]
             loadings[:, free] -= loadings[:, fixed] @ overlap
             period[fixed] += overlap @ period[free]
-        basis, triangle = np.linalg.qr(loadings[:, free])
-        left, sizes, right = np.linalg.svd(triangle @ period[free], full_matrices=False)
-        basis = basis @ left
+        basis, indices = loadings[:, free], period[free]
+        if len(free) > 1:
+            basis, triangle = np.linalg.qr(basis)
+            left, sizes, right = np.linalg.svd(triangle @ indices, full_matrices=False)
+            basis, indices = basis @ left, sizes[:, None] * right
         sums = _sums(basis)
-        loadings[:, free], period[free] = basis / sums, (sizes * sums)[:, None] * right
+        loadings[:, free], period[free] = basis / sums, sums[:, None] * indices
     return attrs.evolve(parameters, age_effect=age_effect, loadings=loadings, period=period)
 
 
@@ -95,8 +100,8 @@ def _sums(loadings: Floats) -> Floats:
     return np.asarray(np.where(np.abs(sums) < 1e-6 * lengths, lengths, sums))
 
 
-def _least_cohort_effect(linear: Structure, parameters: Parameters) -> Parameters:
-    null = np.linalg.qr(checked_null_space(linear, parameters))[0]
+def _least_cohort_effect(linear: Structure, parameters: Parameters, null: Floats) -> Parameters:
+    null = np.linalg.qr(null)[0]
     left, sizes, right = np.linalg.svd(null[linear.blocks[-1]], full_matrices=False)
     # The other null directions trade a(x) against k(t) and leave g alone.
     moves = sizes > 1e-7

@@ -81,7 +81,7 @@ class AgePeriodCohortModel(GridModel):
         self, data: MortalityData, weights: Floats | None, structure: Structure
     ) -> AgePeriodCohortFit:
         solution, size = solve(structure, self.max_iterations)
-        parameters = normalise(structure, solution.parameters)
+        parameters = normalise(structure, solution.parameters, solution.null)
         return AgePeriodCohortFit(
             self, data, weights, structure.cells, solution.converged, structure, parameters, size
         )

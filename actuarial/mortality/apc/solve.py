@@ -1,6 +1,7 @@
 """From a structure to its best parameters: where to start, and when to search."""
 
 import attrs
+import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.mortality.apc import ridge
@@ -10,6 +11,7 @@ from actuarial.mortality.apc.starts import linear_start, principal_components
 from actuarial.mortality.apc.structure import Parameters, Structure
 
 _WARM_STEPS = 15
+_FEW_HOLES = 0.05
 
 
 def solve(structure: Structure, max_iterations: int) -> tuple[Solution, int]:
@@ -44,14 +46,22 @@ def _with_free_loadings(structure: Structure, max_iterations: int) -> list[Solut
     on_ridge = ridge.has_ridge(structure, null)
     first = attrs.evolve(structure, holds_trend=True) if on_ridge else structure
     solution = descend(first, start, null, max_iterations)
-    if (structure.estimated & ~structure.cells.used).any():
-        # Holes in the grid can give the leading component a rival.
+    if _may_have_a_rival(structure, start, solution):
         other = principal_components(structure, observed, weights, skip=1)
         rival = descend(first, other, refreshed(first, other, null), max_iterations)
         solution = ridge.best_of([solution, rival])
     if structure.holds_trend or not on_ridge:
         return [solution]
     return [solution, ridge.search(structure, solution, max_iterations)]
+
+
+def _may_have_a_rival(structure: Structure, start: Parameters, solution: Solution) -> bool:
+    """Holes in the grid can give the leading component one, unless it explains nearly all."""
+    holes = (structure.estimated & ~structure.cells.used).mean()
+    if not holes or not solution.converged or holes > _FEW_HOLES or len(structure.free) > 1:
+        return bool(holes)
+    flat = attrs.evolve(start, period=np.zeros_like(start.period))
+    return structure.cells.family.evaluate(structure.predictor(flat))[0] < 4 * solution.deviance
 
 
 def _with_free_cohort_loading(structure: Structure, max_iterations: int) -> Solution:

@@ -148,12 +148,19 @@ class Structure:
         if self.cohort_loading is None:
             return np.ones_like(self.cells.used)
         unloaded: Mask = (self.cohort_loading == 0)[:, None]
-        return np.isin(self.cells.births, self.cohorts) | unloaded
+        births = self.cells.births
+        return np.asarray(((births >= self.cohorts[0]) & (births <= self.cohorts[-1])) | unloaded)
 
     @cached_property
     def _cohort_of(self) -> Ints:
         # Clipped cells borrow the nearest cohort's slot, and add nothing to it.
         return np.asarray(np.clip(self.cells.births - self.cohorts[0], 0, len(self.cohorts) - 1))
+
+    @cached_property
+    def _slots(self) -> list[Ints]:
+        """Each cell's place in a table of ages by cohorts, and in one of years by cohorts."""
+        rows: tuple[Ints, ...] = np.indices(self._cohort_of.shape, sparse=True)
+        return [(each * len(self.cohorts) + self._cohort_of).ravel() for each in rows]
 
     def pack(self, parameters: Parameters) -> Floats:
         parts = [parameters.age_effect] * self.has_age_effect
@@ -162,25 +169,45 @@ class Structure:
         return np.concatenate([*parts, *parameters.period, parameters.cohort])
 
     def unpack(self, vector: Floats) -> Parameters:
-        parts = (vector[block] for block in self.blocks)
-        age_effect = next(parts) if self.has_age_effect else np.zeros(len(self.loadings))
-        loadings = self.loadings.copy()
+        """Here, in `predictor` and in `gradient`, a first axis can run over many fits."""
+        parts, batch = (vector[..., block] for block in self.blocks), vector.shape[:-1]
+        ages, indices = self.loadings.shape
+        age_effect = next(parts) if self.has_age_effect else np.zeros(ages)
+        loadings = np.empty((*batch, ages, indices))
+        loadings[:] = self.loadings
         for i in self.free:
-            loadings[:, i] = next(parts)
-        by_cohort = np.zeros(len(loadings)) if self.cohort_loading is None else self.cohort_loading
+            loadings[..., i] = next(parts)
+        by_cohort = np.zeros(ages) if self.cohort_loading is None else self.cohort_loading
         by_cohort = next(parts) if self.free_cohort else by_cohort
-        period = np.array([next(parts) for _ in loadings.T])
-        return Parameters(age_effect, loadings, period, next(parts, np.zeros(0)), by_cohort)
+        first = self.blocks[self.axes.index(Axis.YEAR)].start
+        last = first + indices * len(self.cells.years)
+        period = vector[..., first:last].reshape(*batch, indices, -1).copy()
+        return Parameters(age_effect, loadings, period, vector[..., last:], by_cohort)
 
     def predictor(self, parameters: Parameters) -> Floats:
-        grid = parameters.age_effect[:, None] + parameters.loadings @ parameters.period
+        loadings, period = parameters.loadings, parameters.period
+        if self.has_age_effect:  # as one more index, which is always 1
+            loadings = np.concatenate([loadings, parameters.age_effect[..., None]], axis=-1)
+            period = np.concatenate([period, np.ones_like(period[..., :1, :])], axis=-2)
+        grid = loadings @ period
         if self.cohort_loading is not None:
-            grid += parameters.cohort_loading[:, None] * parameters.cohort[self._cohort_of]
-        return grid + self.offset
+            grid += parameters.cohort_loading[..., None] * parameters.cohort[..., self._cohort_of]
+        if isinstance(self.offset, np.ndarray):
+            grid += self.offset
+        return grid
 
     def gradient(self, parameters: Parameters, score: Floats) -> Floats:
-        pairs = zip(self.axes, self._slopes(parameters), strict=True)
-        return np.concatenate([self._sum(score * slope, axis) for axis, slope in pairs])
+        batch, parts = score.shape[:-2], []
+        if self.has_age_effect:
+            parts.append(score @ np.ones(score.shape[-1]))
+        parts += [(score @ parameters.period[..., i, :, None])[..., 0] for i in self.free]
+        if self.free_cohort:
+            parts.append((score * parameters.cohort[..., self._cohort_of]).sum(axis=-1))
+        parts.append((parameters.loadings.swapaxes(-1, -2) @ score).reshape(*batch, -1))
+        if self.cohort_loading is not None:
+            grids = (score * parameters.cohort_loading[..., None]).reshape(-1, *score.shape[-2:])
+            parts.append(np.reshape([self._sum(x, Axis.COHORT) for x in grids], (*batch, -1)))
+        return np.concatenate(parts, axis=-1)
 
     def information(
         self, parameters: Parameters, weights: Floats, score: Floats | None = None
@@ -258,8 +285,7 @@ class Structure:
             return grid
         along = int(rows is Axis.YEAR)
         shape = (grid.shape[along], len(self.cohorts))
-        slots = np.indices(grid.shape, sparse=True)[along] * shape[1] + self._cohort_of
-        sums = np.bincount(slots.ravel(), grid.ravel(), shape[0] * shape[1])
+        sums = np.bincount(self._slots[along], grid.ravel(), shape[0] * shape[1])
         return np.asarray(sums, dtype=np.float64).reshape(shape)
 
 

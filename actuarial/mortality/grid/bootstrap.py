@@ -25,7 +25,7 @@ from actuarial.mortality.grid.simulation import SimulatedQuantiles, Simulation
 from actuarial.mortality.scenarios import Recipe, Scenarios
 from actuarial.mortality.weights import checked_weights, tails
 
-_BATCH = 25
+_BATCH = 50
 _MOST_FAILURES = 0.1
 _QUANTILE_PATHS = 10_000
 _STREAM = 100  # apart from those of a simulation with the same seed
@@ -142,14 +142,12 @@ def bootstrap(
 
 
 def _refits(fit: GridFit, method: str, seed: int, numbers: range) -> list[Replicate | None]:
-    return [fit._refit(partial(_resample, method, seed, number)) for number in numbers]
+    return fit._refits([partial(_resample, method, seed, number) for number in numbers])
 
 
 def _resample(method: str, seed: int, number: int, fit: GridFit) -> Cells:
     cells, family = fit._cells, fit._cells.family
-    # The data salt the seed, so that populations bootstrapped with one seed are independent.
-    salt = round(float(cells.rates[cells.used].sum()) * 1e6)
-    sequence = np.random.SeedSequence(seed, spawn_key=(_STREAM, number, salt))
+    sequence = np.random.SeedSequence(seed, spawn_key=(_STREAM, number, cells.salt))
     generator = np.random.Generator(np.random.PCG64(sequence))
     if method == "semiparametric":
         return attrs.evolve(cells, family=family.redrawn(generator))

@@ -32,11 +32,16 @@ class Cells:
     def used(self) -> Mask:
         return self.family.weights > 0
 
+    @cached_property
+    def salt(self) -> int:
+        """For a seed, so that populations resampled with the same one are independent."""
+        return round(float(self.rates[self.used].sum()) * 1e6)
+
     @property
     def has_deaths(self) -> Mask:
         return self.used & (self.rates > 0)
 
-    @property
+    @cached_property
     def births(self) -> Ints:
         """Each cell's cohort: year less age."""
         return self.years - self.ages[:, None]

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -19,6 +20,14 @@ class Family(ABC):
     @abstractmethod
     def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
         """The deviance, then each cell's score and information."""
+
+    @abstractmethod
+    def score(self, predictor: Floats) -> Floats:
+        """The second of those alone."""
+
+    @abstractmethod
+    def stacked(self, samples: Sequence[Self]) -> Self:
+        """Other observations of these cells, along a first axis. Only `score` serves for them."""
 
     @abstractmethod
     def working(self) -> tuple[Floats, Floats]:
@@ -52,10 +61,23 @@ class Counts(Family):
         self.weights = weights
         self.deaths, self.exposures = (np.where(weights > 0, x, 0) for x in (deaths, exposures))
         self._deaths, self._exposures = weights * self.deaths, weights * self.exposures
-        self._log_rates = _log_ratio(self.deaths, self.exposures)
+
+    @cached_property
+    def _log_rates(self) -> Floats:
+        return _log_ratio(self.deaths, self.exposures)
+
+    def score(self, predictor: Floats) -> Floats:
+        return self._deaths - self._exposures * self._shares(predictor)
+
+    def stacked(self, samples: Sequence[Self]) -> Self:
+        return type(self)(np.array([each.deaths for each in samples]), self.exposures, self.weights)
+
+    def _expected(self, predictor: Floats) -> Floats:
+        return self.exposures * self._shares(predictor)
 
     @abstractmethod
-    def _expected(self, predictor: Floats) -> Floats: ...
+    def _shares(self, predictor: Floats) -> Floats:
+        """The expected deaths for each unit of exposure."""
 
     @abstractmethod
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
@@ -119,8 +141,8 @@ class Poisson(Counts):
         deaths = generator.poisson(self.deaths).astype(np.float64)
         return type(self)(deaths, self.exposures, self.weights)
 
-    def _expected(self, predictor: Floats) -> Floats:
-        return self.exposures * np.exp(predictor)
+    def _shares(self, predictor: Floats) -> Floats:
+        return np.asarray(np.exp(predictor))
 
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
         logs = _log_ratio(deaths, expected)
@@ -138,7 +160,10 @@ class Binomial(Counts):
     def __init__(self, deaths: Floats, exposures: Floats, weights: Floats) -> None:
         super().__init__(deaths, exposures, weights)
         self._survivors = self._exposures - self._deaths
-        self._log_p = _log_ratio(self._survivors, self._exposures)
+
+    @cached_property
+    def _log_p(self) -> Floats:
+        return _log_ratio(self._survivors, self._exposures)
 
     def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
         odds = np.exp(predictor)
@@ -170,8 +195,8 @@ class Binomial(Counts):
         shares = generator.binomial(lives, np.exp(self._log_rates) * (self.deaths > 0)) / lives
         return type(self)(shares * self.exposures, self.exposures, self.weights)
 
-    def _expected(self, predictor: Floats) -> Floats:
-        return np.asarray(self.exposures / (1 + np.exp(-predictor)))
+    def _shares(self, predictor: Floats) -> Floats:
+        return np.asarray(1 / (1 + np.exp(-predictor)))
 
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
         survivors = self.exposures - deaths
@@ -196,6 +221,12 @@ class LeastSquares(Family):
         residuals = self.observed - predictor
         score = self._information * residuals
         return float(np.vdot(score, residuals)), score, self._information
+
+    def score(self, predictor: Floats) -> Floats:
+        return self._information * (self.observed - predictor)
+
+    def stacked(self, samples: Sequence[Self]) -> Self:
+        return type(self)(np.array([x.observed for x in samples]), self._precisions, self.weights)
 
     def working(self) -> tuple[Floats, Floats]:
         return self.observed, self._information

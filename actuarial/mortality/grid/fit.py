@@ -78,6 +78,9 @@ class GridFit(Projecting):
     def _refit(self, resample: Resample) -> Replicate | None:
         """``None`` if it does not converge."""
 
+    def _refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
+        return [self._refit(each) for each in resamples]
+
     @abstractmethod
     def _failure(self) -> str:
         """Why the fit did not converge, and the cure."""

@@ -43,9 +43,13 @@ class Projected(Scenarios):
     def _random(self) -> bool:
         return False
 
+    @property
+    def _vouched(self) -> bool:
+        return True
+
     @abstractmethod
     def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
-        """A row a year and a column a scenario."""
+        """A new array, with a row a year and a column a scenario."""
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         cells = self.projection.diagonal(cohort.age, year, years)

@@ -22,4 +22,4 @@ def cholesky_solve(root: Floats, sides: Floats) -> Floats:
     from scipy.linalg import blas
 
     upper = root.T
-    return np.column_stack([blas.dtrsv(upper, blas.dtrsv(upper, x, trans=1)) for x in sides.T])
+    return np.array([blas.dtrsv(upper, blas.dtrsv(upper, x, trans=1)) for x in sides.T]).T

@@ -14,8 +14,8 @@ def to_link(rates: Floats, link: Link) -> Floats:
     return np.log(rates) if link == "log" else rates + np.log(-np.expm1(-rates))
 
 
-def to_rates(predictor: Floats, link: Link) -> Floats:
+def to_rates(predictor: Floats, link: Link, out: Floats | None = None) -> Floats:
     """The central rate m. It may overflow to infinity, which is q = 1."""
     with np.errstate(over="ignore"):
-        odds = np.exp(predictor)
+        odds = np.exp(predictor, out=out)
     return odds if link == "log" else np.log1p(odds, out=odds)

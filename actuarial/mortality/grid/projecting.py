@@ -3,13 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
 from actuarial import checks
 from actuarial._arrays import Floats, floats, read_only
 from actuarial.errors import DataWarning, InputError, warn
+from actuarial.mortality.draws import Sampling
 from actuarial.mortality.grid.futures import Projected, Quantiles
 from actuarial.mortality.grid.projection import Projection
 from actuarial.mortality.grid.simulation import Simulation
@@ -55,16 +56,24 @@ class Projecting(FittedModel):
         n: int,
         *,
         seed: int,
+        sampling: Sampling = "random",
         limiting_age: int = 120,
         kannisto_slope: float | None = None,
         allow_unconverged: bool = False,
     ) -> Simulation:
-        """``n`` random futures. With the same seed, a larger set begins with a smaller one."""
+        """``n`` random futures. With the same seed, a larger set begins with a smaller one.
+
+        ``"antithetic"`` sampling pairs each with its mirror image. ``"sobol"`` spreads them evenly,
+        best when ``n`` is a power of two. Monte Carlo errors allow for either.
+        """
+        checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
         n = scenario_count(n)
         seed = checks.whole().clean("seed", seed)
         projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
-        recipe = self._recipe("simulate", projection, n=n, seed=seed)
-        return Simulation(projection, checked_weights(None, n, "scenario"), seed, recipe=recipe)
+        recipe = self._recipe("simulate", projection, n=n, seed=seed, sampling=sampling)
+        return Simulation(
+            projection, checked_weights(None, n, "scenario"), seed, sampling, recipe=recipe
+        )
 
     def quantile_scenarios(
         self,

@@ -92,9 +92,9 @@ class Projection:
         return Diagonal(ages - self.ages[0], steps, year + elapsed - ages, age + elapsed - ages)
 
     def death_probabilities(self, predictor: Floats, cells: Diagonal) -> Floats:
-        """A row a scenario, from a predictor with a column a scenario."""
-        rates = to_rates(predictor, self.link)
-        tail = slice(np.count_nonzero(cells.older == 0), None)
-        rates[tail] = kannisto.extend(rates[tail], cells.older[tail, None], self.kannisto_slope)
-        np.expm1(np.negative(rates, out=rates), out=rates)
-        return np.negative(rates, out=rates).T
+        """A row a scenario, from a predictor with a column a scenario, which is overwritten."""
+        rates = to_rates(predictor, self.link, out=predictor)
+        fitted = np.count_nonzero(cells.older == 0)
+        np.negative(rates[:fitted], out=rates[:fitted])
+        kannisto.extend(rates[fitted:], cells.older[fitted:, None], self.kannisto_slope, sign=-1)
+        return np.negative(np.expm1(rates, out=rates), out=rates).T

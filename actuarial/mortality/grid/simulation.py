@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, keeps_read_only
-from actuarial.mortality.draws import standard_normals
+from actuarial.mortality.draws import Sampling, independent_draws, sampled_normals
 from actuarial.mortality.grid.futures import Projected
 from actuarial.mortality.grid.projection import Diagonal
 from actuarial.mortality.scenarios import shifted
@@ -40,6 +40,7 @@ class Simulation(Projected):
     """
 
     seed: int
+    sampling: Sampling = "random"
     sharing: Sharing | None = None
     offset: int = 0
     _paths: dict[int, Floats] | None = None  # only a chunk keeps them
@@ -48,11 +49,17 @@ class Simulation(Projected):
     def _random(self) -> bool:
         return True
 
+    @property
+    def _draws(self) -> Ints:
+        return independent_draws(self.sampling, self.offset + np.arange(len(self)))
+
     def _chunk(self, rows: slice) -> "Simulation":
         if self._paths is not None and rows == slice(0, len(self)):
             return self
         offset = self.offset + rows.start
-        return Simulation(self.projection, self.weights[rows], self.seed, self.sharing, offset, {})
+        return Simulation(
+            self.projection, self.weights[rows], self.seed, self.sampling, self.sharing, offset, {}
+        )
 
     def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
         if self._paths is None or rows != slice(0, len(self)):
@@ -62,7 +69,9 @@ class Simulation(Projected):
         steps = int(cells.steps[-1]) + 1
         period = self._drawn(_PERIOD, factors.period, steps)[cells.steps[0] : steps]
         loadings = factors.loadings[cells.rows][:, :, replicates]
-        total: Floats = np.einsum("tis,tis->ts", loadings, period)
+        total: Floats = loadings[:, 0] * period[:, 0]
+        for i in range(1, loadings.shape[1]):
+            total += loadings[:, i] * period[:, i]
         total += factors.level[cells.rows][:, replicates]
         if (term := factors.cohort) is not None:
             future = self._drawn(_COHORT, term.future, int(term.ahead(cells.births)[-1]))
@@ -95,9 +104,10 @@ class Simulation(Projected):
 
     def _normals(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:
         shape = (lag + n, width if mix is None else mix.shape[1])
-        normals = standard_normals(
-            self.seed, stream, shape, shifted(slice(0, len(self)), self.offset)
-        )
+        # Nearly all the risk is in the period indices, so only they get Sobol points.
+        sampling = "random" if self.sampling == "sobol" and stream != _PERIOD else self.sampling
+        rows = shifted(slice(0, len(self)), self.offset)
+        normals = sampled_normals(sampling, self.seed, stream, shape, rows)
         return normals if mix is None else mix @ normals[lag:]
 
 

@@ -93,7 +93,12 @@ def _graduated(data: MortalityData, limiting_age: int, slope: float | None) -> L
     if limiting_age > old + 1:
         slope = slope or kannisto.fit_slope(part.ages, rates[:, None])
         rates = np.append(
-            rates, kannisto.extend(rates[-1:], np.arange(1, limiting_age - old), slope)
+            rates,
+            kannisto.extend(
+                np.full(max(limiting_age - old - 1, 0), rates[-1]),
+                np.arange(1, limiting_age - old),
+                slope,
+            ),
         )
     infant = data.rates[: young - data.ages[0], 0]
     if not np.isfinite(infant).all():

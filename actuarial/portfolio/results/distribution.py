@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints
+from actuarial.mortality.draws import sampling_variance
 from actuarial.mortality.weights import weighted_quantiles
 
 
@@ -18,7 +19,7 @@ class Distribution:
         stds: Its standard deviation.
         draws: How many each scenario has.
         weights: The scenarios' probabilities.
-        samples: The sets of scenarios that are random samples.
+        samples: The sets of scenarios that are random samples, each with its independent draws.
         method: How the draws were made, in words.
     """
 
@@ -26,7 +27,7 @@ class Distribution:
     stds: Floats
     draws: Ints
     weights: Floats
-    samples: tuple[slice, ...]
+    samples: tuple[tuple[slice, Ints], ...]
     method: str
 
     @property
@@ -86,8 +87,8 @@ class Distribution:
         squares = np.bincount(scenario, (values - means[scenario]) ** 2, len(counts))
         variances = squares / np.maximum(counts * (counts - 1), 1)
         # The spread among sampled scenarios already holds that of the draws within each.
-        for rows in self.samples:
-            if (n := rows.stop - rows.start) > 1 and self.weights[rows].any():
-                centre = np.average(means[rows], weights=self.weights[rows])
-                variances[rows] = (means[rows] - centre) ** 2 * n / (n - 1)
-        return math.sqrt(self.weights**2 @ variances)
+        total = 0.0
+        for rows, draws in self.samples:
+            total += sampling_variance(means[rows], self.weights[rows], draws)
+            variances[rows] *= len(draws) == 1
+        return math.sqrt(total + self.weights**2 @ variances)

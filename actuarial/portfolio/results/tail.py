@@ -44,7 +44,7 @@ def distribution(
     """``moments`` and ``std`` are the book's, and ``options`` the method, seed and draws."""
     method, seed, wanted = options
     weights = basis.mortality.weights
-    samples = tuple(rows for rows, leaf in _leaves(basis.mortality) if leaf._random)
+    samples = basis.mortality._samples()
     counts, order = np.zeros(len(book.lives)), np.zeros(0, np.int64)
     if method != "normal" and moments[1].any():
         order, skews, pooling = _by_skew(book, basis)
@@ -57,12 +57,12 @@ def distribution(
     total = wanted or np.clip(_DEATHS / work, _FEWEST_DRAWS, _MOST_DRAWS)
     # Two give a scenario's own error, which a random sample of scenarios does not need.
     least = np.full(len(weights), 2)
-    for rows in samples:
+    for rows, _ in samples:
         least[rows] = 1
     draws = np.maximum(np.ceil(total * weights - 1e-9), least * (weights > 0)).astype(np.int64)
     means, variances = sample(_part(book, counts), order[counts[order] > 0], basis, draws, seed)
     rest = _part(book, book.lives - counts)
-    others = np.repeat(engine.run(rest, instruments, basis, None, None), draws, axis=1)
+    others = np.repeat(engine.run([(rest, instruments)], basis, None, None)[0], draws, axis=1)
     words = f"deaths sampled in {draws.sum():,} draws"
     if rest.n_lives:
         words += f" for {counts.sum():,.0f} lives, and the rest normal given the scenario"

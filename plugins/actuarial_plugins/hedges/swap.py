@@ -23,23 +23,24 @@ class MortalitySwap(HedgeStrategy):
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         annuities, _ = annuities_of(portfolio, basis)
-        lives, given = annuities.n_lives, annuities.scaled(self.share).value(basis)
+        lives, given = annuities.n_lives, annuities.value(basis)
         insurance = insured_lives(annuities, self.age, lives, self.population)
         unit = insurance.value(basis)
-        benefit = given.mean / unit.mean
+        leg = self.share * given.mean
+        benefit = leg / unit.mean
         trade = Trade(
             f"{self.share * 100:g}% of the annuity payments swapped for death benefits of "
             f"{figure(benefit)} on each of {whose(insurance)}; each leg "
-            f"is worth {figure(given.mean)}. The counterparty's CV on its leg goes from "
+            f"is worth {figure(leg)}. The counterparty's CV on its leg goes from "
             f"{unit.cv:.2%} to {given.cv:.2%}.",
             {
                 "benefit": benefit,
                 "lives": lives,
                 "age": self.age,
                 "share": self.share,
-                "leg_value": given.mean,
+                "leg_value": leg,
                 "counterparty_std_before": benefit * unit.std,
-                "counterparty_std_after": given.std,
+                "counterparty_std_after": self.share * given.std,
                 "counterparty_cv_before": unit.cv,
                 "counterparty_cv_after": given.cv,
             },

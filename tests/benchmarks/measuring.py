@@ -1,0 +1,56 @@
+"""Timing, and the peers' processes."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PEERS = ["pystmomo", "heavylight"]
+
+
+def seconds(work, repeats):
+    """The median, after one run to warm up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def side_by_side(ours, theirs, rounds):
+    """Our median time and the median ratio, from runs in turn, so that both meet the same load."""
+    pairs = [(seconds(ours, 1), seconds(theirs, 1)) for _ in range(rounds)]
+    return statistics.median(a for a, _ in pairs), statistics.median(a / b for a, b in pairs)
+
+
+def megabytes(work):
+    """The peak that Python and NumPy allocate."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def report(work, time_taken, against, ratio, peak=None):
+    memory = "" if peak is None else f"; peak {peak:,.1f} MB"
+    print(f"{work}: {time_taken * 1e3:,.2f} ms; {ratio:,.3g} {against}{memory}", flush=True)
+
+
+def python_peer(folder, case, **inputs):
+    """Run a case of ``peers.py`` in the peers' own environment, which is made if need be."""
+    python = Path(folder) / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    if not python.parent.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS], check=True)
+    text = json.dumps(inputs, default=lambda array: array.tolist())
+    done = subprocess.run(
+        [python, HERE / "peers.py", case], input=text, stdout=subprocess.PIPE, text=True, check=True
+    )
+    return json.loads(done.stdout)

@@ -1,0 +1,52 @@
+"""Calls to the Python peers, in their own environment. JSON comes in, and goes out."""
+
+import json
+import sys
+import warnings
+
+import numpy as np
+from measuring import seconds
+
+
+def fit(model, deaths, exposures, weights, ages, years):
+    import pystmomo
+
+    warnings.simplefilter("ignore")
+    made = {"lee-carter": pystmomo.lc, "cbd": pystmomo.cbd, "m6": pystmomo.m6}[model]()
+    arrays = list(map(np.array, (deaths, exposures, ages, years)))
+
+    def work():
+        return made.fit(*arrays, wxt=np.array(weights, float))
+
+    return {"seconds": seconds(work, 5), "deviance": float(work().deviance)}
+
+
+def annuities(ages, amounts, terms, q, rate):
+    """``q`` is by scenario, age and year; with one year, that serves for all."""
+    import heavylight
+
+    ages, amounts, terms, q = map(np.array, (ages, amounts, terms, q))
+
+    class Annuities(heavylight.LightModel):
+        def __init__(self, rates):
+            super().__init__(agg_function=None)
+            self.rates = rates
+
+        def alive(self, t):
+            if t == 0:
+                return np.ones(len(ages))
+            column = self.rates[:, min(t - 1, self.rates.shape[1] - 1)]
+            return self.alive(t - 1) * (1 - column.take(ages + (t - 1), mode="clip"))
+
+        def value(self, t):
+            return (1 + rate) ** -t * (self.alive(t) @ (amounts * (t <= terms))) if t else 0.0
+
+    def work():
+        years = range(int(np.minimum(terms, 120 - ages).max()) + 1)
+        return [float(sum(map(Annuities(rates).value, years))) for rates in q]
+
+    return {"seconds": seconds(work, 5) / len(q), "means": work()}
+
+
+if __name__ == "__main__":
+    print(json.dumps({"fit": fit, "annuities": annuities}[sys.argv[1]](**json.load(sys.stdin))))
