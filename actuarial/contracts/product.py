@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
@@ -18,6 +18,10 @@ class Product(ABC):
     ``a + b`` is both contracts on the same life, and ``2 * a`` doubles every payment. Payments by
     the insurer are positive.
     """
+
+    proportional: ClassVar[bool] = False
+    """Set it in a class whose payments are in proportion to its ``amount``, and a policy file is
+    read faster, as that need not be tested. A subclass does not inherit it."""
 
     # Makes NumPy scalars defer to __rmul__.
     __array_ufunc__ = None

@@ -64,10 +64,14 @@ class Basis:
         spans = [(x, tuple(scenarios.limiting_age - y.age for y in members(x))) for x in units]
         chunks = scenarios._weighted_chunks(scenario)
         for unit, deaths in zip(units, mean_deaths(spans, chunks, self._start), strict=True):
-            curve = alive(deaths.ends[-1])
-            curves[unit] = read_only(curve / curve[0])
-            self._memo.keep((unit, scenario), curves[unit])
+            curves[unit] = self._keep_curve(unit, scenario, deaths.ends[-1])
         return {given: curves[unit] for given, unit in asked.items()}
+
+    def _keep_curve(self, unit: Unit, scenario: int | None, deaths: Floats) -> Floats:
+        curve = alive(deaths)
+        curve /= curve[0]
+        self._memo.keep((unit, scenario), read_only(curve))
+        return curve
 
     def present_values(self, instruments: Iterable[Instrument]) -> Floats:
         """Of what each instrument pays, with a row a scenario and a column an instrument."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -53,17 +54,20 @@ class _Lives:
 
 @attrs.frozen
 class _Task:
-    """All that a worker needs. Its result has a layer for each book's lives, then instruments."""
+    """All that a worker needs. ``weights`` are the chunk's in the whole set."""
 
     chunk: Scenarios
+    weights: Floats
     singles: list[list[CollapsedCohort]]
     couples: list[tuple[list[Group], Outcomes | None]]
     instruments: list[tuple[Instrument, ...]]
     interest: Interest
     year: int
+    limiting_age: int
 
-    def moments(self) -> Floats:
-        chunk = self.chunk
+    def moments(self) -> tuple[Floats, dict[Cohort, Floats]]:
+        """A layer for each book's lives, then instruments; and whole lifetimes' weighted deaths."""
+        chunk, lifetime_deaths = self.chunk, {}
         layers = np.zeros((len(self.singles) + len(self.instruments), 4, len(chunk)))
         sharing: dict[tuple[Cohort, int], list[tuple[Floats, CollapsedCohort]]] = {}
         for layer, cohorts in zip(layers, self.singles, strict=False):
@@ -74,6 +78,8 @@ class _Task:
             deaths = years_of_death(chunk._death_probabilities(cohort, self.year, years))
             for layer, each in sharing[cohort, years]:
                 each.add_moments(deaths, layer)
+            if cohort.age + years == self.limiting_age:
+                lifetime_deaths[cohort] = deaths @ self.weights
         lifetimes = Lifetimes(chunk, self.year)
         for layer, (groups, values) in zip(layers, self.couples, strict=False):
             for group in groups:
@@ -86,7 +92,7 @@ class _Task:
                 discount = self.interest.discount(np.arange(paid.shape[1]))
                 layer[0] += paid @ discount
                 layer[3] += np.abs(paid) @ discount
-        return layers
+        return layers, lifetime_deaths
 
 
 def run(
@@ -131,25 +137,35 @@ def _pass(
 ) -> Floats:
     total, done = len(basis.mortality), 0
     layers = np.empty((len(books) + len(instruments), 4, total))
+    leaves = list(basis.mortality._leaves())
     pairs = [(book.couples, book.outcomes) for book in books]
     # Made one at a time, so that each chunk's paths are freed before the next is drawn.
     tasks = (
         _Task(
             chunk,
+            basis.mortality.weights[start + rows.start : start + rows.stop],
             [x.singles[_fitted(leaf)] for x in books],
             pairs,
             instruments,
             basis.interest,
             basis._start,
+            basis.mortality.limiting_age,
         )
-        for leaf in basis.mortality._leaves()
-        for _, chunk in leaf._chunks()
+        for start, leaf in zip(accumulate(map(len, leaves), initial=0), leaves, strict=False)
+        for rows, chunk in leaf._chunks()
     )
-    for result in in_order(_Task.moments, tasks, executor) if len(layers) else [layers]:
+    sums: dict[Cohort, Floats] = {}
+    for result, deaths in (
+        in_order(_Task.moments, tasks, executor) if len(layers) else [(layers, {})]
+    ):
         layers[:, :, done : done + result.shape[2]] = result
+        sums = {cohort: sums.get(cohort, 0) + each for cohort, each in deaths.items()}
         done += result.shape[2]
         if progress is not None:
             progress(done, total)
+    # Several hedges are sized on these, which would otherwise take a pass of their own.
+    for cohort, each in sums.items():
+        basis._keep_curve(cohort, None, each)
     return layers
 
 

@@ -26,6 +26,8 @@ def numbers(cells: "pd.Series[Any]") -> tuple[Floats, Mask]:
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         values = cells.to_numpy(dtype=np.float64, na_value=np.nan)
         blank = np.isnan(values)
+    elif (quick := _arrow_numbers(cells)) is not None:
+        values, blank = quick, np.isnan(quick)
     else:
         written = texts(cells)
         valid = np.asarray(written.str.fullmatch(_NUMBER), dtype=bool)
@@ -34,6 +36,29 @@ def numbers(cells: "pd.Series[Any]") -> tuple[Floats, Mask]:
         values[valid] = written[valid].str.removeprefix("+").astype("float64[pyarrow]").to_numpy()
         blank[~valid] = empty(written[~valid])
     return np.where(np.isfinite(values), values, np.nan), blank
+
+
+def plain_floats(column: Any) -> Any:
+    """Arrow's text as numbers, if each cell is empty or a finite one in Python's notation."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    try:
+        values = pc.if_else(pc.equal(column, ""), None, column).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return None if pc.all(pc.is_finite(values)).as_py() is False else values
+
+
+def _arrow_numbers(cells: "pd.Series[Any]") -> Floats | None:
+    import pyarrow as pa
+
+    if getattr(cells.dtype, "storage", None) != "pyarrow" or not pd.api.types.is_string_dtype(
+        cells
+    ):
+        return None
+    values = plain_floats(pa.array(cells.array))
+    return None if values is None else np.array(values.to_numpy(zero_copy_only=False), np.float64)
 
 
 def distinct(cells: "pd.Series[Any]") -> tuple[Ints, list[str]]:

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from actuarial.errors import InputError
 from actuarial.reading.cells import Cells
+from actuarial.reading.columns import plain_floats
 
 _MILLE = "\u2030"
 _CURRENCY = "[$£€]|zł|Kč|PLN|CZK|EUR|GBP|USD|CHF"
@@ -16,6 +17,9 @@ _CURRENCY = "[$£€]|zł|Kč|PLN|CZK|EUR|GBP|USD|CHF"
 def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cells:
     """Settle the decimal mark from all these columns. Other cells stay as they are."""
     columns = {i: each for i, each in enumerate(cells.columns) if numeric[i]}
+    usual = decimal == "." or (decimal is None and cells.point_by_default)
+    if usual and all(plain_floats(each) is not None for each in columns.values()):
+        return cells
     # Digits alone need nothing done, and settle nothing.
     marked = [each.filter(pc.invert(pc.ascii_is_decimal(each))) for each in columns.values()]
     texts = pc.unique(pa.chunked_array([x for each in marked for x in each.chunks], pa.string()))

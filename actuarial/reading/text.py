@@ -53,7 +53,9 @@ def decoded(raw: bytes, encoding: str | None, *, whole: bool = True) -> tuple[st
         text = raw.removeprefix(codecs.BOM_UTF8).decode(name := _code_page(raw), errors="replace")
     if "\0" in text and whole:
         raise InputError("this is not a text file; unpack an archive, or save a workbook as CSV.")
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), name
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.removeprefix("\ufeff"), name
 
 
 def read_bytes(path: str | os.PathLike[str], first: int = -1) -> bytes:

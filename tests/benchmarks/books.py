@@ -1,6 +1,7 @@
 """Valuations, against the floor that NumPy sets and against heavylight."""
 
 import functools
+import pickle
 import timeit
 from concurrent.futures import Executor, Future
 
@@ -138,9 +139,10 @@ def tasks(_):
     class Measuring(Executor):
         def submit(self, work, *arguments):
             (future := Future()).set_result(result := work(*arguments))
+            sizes = len(arguments[-1]), len(pickle.dumps(result))
             taken = timeit.timeit(lambda: work(*arguments), number=1)
             print(
-                f"A task of a valuation: {len(arguments[-1]):,} bytes out, {result.nbytes:,} back, {taken:.3f} s"
+                f"A task of a valuation: {sizes[0]:,} bytes out, {sizes[1]:,} back, {taken:.3f} s"
             )
             return future
 

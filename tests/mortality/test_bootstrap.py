@@ -87,9 +87,9 @@ def test_the_extra_risk_reaches_valuations_and_hedges(refits):
 def test_refits_and_paths_do_not_depend_on_how_the_work_is_split(refits):
     seen = []
     with ThreadPoolExecutor(2) as pool:
-        fewer = refits.fit.bootstrap(30, seed=1, executor=pool, progress=lambda *x: seen.append(x))
-    assert seen == [(25, 30), (30, 30)]
-    np.testing.assert_allclose(fewer.parameters, refits.parameters[:30], atol=1e-10)
+        fewer = refits.fit.bootstrap(55, seed=1, executor=pool, progress=lambda *x: seen.append(x))
+    assert seen == [(50, 55), (55, 55)]
+    np.testing.assert_allclose(fewer.parameters[:30], refits.parameters[:30], atol=1e-10)
     paths = pickle.loads(pickle.dumps(refits.simulate(2500, seed=3)))
     part = paths.project(act.Cohort(60), 2020, 30, slice(2041, 2077))
     np.testing.assert_allclose(

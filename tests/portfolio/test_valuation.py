@@ -218,3 +218,11 @@ def test_a_basis_remembers_nothing_that_differs(fit):
     ]
     shared = basis()
     assert [x.value(shared).std for x in books * 2] == [x.value(basis()).std for x in books * 2]
+
+
+def test_the_survival_that_a_valuation_leaves_behind_is_that_of_the_mixture(fit):
+    parts = [fit.simulate(2100, seed=1), fit.forecast(limiting_age=100).adjusted(factor=2)]
+    basis = act.Basis(act.Scenarios.mixture(parts, [0.3, 0.7]), act.Interest(rate=0.03))
+    book(LifeAnnuity()).value(basis)
+    (curve,) = basis.survival_curves([act.Cohort(65)]).values()
+    assert curve == pytest.approx(basis.mortality.weights @ basis.mortality.survival(65), rel=1e-11)

@@ -50,3 +50,10 @@ def test_every_combination(entries):
     copies = pickle.loads(pickle.dumps((hedge.apply(portfolio, basis), basis)))
     assert copies[0].value(copies[1]).std == pytest.approx(hedged["std"], rel=1e-12)
     assert np.isfinite(hedged["utility"])
+
+
+@pytest.mark.parametrize("entry", REGISTRY.entries("product"), ids=lambda entry: entry.name)
+def test_a_built_in_product_is_as_proportional_as_it_says(entry):
+    small, large = (attrs.evolve(make(entry), amount=x).schedule(60).to_frame() for x in (1, 1e9))
+    assert entry.cls.proportional
+    assert large.to_numpy() == pytest.approx(1e9 * small.to_numpy(), rel=1e-14)

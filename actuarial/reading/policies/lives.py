@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -93,6 +94,11 @@ def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
         texts = columns.texts(cells)
         if cells.dtype == object:  # which can hold both 1 and 1.0
             texts = texts.str.removesuffix(".0")
+        if texts.str.isdecimal().all() and 0 < texts.str.len().max() < 17:
+            # As numbers they are far quicker to tell apart. The length keeps 07 from being 7.
+            with suppress(ValueError):
+                digits = texts.astype("int64[pyarrow]").to_numpy(np.int64)
+                return columns.combined(digits * 18 + texts.str.len().to_numpy(np.int64))
         broken = np.asarray(texts.str.match(r"#(N/A|NO VALUE|[A-Z/0]+[!?])$"), dtype=bool)
         table.fault(broken, name, "that is a spreadsheet's error; correct it.")
         cells = texts.mask(columns.empty(texts) | broken)

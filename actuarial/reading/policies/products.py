@@ -109,13 +109,15 @@ class _Group:
     def add_to(self, found: Contracts, rows: Ints, amounts: Floats, probes: int) -> None:
         # A policy whose amount is at fault still has its other options checked.
         amounts = np.nan_to_num(amounts, nan=np.nanmax(amounts, initial=0) or 1)
-        sizes, which = np.unique(amounts, return_inverse=True)
+        sizes = np.unique(amounts)
         try:
             product, schedule = self._made(sizes[-1])
             if "amount" not in self.fields:
                 return found.add(rows, product, schedule, amounts)
             tried = np.unique(np.linspace(0, len(sizes) - 1, min(probes, len(sizes))).round())[:-1]
-            if all(
+            # An amount of 0 may be one that the product refuses.
+            declared = vars(type(product)).get("proportional") and sizes[0] > 0
+            if declared or all(
                 _same(self._made(x)[1], schedule * (x / sizes[-1]))
                 for x in sizes[tried.astype(int)]
             ):
@@ -124,7 +126,7 @@ class _Group:
             if self._culprit(error) != "amount":
                 return self._blame(rows, error)
         # A cap or a fixed fee, say, makes each amount a product of its own.
-        for size, own in zip(sizes, _members(which), strict=True):
+        for size, own in zip(sizes, _members(np.searchsorted(sizes, amounts)), strict=True):
             try:
                 found.add(rows[own], *self._made(size), 1)
             except InputError as error:

@@ -34,20 +34,20 @@ class Cession(HedgeStrategy):
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         holdings = portfolio.holdings()
-        ceded = holdings.scaled(self.share).value(basis)
-        fair = self._fair_payments(ceded, basis)
+        whole = holdings.value(basis)
+        fair, std = self.share * self._fair_payments(whole, basis), self.share * whole.std
         # A loading raises the cost, even of a year in which premiums exceed benefits.
         amounts = fair + self.loading * np.abs(fair)
         price = float(amounts @ basis.interest.discount(np.arange(len(amounts))))
         trade = Trade(
             f"{self.share * 100:g}% of the book's payments exchanged for {self._WORDS} worth "
             f"{figure(price)}. The counterparty takes on a standard deviation of "
-            f"{figure(ceded.std)}.{_KEPT * bool(portfolio.instruments)}",
+            f"{figure(std)}.{_KEPT * bool(portfolio.instruments)}",
             {
                 "share": self.share,
                 "price": price,
-                "value": ceded.mean,
-                "counterparty_std": ceded.std,
+                "value": self.share * whole.mean,
+                "counterparty_std": std,
             },
         )
         riders, fixed = holdings.scaled(-self.share), FixedPayments(amounts=amounts.tolist())

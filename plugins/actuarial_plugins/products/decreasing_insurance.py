@@ -14,6 +14,8 @@ class DecreasingInsurance(Cover):
             yearly payments at this rate. At 0 it falls by amount / term a year.
     """
 
+    proportional = True
+
     term: int = attrs.field(validator=checks.whole(at_least=1, at_most=200))
     loan_rate: float = attrs.field(default=0.0, validator=checks.fraction())
 

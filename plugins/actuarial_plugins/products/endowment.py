@@ -9,6 +9,8 @@ from actuarial_plugins.products._cover import TERM, Cover, at_maturity
 class Endowment(Cover):
     """Pays ``amount`` on a death within ``term`` years, or else on survival to the term."""
 
+    proportional = True
+
     term: int = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:

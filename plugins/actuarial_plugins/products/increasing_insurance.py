@@ -13,6 +13,8 @@ class IncreasingInsurance(Cover):
         term: The years of cover; by default for life.
     """
 
+    proportional = True
+
     term: int | None = attrs.field(default=None, validator=attrs.validators.optional(TERM))
 
     def schedule(self, years: int) -> Schedule:

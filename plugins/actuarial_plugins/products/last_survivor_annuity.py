@@ -13,6 +13,8 @@ class LastSurvivorAnnuity(GuaranteedAnnuity):
             has run out; a spouse's half pension is 0.5.
     """
 
+    proportional = True
+
     reversion: float = attrs.field(default=1.0, validator=checks.number(at_least=0, at_most=1))
 
     def schedule(self, years: int) -> Schedule:

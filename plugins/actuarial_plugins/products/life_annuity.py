@@ -19,5 +19,7 @@ class LifeAnnuity(GuaranteedAnnuity):
         escalation: Compound growth on each anniversary of the first year of payment; 3% is 0.03.
     """
 
+    proportional = True
+
     def schedule(self, years: int) -> Schedule:
         return self._for_life(years)

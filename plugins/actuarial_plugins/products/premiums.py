@@ -18,6 +18,8 @@ class Premiums(Product):
         while_alive: Who must be alive: the first life, the second, both or either.
     """
 
+    proportional = True
+
     amount: float = attrs.field(default=1.0, validator=checks.number(at_least=0))
     term: int | None = attrs.field(default=None, validator=OPTIONAL_TERM)
     frequency: int = attrs.field(default=1, validator=FREQUENCY)

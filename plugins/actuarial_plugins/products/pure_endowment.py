@@ -8,6 +8,8 @@ from actuarial_plugins.products._cover import TERM, at_maturity
 class PureEndowment(Product):
     """Pays ``amount`` on survival for ``term`` years."""
 
+    proportional = True
+
     amount: float = attrs.field(default=1.0, validator=checks.number())
     term: int = attrs.field(validator=TERM)
 

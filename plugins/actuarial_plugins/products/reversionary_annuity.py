@@ -12,6 +12,8 @@ class ReversionaryAnnuity(Annuity):
     time 0. They do not start afresh at the first life's death.
     """
 
+    proportional = True
+
     def schedule(self, years: int) -> Schedule:
         own = self._payments(years, 0, 0)
         return own.on("second") - own.on("both")

@@ -8,6 +8,8 @@ from actuarial_plugins.products._cover import TERM, EscalatingCover
 class TermInsurance(EscalatingCover):
     """Pays ``amount`` on a death within ``term`` years."""
 
+    proportional = True
+
     term: int = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:

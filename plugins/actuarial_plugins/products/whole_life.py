@@ -8,5 +8,7 @@ from actuarial_plugins.products._cover import EscalatingCover
 class WholeLifeInsurance(EscalatingCover):
     """Pays ``amount`` on death."""
 
+    proportional = True
+
     def schedule(self, years: int) -> Schedule:
         return self._cover_for(years)
