@@ -1,4 +1,4 @@
-from . import checks
+from . import checks, plots, testing
 from ._version import __version__
 from .contracts.instrument import Instrument
 from .contracts.interest import Interest
@@ -121,6 +121,7 @@ __all__ = [
     "lifemetrics_index",
     "load",
     "net_premium",
+    "plots",
     "read_curve",
     "read_improvement",
     "read_indicator",
@@ -134,4 +135,5 @@ __all__ = [
     "simulate",
     "solvency_capital",
     "sweep",
+    "testing",
 ]

@@ -8,6 +8,8 @@ from typing import Any
 
 import attrs
 
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
 
 def listing(items: Iterable[object], most: int = 12) -> str:
     """Join items with commas, cutting a long list short."""
@@ -96,3 +98,8 @@ def bare(text: object) -> str:
 def vocabulary(spellings: Mapping[str, str]) -> dict[str, str]:
     """Each standard name by the bare form of its spellings, which are given between commas."""
     return {bare(x): name for name, known in spellings.items() for x in (name, *known.split(","))}
+
+
+def printable(value: object) -> str:
+    """Text with its control characters spelt out."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(value))

@@ -1,3 +1,4 @@
+import os
 import sys
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ from actuarial.cli.app import main
 from actuarial_plugins import LeeCarter
 from support import SULT, invented_data, shared
 
+os.environ.setdefault("MPLBACKEND", "Agg")
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
 )
@@ -76,3 +78,10 @@ def two_sexes(fit):
     paths = act.simulate({"men": fit, "women": women}, 12, seed=1, limiting_age=110)
     curve = act.Interest.from_curve({1: 0.01, 5: 0.025, 20: 0.04})
     return act.Basis(paths.adjusted(factor=0.7, population="women"), curve)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

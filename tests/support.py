@@ -29,11 +29,12 @@ def shared(relative):
     """A path under the shared folder; without it the test skips, or in CI fails."""
     path = SHARED / relative
     if not path.exists():
-        reason = f"{path} is absent; set ACTUARIAL_SHARED to the folder of shared data"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        absent(f"{path} is absent; set ACTUARIAL_SHARED to the folder of shared data")
     return path
+
+
+def absent(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def reference_rows(name, select=lambda document: document):

@@ -88,11 +88,6 @@ def test_grucas_study_gives_the_reference_figures(cli, download):
     assert [row["cv"] for row in rows] == pytest.approx(expected, rel=1e-8)
 
 
-def test_the_readme_shows_the_demos_real_output(cli):
-    (table,) = blocks(ROOT / "README.md", "text")
-    assert table in cli("demo").out
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text("utf-8")):

@@ -40,7 +40,7 @@ for name in actuarial.__all__:
 
 
 def test_the_built_ins_use_only_public_names():
-    paths = (ROOT / "plugins" / "actuarial_plugins").rglob("*.py")
+    paths = (ROOT / "plugins").rglob("*.py")
     trees = {path: list(ast.walk(ast.parse(path.read_text()))) for path in paths}
     every = [node for nodes in trees.values() for node in nodes]
     own = {node.name for node in every if isinstance(node, ast.FunctionDef)}

@@ -40,11 +40,18 @@ def _options(
 
 
 @app.command()
-def demo() -> None:
-    """Hedge an annuity book on real US mortality, with no download."""
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write its report.")] = Path(
+        "actuarial-demo"
+    ),
+) -> None:
+    """Hedge an annuity book on real US mortality, with no download.
+
+    For example: actuarial demo --out demo
+    """
     from actuarial.cli import studies
 
-    studies.demo()
+    studies.demo(out)
 
 
 @app.command()
@@ -52,7 +59,7 @@ def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Also write results.json and CSV tables to this folder."),
+        typer.Option(metavar="DIR", help="Also write report.html, results.json and CSV tables."),
     ] = None,
     excel: flags.Excel = False,
     workers: flags.Workers = None,
@@ -60,10 +67,26 @@ def run(
     quiet: flags.Quiet = False,
     json: flags.Json = False,
 ) -> None:
-    """Run a study and print its tables."""
+    """Run a study and print its tables.
+
+    For example: actuarial run study.toml --out results
+    """
     from actuarial.cli import studies
 
     studies.run(study, flags.Manner(out, excel, json, workers, scheduler, quiet))
+
+
+@app.command()
+def check(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study's TOML file.")],
+) -> None:
+    """Validate a study and its files, without running it.
+
+    For example: actuarial check study.toml
+    """
+    from actuarial.cli import studies
+
+    studies.check(study)
 
 
 app.command()(fit)
@@ -74,7 +97,10 @@ app.command()(inspect)
 def init(
     path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("study.toml"),
 ) -> None:
-    """Write a commented starter study that runs as it is."""
+    """Write a commented starter study that runs as it is.
+
+    For example: actuarial init pensions.toml
+    """
     from actuarial.cli import studies
 
     studies.init(path)

@@ -1,4 +1,4 @@
-"""The installed plugins, laid out for the terminal."""
+"""The installed plugins, laid out."""
 
 import inspect
 import json
@@ -8,26 +8,31 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
-from rich.console import Group, RenderableType
-from rich.padding import Padding
 
-from actuarial.cli.terminal import definitions, text
 from actuarial.registry.options import _members, options_of
 from actuarial.registry.registry import KINDS, Entry, Registry
+from actuarial.report.blocks import (
+    Block,
+    Group,
+    definitions,
+    group,
+    headed,
+    text,
+)
 
 _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or false"}
 
 
-def sections(registry: Registry) -> list[RenderableType]:
-    parts: list[RenderableType] = []
+def sections(registry: Registry) -> list[Block]:
+    parts: list[Block] = []
     for kind in KINDS:
-        parts.append(text(f"{kind.capitalize()}s", "bold underline"))
+        parts.append(headed(f"{kind.capitalize()}s"))
         shown: set[tuple[str, str]] = set()
         parts += [_entry(entry, shown) for entry in registry.entries(kind)]
     return parts
 
 
-def _entry(entry: Entry, shown: set[tuple[str, str]]) -> RenderableType:
+def _entry(entry: Entry, shown: set[tuple[str, str]]) -> Block:
     """``shown`` collects the inherited options, which are described only once."""
     origin = f"  {entry.cls.__name__}, from {entry.package} {entry.version or ''}"
     summary = inspect.cleandoc(entry.cls.__doc__ or "").split("\n\n")[0].replace("``", "")
@@ -38,8 +43,8 @@ def _entry(entry: Entry, shown: set[tuple[str, str]]) -> RenderableType:
         rows = [row for row in rows if row not in known]
         rows.append(("as above", ", ".join(name for name, _ in known)))
     shown.update(inherited)
-    body = Group(text(" ".join(summary.split())), definitions(rows))
-    return Group(text(entry.name, "bold") + text(origin, "not bold"), Padding(body, (0, 0, 0, 2)))
+    body = Group((text(" ".join(summary.split())), definitions(rows)), indented=True)
+    return group(text(entry.name + origin, bold=True), body)
 
 
 def _option(field: "attrs.Attribute[Any]") -> str:

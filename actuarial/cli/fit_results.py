@@ -6,16 +6,22 @@ from typing import Any
 
 import attrs
 import pandas as pd
-from rich.console import Group, RenderableType
 
 from actuarial._text import count, distinct, spans
-from actuarial.cli.summary import coverage
-from actuarial.cli.terminal import definitions, figures, headed, text
 from actuarial.data.mortality_data import MortalityData
 from actuarial.mortality.choosing.backtest import Backtest
 from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.fit import GridFit
 from actuarial.mortality.model import FittedModel
+from actuarial.report.blocks import (
+    Block,
+    definitions,
+    figures,
+    group,
+    headed,
+    text,
+)
+from actuarial.report.summary import coverage
 from actuarial.storage import tables
 from actuarial.storage.exporting import as_files
 from actuarial.study.record import RESULTS_FORMAT, describe_data, versions
@@ -33,8 +39,11 @@ class FitResults:
     outlook: pd.DataFrame
     backtest: Backtest | None
 
-    def sections(self) -> list[RenderableType]:
-        parts = [definitions([("Data", coverage(self.data, self.sex))]), self._comparison()]
+    def sections(self) -> list[Block]:
+        parts: list[Block] = [
+            definitions([("Data", coverage(self.data, self.sex))]),
+            self._comparison(),
+        ]
         if not self.outlook.empty:
             parts.append(self._outlook())
         if self.backtest is not None:
@@ -71,7 +80,7 @@ class FitResults:
         )
         return files | {"summary.json": self.to_json(warnings).encode()}
 
-    def _comparison(self) -> RenderableType:
+    def _comparison(self) -> Block:
         table = self.comparison
         scored = table.dropna(subset="bic")
         columns = {
@@ -90,9 +99,9 @@ class FitResults:
             lines.insert(
                 0, f"On {cells}, by the {likelihood} likelihood. The least BIC ranks first."
             )
-        return headed("Fit", Group(figures("Model", table, columns), *map(text, lines)))
+        return headed("Fit", group(figures("Model", table, columns), *map(text, lines)))
 
-    def _outlook(self) -> RenderableType:
+    def _outlook(self) -> Block:
         table = self.outlook.set_index("model")
         names = {"mean": "Mean", "lower": "2.5%", "upper": "97.5%"}
         body = figures("Model", table, {key: (name, ".2f") for key, name in names.items()})
@@ -100,10 +109,10 @@ class FitResults:
         bootstrapped = any(isinstance(fit, BootstrapFit) for fit in self.fits.values())
         note = "Parameter risk is included." if bootstrapped else "--bootstrap adds parameter risk."
         title = f"Cohort life expectancy at {first['age']:.0f} on 1 January {first['year']:.0f}"
-        return headed(title, Group(body, text(note)))
+        return headed(title, group(body, text(note)))
 
 
-def _backtest(backtest: Backtest) -> RenderableType:
+def _backtest(backtest: Backtest) -> Block:
     cells = backtest.cells
     columns = {
         "bias": ("Bias", "+.1%"),
@@ -115,7 +124,7 @@ def _backtest(backtest: Backtest) -> RenderableType:
         f"{count(cells['horizon'].max(), 'year')} after. Errors are in log rates; "
         "a positive bias means that fewer died than forecast."
     )
-    return headed("Back-test", Group(figures("Model", backtest.summary(), columns), text(note)))
+    return headed("Back-test", group(figures("Model", backtest.summary(), columns), text(note)))
 
 
 def _estimates(fit: Any) -> dict[str, pd.DataFrame]:

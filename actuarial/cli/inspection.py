@@ -25,9 +25,10 @@ def inspect(
     For example: actuarial inspect soa:2585
     """
     from actuarial.cli import fit_options
-    from actuarial.cli.terminal import definitions, headed, reporting_warnings, show, text
+    from actuarial.cli.terminal import reporting_warnings, show
     from actuarial.reading.inspection import inspected
     from actuarial.registry.registry import Registry
+    from actuarial.report.blocks import definitions, headed, text
     from actuarial.storage.tables import to_json
 
     hints = fit_options.hints(

@@ -5,19 +5,23 @@ import tomllib
 from importlib import resources
 from pathlib import Path
 
-from actuarial.cli import hedges, summary
 from actuarial.cli.flags import Manner
-from actuarial.cli.terminal import reporting_warnings, show, tell, text
+from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.cli.working import working
 from actuarial.errors import InputError, prefixed
 from actuarial.registry.registry import Registry
+from actuarial.report import hedges, summary
+from actuarial.report.blocks import text
+from actuarial.report.page import page
 from actuarial.storage import output
 from actuarial.study import parse, record
+from actuarial.study.check import check as check_study
 from actuarial.study.run import run as run_study
 
 
-def demo() -> None:
-    table, registry = tomllib.loads(_starter()), Registry()
+def demo(out: Path) -> None:
+    output.check_folder(out, False)
+    table, registry, report = tomllib.loads(_starter()), Registry(), b""
     show(
         text(
             "An invented book of monthly life annuities, at ages 65, 70 and 75, is valued on real "
@@ -27,25 +31,41 @@ def demo() -> None:
     )
     for title, source in (("MEN", "soa:1501"), ("WOMEN", "soa:1502")):
         table["data"]["source"] = source
-        with reporting_warnings(), working(None, None, False) as work:
+        with reporting_warnings() as warned, working(None, None, False) as work:
             results = run_study(parse.parse(table, Path(), registry), work)
-        show(text(title, "bold"), *summary.sections(results))
-    show(hedges.legend(), text("Next: 'actuarial init' writes this study for you to edit and run."))
+            report = report or page(results, "An invented book of annuities on US men", warned)
+        show(text(title, bold=True), summary.assumptions(results), *summary.sections(results))
+    show(hedges.legend())
+    output.write_folder(out, {"report.html": report})
+    show(
+        text(f"The report on the men is {out / 'report.html'}."),
+        text("Next: 'actuarial init' writes this study for you to edit and run."),
+    )
 
 
 def run(study: Path, manner: Manner) -> None:
     output.check_folder(out := manner.out, manner.excel)
     with reporting_warnings() as warned, working(*manner[3:]) as work, prefixed(str(study)):
         results = run_study(parse.load(study, Registry()), work)
+        if out is not None:
+            work.step("Writing the report")
+            files = {"report.html": page(results, study.name, warned)}
+            files |= record.to_files(results, warned, excel=manner.excel)
     if out is not None:
-        files = record.to_files(results, warned, excel=manner.excel)
         output.write_folder(out, files, inputs=results.files)
     if manner.json:
         sys.stdout.write(record.to_json(results, warned))
     else:
-        show(*summary.sections(results), *([hedges.legend()] if results.study.hedges else []))
+        legend = [hedges.legend()] * bool(results.study.hedges)
+        show(summary.assumptions(results), *summary.sections(results), *legend)
     if out is not None and not manner.quiet:
-        tell(f"Wrote results.json and CSV tables to {out}")
+        tell(f"Wrote report.html, results.json and the tables to {out}")
+
+
+def check(study: Path) -> None:
+    with reporting_warnings(), prefixed(str(study)):
+        found = check_study(parse.load(study, Registry()))
+    show(text(f"{study} is valid: {found}. Nothing was fitted or sized."))
 
 
 def init(path: Path) -> None:

@@ -14,7 +14,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from actuarial._tasks import Progress
-from actuarial.cli.terminal import printable
+from actuarial._text import printable
 from actuarial.errors import InputError
 from actuarial.study.work import Work
 

@@ -97,6 +97,9 @@ class LifeTable:
         }
         return pd.DataFrame(columns, index=pd.Index(ages, name="age"))
 
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(max_rows=12)
+
     @property
     def _youngest(self) -> int:
         """Select rates can start below the ultimate ones."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import attrs
 
+from actuarial._notebook import figures_html
 from actuarial.contracts.instrument import Instrument
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
 from actuarial.portfolio.holdings import Holdings
@@ -52,6 +53,9 @@ class HedgedPortfolio(Portfolio):
 
     def holdings(self) -> Holdings:
         return self._holdings
+
+    def _repr_html_(self) -> str:
+        return figures_html({f"trade {i}": x.description for i, x in enumerate(self.trades, 1)})
 
     def __repr__(self) -> str:
         return f"<HedgedPortfolio: {' '.join(trade.description for trade in self.trades)}>"

@@ -29,19 +29,25 @@ def life_table(
 def life_expectancy(
     scenarios: Scenarios, kind: str, cohort: Cohort, years: int | Iterable[int] | None, level: float
 ) -> pd.DataFrame:
-    checks.one_of("cohort", "period").clean("kind", kind)
     low, high = tails(level)
     starts = _starts(scenarios, years)
-    values = np.empty((len(starts), len(scenarios)))
-    for rows, chunk in scenarios._chunks():
-        # The latest first, so that the chunk draws its longest paths once.
-        for i in np.argsort(starts)[::-1]:
-            values[i, rows] = survival(_rates(chunk, kind, cohort, starts[i])).sum(axis=1) - 0.5
+    values = expectancies(scenarios, kind, cohort, starts)
     weights = scenarios.weights
     table = [[weights @ x, *weighted_quantiles(x, weights, [low, 0.5, high])] for x in values]
     undated = years is None and scenarios.first_year is None
     index = pd.Index([None] if undated else starts, name="year")
     return pd.DataFrame(table, index, ["mean", "lower", "median", "upper"])
+
+
+def expectancies(scenarios: Scenarios, kind: str, cohort: Cohort, years: list[int]) -> Floats:
+    """By year and scenario."""
+    checks.one_of("cohort", "period").clean("kind", kind)
+    values = np.empty((len(years), len(scenarios)))
+    for rows, chunk in scenarios._chunks():
+        # The latest first, so that the chunk draws its longest paths once.
+        for i in np.argsort(years)[::-1]:
+            values[i, rows] = survival(_rates(chunk, kind, cohort, years[i])).sum(axis=1) - 0.5
+    return values
 
 
 def mean_rates(

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from actuarial._notebook import figures_html
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
@@ -77,6 +78,9 @@ class FittedModel(ABC):
         raise InputError(
             f"{type(self).__name__} cannot be saved; its author must implement saved_state()."
         )
+
+    def _repr_html_(self) -> str | None:
+        return figures_html(facts) if (facts := self.summary()) else None
 
     def _with_history(self, limiting_age: int, **options: Any) -> Scenarios:
         """The central path, from the first fitted year if the fit knows its past."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from actuarial import checks
 from actuarial._arrays import Floats
+from actuarial._notebook import figures_html
 from actuarial.data.life_table import scaled
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
@@ -51,6 +52,9 @@ class Capital:
         """The figures, in a column ``amount``."""
         figures = attrs.asdict(self, filter=lambda _, value: not isinstance(value, str))
         return pd.Series(figures).rename_axis("figure").to_frame("amount")
+
+    def _repr_html_(self) -> str:
+        return figures_html(attrs.asdict(self))
 
     def __repr__(self) -> str:
         return f"<Capital: standard formula {self.aggregate:,.8g}, run-off {self.run_off:,.8g}>"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import ROUNDING, Floats, Mask
+from actuarial._notebook import figures_html
 from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
@@ -151,6 +152,11 @@ class Moments:
                 "use std instead."
             )
         return value
+
+    def _repr_html_(self) -> str:
+        names = ["year"] * (self.year is not None) + ["mean", "std"]
+        names += ["cv", "limit_cv"] * self._has_cv + ["pooling_variance", "systematic_variance"]
+        return figures_html({name: getattr(self, name) for name in names})
 
     def __repr__(self) -> str:
         dated = "" if self.year is None else f" at 1 January {self.year}"

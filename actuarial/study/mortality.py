@@ -95,13 +95,13 @@ def _fits(study: Study, options: Options, work: Work) -> tuple[tuple[Fitted, ...
     specs = study.data_specs()
     data = {name: read_data(spec, options) for name, spec in specs.items()}
     saved: dict[str | None, Fitted] = {
-        name: _loaded(name, own.fit, options) for name, own in study.populations.items() if own.fit
+        name: loaded(name, own.fit, options) for name, own in study.populations.items() if own.fit
     }
     fits = []
     for part in study.parts():
         found = dict(saved)
         if part.fit is not None:
-            found[None] = _loaded(None, part.fit, options)
+            found[None] = loaded(None, part.fit, options)
         elif part.model is not None:
             for name, fit in _fit(part.model, data).items():
                 found[name] = Fitted(name, options.label(part.model), fit, data[name])
@@ -122,7 +122,7 @@ def read_data(spec: DataSpec, options: Options) -> MortalityData:
         )
 
 
-def _loaded(population: str | None, path: Path, options: Options) -> Fitted:
+def loaded(population: str | None, path: Path, options: Options) -> Fitted:
     fit, plugins = files.read(path, options.registry)
     if not isinstance(fit, FittedModel):
         raise InputError(f"{path} does not hold a fit; save one with 'actuarial fit --save'.")

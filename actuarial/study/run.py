@@ -1,5 +1,6 @@
 """Carry a study out."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,14 @@ class Results:
     valuation: Valuation
     comparison: pd.DataFrame
     analyses: dict[str, pd.DataFrame]
+    valuations: dict[str, Valuation]
+    _sizing: Basis
+
+    @cached_property
+    def sized_costs(self) -> dict[str, float]:
+        """What each hedge adds to the cost, on the scenarios that it was priced on."""
+        values = Work().value("", self.books, self._sizing)
+        return {name: each.mean - values[UNHEDGED].mean for name, each in values.items()}
 
     @property
     def judging(self) -> str:
@@ -99,4 +108,6 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         valuation=unhedged,
         comparison=tabulate(books, valuations, study.comparison),
         analyses=tables,
+        valuations=valuations,
+        sizing=sizing,
     )

@@ -1,4 +1,6 @@
+import contextlib
 import json
+import os
 import re
 import subprocess
 import sys
@@ -7,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import actuarial as act
-from support import install, product_plugin
+from support import ROOT, install, product_plugin
 
 
 def test_the_demo_compares_five_hedges_and_credits_its_data(cli):
@@ -19,7 +21,9 @@ def test_the_demo_compares_five_hedges_and_credits_its_data(cli):
     for hedge in ("reserve", "refund", "classic", "swap", "q-forward"):
         assert len(re.findall(rf"^{hedge}.*\d% +\d+\.\d%$", result.out, re.M)) == 2
     assert max(map(len, result.out.splitlines())) <= 80
-    assert not list(Path().iterdir())
+    assert [str(x) for x in Path().rglob("*.*")] == [str(Path("actuarial-demo/report.html"))]
+    (table,) = re.findall(r"(?s)```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"))
+    assert table in result.out
 
 
 def test_the_starter_runs_as_written_and_is_never_overwritten(cli):
@@ -37,7 +41,9 @@ def test_no_number_is_cut_to_fit(cli, monkeypatch, columns, amount):
     study.write_text(study.read_text().replace("= 10_000 ", "= 100 ").replace("12_000", amount))
     rows = json.loads(cli("run", study, "--json").out)["comparison"]
     monkeypatch.setenv("COLUMNS", columns)
-    shown = cli("run", study).out.split()
+    out = cli("run", study).out
+    shown = out.split()
+    assert max(map(len, out.splitlines())) <= 80
     assert {f"{row[name]:,.0f}" for row in rows for name in ("cost", "std")} <= set(shown)
 
 
@@ -74,3 +80,51 @@ def test_an_unexpected_failure_has_no_traceback_unless_asked(cli, monkeypatch):
 def test_version():
     command = [sys.executable, "-m", "actuarial", "--version"]
     assert subprocess.check_output(command, text=True) == f"actuarial {act.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("", "", ""),
+        ("age = 65", "age = 35", "in portfolio: age 35 is below the youngest age"),
+        ("[40, 100]", "[40, 150]", "reach outside the data"),
+        ("seed = 1 ", "year = 2000 ", "the data run to 2007"),
+        ("loading = 0.25", "loadin = 0.25", "did you mean 'loading'"),
+    ],
+)
+def test_check_validates_without_fitting(cli, monkeypatch, old, new, message):
+    monkeypatch.delattr(act.AgePeriodCohortModel, "_fit")
+    cli("init")
+    Path("study.toml").write_text(Path("study.toml").read_text().replace(old, new))
+    result = cli("check", "study.toml")
+    assert (result.code, message in result.err) == (int(bool(message)), True)
+    assert ("is valid: 10,000 lives" in result.out) != bool(message)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+@pytest.mark.parametrize(
+    ("flags", "settings", "bar", "colour"),
+    [([], {}, True, True), (["--quiet"], {}, False, False), ([], {"NO_COLOR": "1"}, True, False)],
+)
+def test_progress_is_only_on_a_terminal(cli, flags, settings, bar, colour):
+    import pty
+
+    arguments = ["fit", "soa:1501", "--ages", "60-89", "--years", "1990-2007", "--json", *flags]
+    arguments += ["--bootstrap", "100", "--bootstrap-method", "residual"]
+    assert "\x1b" not in cli(*arguments).err
+    ours, theirs = pty.openpty()
+    environment = (
+        {k: x for k, x in os.environ.items() if k != "NO_COLOR"} | {"TERM": "xterm"} | settings
+    )
+    command = [sys.executable, "-m", "actuarial", *arguments]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=theirs, env=environment
+    ) as process:
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):
+            while more := os.read(ours, 4096):
+                shown += more
+        assert json.load(process.stdout)["seed"] == 1
+    os.close(ours)
+    assert (b"Bootstrap" in shown, bool(re.search(rb"\[[39]\d[;m]", shown))) == (bar, colour)

@@ -191,6 +191,7 @@ def test_out_writes_the_results_and_keeps_other_files(run):
     Path("a/b/notes.txt").write_text("mine")
     document = json.loads(run("--json", "--out", "a/b", change=("seed = 5", "seed = 9")).out)
     assert set(contents("a/b")) == {
+        "report.html",
         "results.json",
         "comparison.csv",
         "conditional.csv",

@@ -79,6 +79,9 @@ class Backtest:
         }
         return pd.DataFrame(columns)
 
+    def _repr_html_(self) -> str:
+        return self.summary().to_html()
+
     def __repr__(self) -> str:
         cells = self._cells
         return (

@@ -1,11 +1,16 @@
-"""A study's further tables, laid out for the terminal."""
+"""A study's further tables, laid out."""
 
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
-from rich.console import Group, RenderableType
 
-from actuarial.cli.terminal import figures, headed, text
+from actuarial.report.blocks import (
+    Block,
+    figures,
+    group,
+    headed,
+    text,
+)
 
 _ROWS = 30
 _CHARGES = {
@@ -18,7 +23,7 @@ _CHARGES = {
 }
 
 
-def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[RenderableType]:
+def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]:
     """``digits`` is the decimals with which to show the book's amounts."""
     money, share = f"z,.{digits}f", "z.1%"
     if (table := tables.get("breakdown")) is not None:
@@ -36,7 +41,7 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Render
         shown = table.set_index(table.columns[0])
         shown = shown.iloc[[i for i in range(len(shown)) if i < 5 or i % 10 == 9]]
         rest = text("The band shows future mortality, not chance in deaths. --out has every year.")
-        yield headed("Expected cash flows", Group(figures("Year", shown, columns), rest))
+        yield headed("Expected cash flows", group(figures("Year", shown, columns), rest))
     if (table := tables.get("duration")) is not None:
         duration, convexity = table.iloc[0]
         yield text(f"Duration {duration:.2f} years, convexity {convexity:.1f}.")
@@ -57,12 +62,12 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Render
         headers = ("Quantile", "Its error", "Expected\nshortfall", "Its error")
         columns = {name: (x, money) for name, x in zip(table.columns[1:], headers, strict=False)}
         body = figures("Level", table.set_index(table["level"].map("{:.10g}".format)), columns)
-        yield headed("The tail", Group(body, text(f"Method: {table['method'].iloc[0]}.")))
+        yield headed("The tail", group(body, text(f"Method: {table['method'].iloc[0]}.")))
     if (table := tables.get("capital")) is not None:
         amounts = table[list(_CHARGES)].rename(columns=_CHARGES).T.set_axis(["amount"], axis=1)
         body = figures("Solvency II", amounts, {"amount": ("Capital", money)})
         method = text(f"Run-off method: {table['run_off_method'].iloc[0]}.")
-        yield headed("Capital above the expected value", Group(body, method))
+        yield headed("Capital above the expected value", group(body, method))
     if (table := tables.get("net_premiums")) is not None:
         body = figures("Contract", table.set_index("contract"), {"premium": ("A year", ",.8g")})
         yield headed("Net premiums", body)
@@ -75,8 +80,8 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Render
         yield text("Each policy's value goes to policies.csv, with --out.")
 
 
-def _largest(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> RenderableType:
+def _largest(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Block:
     if len(table) <= _ROWS:
         return figures("", table, columns)
     rest = text(f"These are the {_ROWS} largest of {len(table):,}; --out has them all.")
-    return Group(figures("", table.nlargest(_ROWS, "value"), columns), rest)
+    return group(figures("", table.nlargest(_ROWS, "value"), columns), rest)

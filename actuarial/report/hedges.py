@@ -1,13 +1,20 @@
-"""A study's tables of hedges, laid out for the terminal."""
+"""A study's tables of hedges, laid out."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from rich.console import Group, RenderableType
 
-from actuarial.cli.terminal import definitions, figures, headed, text, wrappable
 from actuarial.hedging.compare import UNHEDGED
+from actuarial.report.blocks import (
+    Block,
+    definitions,
+    figures,
+    group,
+    headed,
+    text,
+    wrappable,
+)
 
 Columns = dict[str, tuple[str, str]]
 
@@ -21,11 +28,11 @@ _LEGEND = (
 )
 
 
-def legend() -> RenderableType:
+def legend() -> Block:
     return headed("Reading the hedge table", definitions(_LEGEND))
 
 
-def compared(table: pd.DataFrame, digits: int) -> Iterator[RenderableType]:
+def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     """``digits`` is the decimals with which to show the book's amounts."""
     money, base = f"z,.{digits}f", table.iloc[0]
     added = table["cost"] / base["cost"] - 1 if base["cost"] > 0 <= base["cv"] else np.nan
@@ -40,14 +47,13 @@ def compared(table: pd.DataFrame, digits: int) -> Iterator[RenderableType]:
         "run_off_relief": "99.5% run-\noff relief",
         "counterparty_std": "Other side's\nstd dev",
     }
-    asked = [(name, (x, money)) for name, x in further.items() if name in table]
-    for part in (asked[:3], asked[3:]) if len(asked) > 3 else [asked] * bool(asked):
-        yield figures("Hedge", shown, dict(part))
+    if asked := {name: (x, money) for name, x in further.items() if name in table}:
+        yield headed("Its tail, capital and other side", figures("Hedge", shown, asked))
     bought = zip(map(wrappable, table.index[1:]), table["bought"].iloc[1:], strict=True)
     yield headed("What each hedge buys", definitions(bought))
 
 
-def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[RenderableType]:
+def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]:
     money = f"z,.{digits}f"
     risk = {"cost": ("Cost", money), "std": ("Std dev", money)}
     if (table := tables.get("judging")) is not None:
@@ -68,8 +74,8 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Render
     if (table := tables.get("frontier")) is not None:
         columns = {"added_cost": ("Cost added", money), "std": risk["std"]} | _cuts(table)
         shown = table.set_index(table["budget"].map(lambda x: format(x, money)))
-        rest = text("--out and --json tell what each mix buys.")
-        yield headed("The best mix at each budget", Group(figures("Budget", shown, columns), rest))
+        rest = text("The saved results (--out or --json) tell what each mix buys.")
+        yield headed("The best mix at each budget", group(figures("Budget", shown, columns), rest))
     if (table := tables.get("life_expectancy_swap")) is not None:
         columns = {
             "anderson_darling": ("Anderson-\nDarling", ".3f"),
@@ -96,5 +102,5 @@ def _relative(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _noted(body: RenderableType, table: pd.DataFrame) -> RenderableType:
-    return Group(body, *(text(note) for note in table["note"].unique() if note))
+def _noted(body: Block, table: pd.DataFrame) -> Block:
+    return group(body, *(text(note) for note in table["note"].unique() if note))

@@ -1,24 +1,29 @@
-"""A study's results, laid out for the terminal."""
+"""A study's results, laid out."""
 
 import math
 
-from rich.console import Group, RenderableType
-from rich.table import Table
-
 from actuarial._text import count, spans
-from actuarial.cli import analyses, hedges
-from actuarial.cli.terminal import definitions, headed, text
 from actuarial.data.mortality_data import MortalityData
+from actuarial.report import analyses, hedges
+from actuarial.report.blocks import (
+    Block,
+    Figures,
+    definitions,
+    group,
+    headed,
+    text,
+)
 from actuarial.study.mortality import Mortality
 from actuarial.study.run import Results
 
 
-def sections(results: Results) -> list[RenderableType]:
-    parts = [_assumptions(results), headed("The unhedged book", _risk(results))]
+def sections(results: Results) -> list[Block]:
+    """All but the assumptions."""
+    parts: list[Block] = [headed("The unhedged book", _risk(results))]
     if len(results.books) > 1:
-        parts += hedges.compared(results.comparison, _decimals(results))
-    parts += hedges.sections(results.analyses, _decimals(results))
-    parts += analyses.sections(results.analyses, _decimals(results))
+        parts += hedges.compared(results.comparison, decimals(results))
+    parts += hedges.sections(results.analyses, decimals(results))
+    parts += analyses.sections(results.analyses, decimals(results))
     noted = (
         x["note"]
         for name, x in results.analyses.items()
@@ -64,7 +69,7 @@ def _whose(population: str | None) -> str:
     return "" if population is None else f", {population}"
 
 
-def _assumptions(results: Results) -> RenderableType:
+def assumptions(results: Results) -> Block:
     study, scenarios = results.study, results.basis.mortality
     kind = "quantile scenario" if results.judging_seed is None else "simulated path"
     futures = f"{count(len(scenarios), kind)}, to age {scenarios.limiting_age}."
@@ -98,9 +103,9 @@ def _fact(name: str, value: str | float | bool) -> str:
     return f"{value:,} {words}" if isinstance(value, int) else f"{words} {value:,.2f}"
 
 
-def _risk(results: Results) -> RenderableType:
+def _risk(results: Results) -> Block:
     value, scenarios = results.valuation, results.basis.mortality
-    digits = _decimals(results)
+    digits = decimals(results)
 
     def share(part: float, whole: float, of: str) -> str:
         return f"{part / whole:.2%} of {of}" if whole > 0 else ""
@@ -134,18 +139,15 @@ def _risk(results: Results) -> RenderableType:
                 share(value.extended_value, value.mean * value._has_cv, "the value"),
             )
         )
-    table = Table.grid(padding=(0, 2))
-    table.add_column()
-    table.add_column(justify="right", overflow="fold")
-    for name, amount, remark in rows:
-        table.add_row(text(name), text(f"{amount:z,.{digits}f}"), text(remark))
+    cells = tuple((name, f"{amount:z,.{digits}f}", remark) for name, amount, remark in rows)
+    table = Figures(("", "", ""), cells)
     if not value._has_cv:
         return table
     limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
-    return Group(table, text(limit))
+    return group(table, text(limit))
 
 
-def _decimals(results: Results) -> int:
+def decimals(results: Results) -> int:
     """Enough to show the book's standard deviation to five digits."""
     size = results.valuation.std or abs(results.valuation.mean) or 1
     return min(max(4 - math.floor(math.log10(size)), 0), 10)

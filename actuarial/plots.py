@@ -1,0 +1,28 @@
+"""Plots. Each draws on a matplotlib ``ax``, by default that of a new figure, and returns it."""
+
+from actuarial.report.charts.futures import fan, life_expectancy
+from actuarial.report.charts.mortality import backtest, improvement, parameters, rates, residuals
+from actuarial.report.charts.risk import (
+    cash_flows,
+    comparison,
+    distribution,
+    frontier,
+    pooling,
+    sweep,
+)
+
+__all__ = [
+    "backtest",
+    "cash_flows",
+    "comparison",
+    "distribution",
+    "fan",
+    "frontier",
+    "improvement",
+    "life_expectancy",
+    "parameters",
+    "pooling",
+    "rates",
+    "residuals",
+    "sweep",
+]

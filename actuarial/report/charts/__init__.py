@@ -1,0 +1,1 @@
+"""The plots that `actuarial.plots` offers."""

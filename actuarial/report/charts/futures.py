@@ -1,0 +1,98 @@
+"""Fan charts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from actuarial import checks
+from actuarial._arrays import Floats
+from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import InputError
+from actuarial.mortality.life_tables import expectancies
+from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.mortality.weights import weighted_quantiles
+from actuarial.report.charts import style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BANDS = (0.95, 0.8, 0.5)
+
+
+def fan(
+    scenarios: Scenarios,
+    age: int,
+    *,
+    horizon: int = 40,
+    data: MortalityData | None = None,
+    population: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The future of q at one age, after any observed ``data``."""
+    meaning = f"Yearly chance of death at {age}"
+
+    def rates(years: list[int]) -> Floats:
+        chunks = (chunk for _, chunk in scenarios._chunks())
+        return np.hstack(
+            [[x.q(age, t, population=population) for t in years[::-1]] for x in chunks]
+        )[::-1]
+
+    past = None
+    if data is not None:
+        style.expect(data, MortalityData, "MortalityData as data")
+        past = data.years, -np.expm1(-data.select(ages=(age, age)).rates[0])
+    ax = _fan(scenarios, rates, horizon, ax, meaning, past)
+    style.shares(ax.yaxis)
+    return ax
+
+
+def life_expectancy(
+    scenarios: Scenarios,
+    age: int,
+    *,
+    horizon: int = 40,
+    kind: Literal["cohort", "period"] = "cohort",
+    population: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The future of the complete expectation of life at one age."""
+    cohort = Cohort(age, population=population)
+    meaning = f"{str(kind).capitalize()} life expectancy at {age} (years)"
+    return _fan(
+        scenarios, partial(expectancies, scenarios, kind, cohort), horizon, ax, meaning, None, 5
+    )
+
+
+def _fan(
+    scenarios: Scenarios,
+    values: Callable[[list[int]], Floats],
+    horizon: int,
+    ax: "Axes | None",
+    meaning: str,
+    past: tuple[object, Floats] | None,
+    step: int = 1,
+) -> "Axes":
+    style.expect(scenarios, Scenarios, "Scenarios")
+    if (first := scenarios.first_year) is None:
+        raise InputError("these rates are the same in every year; plot a model's scenarios.")
+    last = first + checks.whole(at_least=2, at_most=200).clean("horizon", horizon) - 1
+    years, levels = (
+        [*range(first, last, step), last],
+        [(1 + x * side) / 2 for x in _BANDS for side in (-1, 1)],
+    )
+    *ends, median = np.transpose(
+        [weighted_quantiles(x, scenarios.weights, [*levels, 0.5]) for x in values(years)]
+    )
+    ax, entries = style.axes(ax, "Calendar year", meaning), list[tuple[object, str]]()
+    if past is not None:
+        entries.append((ax.plot(*past, "ko", markersize=2.5)[0], "Observed"))  # type: ignore[arg-type]
+    entries.append((ax.plot(years, median, color="black", lw=1, zorder=3)[0], "Median"))
+    for i, (band, colour) in enumerate(zip(_BANDS, ("#C6DBEF", "#85BCDB", "#3C8DC4"), strict=True)):
+        if len(scenarios) > 1:
+            shown = ax.fill_between(years, ends[2 * i], ends[2 * i + 1], color=colour, lw=0)
+            entries.append((shown, f"{band:.0%} of futures"))
+    style.legend(ax, entries)
+    style.whole_ticks(ax.xaxis)
+    return ax

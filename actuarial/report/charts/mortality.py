@@ -1,0 +1,118 @@
+"""Plots of data and fits."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from actuarial import checks
+from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import InputError
+from actuarial.mortality.choosing.backtest import Backtest
+from actuarial.mortality.grid.bootstrap import BootstrapFit
+from actuarial.mortality.grid.fit import GridFit
+from actuarial.mortality.model import FittedModel
+from actuarial.report.charts import style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ESTIMATED = "a fit of an age-period-cohort or P-spline model"
+
+
+def rates(data: MortalityData, *, ax: "Axes | None" = None) -> "Axes":
+    """A heat map of central death rates. A cell with no deaths, or no data, is blank."""
+    from matplotlib.colors import LogNorm
+
+    style.expect(data, MortalityData, "MortalityData")
+    grid = pd.DataFrame(data.rates, data.ages, data.years)
+    grid = grid.where(np.isfinite(grid) & (grid > 0))
+    return _heat_map(grid, ax, "Deaths per year lived", cmap="viridis", norm=LogNorm())
+
+
+def improvement(data: MortalityData, span: int = 5, *, ax: "Axes | None" = None) -> "Axes":
+    """A heat map of the yearly fall in rates over ``span`` years. Cohorts run diagonally."""
+    style.expect(data, MortalityData, "MortalityData")
+    return _signed_map(100 * data.improvement_rates(span), ax, "Fall in rates (% a year)")
+
+
+def residuals(fit: FittedModel, *, ax: "Axes | None" = None) -> "Axes":
+    """A heat map of deviance residuals. Any pattern is something that the model has missed."""
+    own = fit.fit if isinstance(fit, BootstrapFit) else fit
+    style.expect(own, GridFit, _ESTIMATED)
+    assert isinstance(own, GridFit)
+    grid = own.residuals().pivot(index="age", columns="year", values="residual")
+    grid = grid.reindex(index=own.data.ages, columns=own.data.years)
+    return _signed_map(grid, ax, "Residual (+: more deaths than fitted)")
+
+
+def parameters(fit: FittedModel, term: str = "k1", *, ax: "Axes | None" = None) -> "Axes":
+    """One term of ``fit.parameters``, such as ``"a"``, ``"b1"``, ``"k1"`` or ``"g"``.
+
+    A bootstrap shows its 95% intervals too.
+    """
+    style.expect(fit, GridFit | BootstrapFit, _ESTIMATED)
+    estimated: Any = fit
+    table = fit.intervals() if isinstance(fit, BootstrapFit) else estimated.parameters.to_frame()
+    own = table.loc[checks.one_of(*table.index.unique("term")).clean("term", term)]
+    along, meaning = {
+        "a": ("Age (years)", "Age effect"),
+        "b": ("Age (years)", "Loading"),
+        "k": ("Calendar year", "Period index"),
+        "g": ("Year of birth", "Cohort effect"),
+    }.get(term[0], ("Position", "Coefficient"))
+    ax = style.axes(ax, along, f"{meaning} {term} (no unit)")
+    if "lower" in own:
+        ax.fill_between(
+            own.index, own["lower"], own["upper"], color=style.COLOURS[0], alpha=0.25, lw=0
+        )
+    ax.plot(own["estimate"].reindex(range(own.index[0], own.index[-1] + 1)), **style.line(0))
+    style.whole_ticks(ax.xaxis)
+    return ax
+
+
+def backtest(
+    result: Backtest, age: int, *, origin: int | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Each model's forecast and interval at one age, against what was observed.
+
+    ``origin`` is by default the earliest.
+    """
+    style.expect(result, Backtest, "the result of backtest")
+    cells = result.cells
+    origin = cells["origin"].min() if origin is None else origin
+    if (cells := cells[(cells["age"] == age) & (cells["origin"] == origin)]).empty:
+        raise InputError(f"age {age} was not tested from {origin}; choose from the result's cells.")
+    ax, entries = style.axes(ax, "Calendar year", f"Deaths per year lived at age {age}"), []
+    for i, (name, own) in enumerate(cells.groupby("model", observed=True)):
+        colour = style.line(i)["color"]
+        ax.fill_between(own["year"], own["lower"], own["upper"], color=colour, alpha=0.15, lw=0)
+        entries.append((ax.plot(own["year"], own["forecast"], **style.line(i))[0], name))
+    seen = ax.plot(own["year"], own["observed"], "ko", markersize=4)[0]
+    style.legend(ax, [*entries, (seen, "Observed")])
+    ax.set_title(f"Fitted up to {origin}, with {result.level:.0%} intervals", fontsize="medium")
+    style.whole_ticks(ax.xaxis)
+    return ax
+
+
+def _signed_map(grid: pd.DataFrame, ax: "Axes | None", meaning: str) -> "Axes":
+    sizes = np.abs(grid.to_numpy()[grid.notna()])
+    # The colour bar's arrows stand for the few cells beyond it.
+    reach = float(np.quantile(sizes, 0.98)) or 1.0 if sizes.size else 1.0
+    return _heat_map(grid, ax, meaning, cmap="RdBu_r", vmin=-reach, vmax=reach)
+
+
+def _heat_map(grid: pd.DataFrame, ax: "Axes | None", meaning: str, **colours: Any) -> "Axes":
+    if grid.isna().all(axis=None):
+        raise InputError("no cell has a value to plot; choose other ages or years.")
+    ax = style.axes(ax, "Calendar year", "Age (years)")
+    years, ages = grid.columns.to_numpy(int), grid.index.to_numpy(int)
+    extent = (years[0] - 0.5, years[-1] + 0.5, ages[0] - 0.5, ages[-1] + 0.5)
+    image = ax.imshow(
+        grid, origin="lower", aspect="auto", extent=extent, interpolation="none", **colours
+    )
+    ax.figure.colorbar(
+        image, ax=ax, label=meaning, extend="both" if "vmax" in colours else "neither"
+    )
+    style.whole_ticks(ax.xaxis)
+    return ax

@@ -1,0 +1,112 @@
+"""The report's charts, as images that need nothing else."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import attrs
+
+from actuarial.errors import InputError
+from actuarial.hedging.compare import UNHEDGED
+from actuarial.report.charts import futures, mortality, risk
+from actuarial.study.mortality import Fitted
+from actuarial.study.run import Results
+
+Plots = Iterator[tuple[str, Callable[..., object]]]
+"""Each with its caption."""
+
+_AGE = 65
+
+
+@attrs.frozen
+class Chart:
+    caption: str
+    address: str
+
+
+def drawn(plots: Plots) -> list[Chart]:
+    """Without those that do not apply, such as the residuals of a model that has none."""
+    from matplotlib.figure import Figure
+
+    charts = []
+    for caption, plot in plots:
+        figure, image = Figure((5, 3.4), layout="constrained"), io.BytesIO()
+        with suppress(InputError), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|constrained_layout|Matplotlib currently")
+            plot(ax=figure.subplots())
+            figure.savefig(
+                image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+            )
+            address = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+            charts.append(Chart(caption, address))
+    return charts
+
+
+def of_risk(results: Results) -> Plots:
+    value, table, shown = results.valuation, results.comparison, [UNHEDGED]
+    if len(table) > 1:
+        yield (
+            "The risk that each hedge leaves, and what it adds to the cost.",
+            partial(risk.comparison, table),
+        )
+        shown.append(str(table["std"].iloc[1:].idxmin()))
+    after = ", before and after the hedge that leaves least risk" * (len(shown) > 1)
+    yield (
+        f"How far the cost could stray from its mean{after}.",
+        partial(risk.distribution, {x: results.valuations[x] for x in shown}),
+    )
+    yield (
+        "More lives pool chance away, but not the risk of future mortality.",
+        partial(risk.pooling, value),
+    )
+    yield "What the unhedged book is expected to pay.", partial(risk.cash_flows, value)
+    if (sweeps := results.analyses.get("sweeps")) is not None:
+        for number, part in sweeps.groupby("sweep"):
+            options = (
+                part.filter(like="option_")
+                .dropna(axis=1)
+                .rename(columns=lambda x: x.removeprefix("option_"))
+            )
+            swept = part.set_axis(options.set_index(list(options)).index)
+            yield f"Sweep {number}: the fall in CV at each setting.", partial(risk.sweep, swept)
+    if (frontier := results.analyses.get("frontier")) is not None:
+        yield "The least risk that each budget buys.", partial(risk.frontier, frontier)
+
+
+def of_mortality(results: Results) -> Plots:
+    scenarios, fits = results.basis.mortality, results.mortality.fits
+    seen = (
+        {x.population: x.data for x in fits[0]}
+        if fits and not results.mortality.adjustments
+        else {}
+    )
+    for name in scenarios.populations or (None,):
+        whose, ages = "" if name is None else f" ({name})", scenarios._ages(name)
+        age = max(min(_AGE, scenarios.oldest_fitted_age), ages[0])
+        asked: dict[str, Any] = {"scenarios": scenarios, "age": age, "population": name}
+        yield f"Mortality at {age}{whose}.", partial(futures.fan, data=seen.get(name), **asked)
+        yield f"Life expectancy at {age}{whose}.", partial(futures.life_expectancy, **asked)
+    for position, own in enumerate(fits):
+        for each in own:
+            yield from _of_fit(each, with_data=not position)
+
+
+def _of_fit(fitted: Fitted, with_data: bool) -> Plots:
+    whose = "" if fitted.population is None else f" ({fitted.population})"
+    if fitted.data is not None and with_data:
+        yield f"Observed death rates{whose}.", partial(mortality.rates, fitted.data)
+        yield (
+            f"How fast they fell, over five years at a time{whose}.",
+            partial(mortality.improvement, fitted.data),
+        )
+    name = f"{fitted.model}{whose}"
+    yield (
+        f"Residuals of {name}. A pattern is something that it misses.",
+        partial(mortality.residuals, fitted.fit),
+    )
+    for term in ("a", "b1", "k1", "b2", "k2", "k3", "b0", "g"):
+        yield f"The term {term} of {name}.", partial(mortality.parameters, fitted.fit, term)

@@ -1,0 +1,64 @@
+"""All that can be known to be wrong with a study before any model is fitted."""
+
+import numpy as np
+
+from actuarial._text import count, spans
+from actuarial.data.life_table import LifeTable
+from actuarial.errors import InputError, prefixed
+from actuarial.mortality.scenarios import Scenarios
+from actuarial.portfolio.basis import common_year
+from actuarial.portfolio.grouping import grouping
+from actuarial.registry.options import Options
+from actuarial.study import searches
+from actuarial.study.judging import worlds
+from actuarial.study.mortality import fit_study, loaded, read_data
+from actuarial.study.parse import ParsedStudy
+from actuarial.study.spec import Study
+from actuarial.study.work import Work
+
+
+def check(parsed: ParsedStudy) -> str:
+    """What it holds, in a phrase."""
+    study, options = parsed.study, parsed.options
+    searches.sweeps(study, options)
+    covered = _covers(study, options)
+    for number, world in enumerate(worlds(study, options).values(), 1):
+        with prefixed(f"in judging #{number}"):
+            _covers(world, options)
+    lives = study.portfolio.holdings().n_lives
+    hedges = count(len(study.hedges), "hedge")
+    return f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, {covered}, and {hedges}"
+
+
+def _covers(study: Study, options: Options) -> str:
+    """Read its mortality, and see that this covers the book's ages, populations and year."""
+    year = common_year(book=study.portfolio.year, study=study.year)
+    if study.scenarios is None:
+        scenarios, words = fit_study(study, options, Work()).scenarios(None, 0), "given tables"
+        scenarios._start(year)
+    else:
+        data = {name: read_data(spec, options) for name, spec in study.data_specs().items()}
+        saved = [(k, x.fit) for k, x in study.populations.items()] + [
+            (None, x.fit) for x in study.parts()
+        ]
+        fits = [loaded(name, path, options) for name, path in saved if path]
+        if not all(each.data for each in fits):
+            return "a saved fit"
+        data |= {each.population: each.data for each in fits if each.data}
+        if year is not None and year <= (last := max(x.years[-1] for x in data.values())):
+            raise InputError(
+                f"the book starts in {year}, but the data run to {last}; end them sooner."
+            )
+        limit, stand_ins = study.scenarios.limiting_age, {}
+        for name, each in data.items():
+            table = LifeTable(np.zeros(max(limit - each.ages[0], 1)), first_age=each.ages[0])
+            stand_ins[name] = table.adjusted(age_shift=study.adjustment_spec(name).age_shift or 0)
+        scenarios = (
+            Scenarios.mixture([stand_ins[None]])
+            if None in data
+            else Scenarios.by_population({str(name): x for name, x in stand_ins.items()})
+        )
+        words = f"data for {spans(year for each in data.values() for year in each.years)}"
+    with prefixed("in portfolio"):
+        grouping(study.portfolio.holdings(), scenarios)
+    return words

@@ -1,0 +1,127 @@
+"""The contracts of products, portfolios, hedges and instruments."""
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats
+from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.product import Product
+from actuarial.contracts.schedule import Schedule, schedule_of
+from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.block import Block
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.portfolio import Portfolio
+from actuarial.testing import samples
+from actuarial.testing.contract import Contract
+
+
+def check_product(product: Product) -> None:
+    """Check its schedule, and value it on a couple, of whom it may use only the first life."""
+    contract, basis = Contract(product, Product), samples.basis()
+
+    def moments(held: Product) -> Floats:
+        return _moments(Holdings.from_blocks([Block(held, age=60, second_age=57, lives=1)]), basis)
+
+    with contract.calling("schedule()"):
+        contract.require(
+            isinstance(product.schedule(150), Schedule), "schedule() must return a Schedule"
+        )
+        own = moments(product)
+        contract.same(
+            moments(product), own, "schedule() gave other payments when it was asked again"
+        )
+        contract.same(moments(contract.copied(product, "it")), own, "a pickled copy pays otherwise")
+        contract.same(
+            moments(product.schedule(150)),
+            own,
+            "its payments must not depend on years, which is only long enough to outlast any life",
+        )
+        if vars(type(product)).get("proportional") and hasattr(product, "amount"):
+            for factor in (1e-3, 1e6):
+                scaled = attrs.evolve(product, amount=product.amount * factor)  # type: ignore[misc]
+                contract.same(
+                    moments(schedule_of(scaled) * (1 / factor)),
+                    own,
+                    "it is declared proportional, but is not",
+                )
+
+
+def check_portfolio(portfolio: Portfolio, basis: Basis | None = None) -> None:
+    """Check its holdings, and value it. ``basis`` is by default invented, of one population."""
+    contract, basis = Contract(portfolio, Portfolio), basis or _dated(portfolio)
+    with contract.calling("holdings()", **{"the basis": basis}):
+        contract.require(
+            isinstance(portfolio.holdings(), Holdings), "holdings() must return Holdings"
+        )
+        own = _moments(portfolio, basis)
+        contract.same(
+            _moments(portfolio, basis), own, "holdings() gave another book when it was asked again"
+        )
+        contract.same(
+            _moments(contract.copied(portfolio, "it"), basis),
+            own,
+            "a pickled copy holds another book",
+        )
+
+
+def check_hedge(
+    hedge: HedgeStrategy, portfolio: Portfolio | None = None, basis: Basis | None = None
+) -> None:
+    """Apply it, by default to invented annuities at ages 65 and 75 under 200 paths."""
+    contract, book = Contract(hedge, HedgeStrategy), portfolio or samples.annuities()
+    basis = basis or _dated(book)
+    watched = {"the portfolio": [book, book.holdings()], "the basis": basis}
+    with contract.calling("apply()", **watched):
+        before, hedged = _moments(book, basis), hedge.apply(book, basis)
+        contract.require(isinstance(hedged, Portfolio), "apply() must return a Portfolio")
+        told = len(hedged.trades) > len(book.trades) and hedged.trades[-1].description
+        contract.require(
+            told, "apply() must tell what it bought; return a HedgedPortfolio with a Trade"
+        )
+        own = _moments(hedged, basis)
+        contract.same(
+            _moments(book, basis), before, "apply() changed the portfolio; work on a copy"
+        )
+        contract.same(
+            _moments(hedge.apply(book, basis), basis),
+            own,
+            "apply() bought something else when it was asked again",
+        )
+        contract.same(
+            _moments(contract.copied(hedged, "the hedged book"), basis),
+            own,
+            "a pickled hedged book has another value",
+        )
+    for instrument in hedged.instruments[len(book.instruments) :]:
+        check_instrument(instrument, basis)
+
+
+def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None:
+    """Check that its payments depend on each scenario alone."""
+    contract, basis = Contract(instrument, Instrument), basis or samples.basis()
+    scenarios, year = basis.mortality, basis._start
+    with contract.calling("payments()", **{"the scenarios": scenarios}):
+        paid, rows = (
+            checked_payments(instrument, scenarios, year),
+            slice(0, (len(scenarios) + 1) // 2),
+        )
+        part, size = (
+            checked_payments(instrument, scenarios._chunk(rows), year),
+            np.abs(paid).max() or 1,
+        )
+        fault = (
+            "payments() must treat each scenario alone, as it sees only some; "
+            "fix any strike when it is made"
+        )
+        contract.same(part / size, paid[rows] / size, fault)
+
+
+def _dated(book: Portfolio) -> Basis:
+    basis = samples.basis()
+    return Basis(basis.mortality, basis.interest, year=book.year)
+
+
+def _moments(book: Portfolio, basis: Basis) -> Floats:
+    value = book.value(basis)
+    return np.array([value.mean, value.std])
