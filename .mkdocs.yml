@@ -36,6 +36,11 @@ nav:
       - papers.md
       - limits.md
       - contributing.md
+validation:
+  anchors: warn
+markdown_extensions:
+  - toc:
+      slugify: !!python/name:markdown.extensions.toc.slugify_unicode
 plugins:
   - search
   - mkdocstrings:

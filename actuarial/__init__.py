@@ -1,6 +1,6 @@
 """Measure and hedge longevity risk.
 
-The names exported here and in `actuarial.checks` are the public interface. The built-in models,
+The names exported here, and by `checks`, `plots` and `testing`, are public. The built-in models,
 products, portfolios and hedges are in `actuarial_plugins`.
 """
 

@@ -47,11 +47,15 @@ def test_study_file_examples(study, cli, download):
     assert hedged["cv"] < unhedged["cv"]
 
 
-def test_command_examples(cli, download):
-    (commands,) = blocks(ROOT / "docs" / "studies.md", "console")
-    for command in commands.splitlines():
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.name)
+def test_command_examples_print_what_the_page_shows(page, cli, download):
+    Path("study.toml").write_text(blocks(page, "toml")[0])
+    printed = ""
+    for command in "".join(blocks(page, "console")).splitlines():
         result = cli(*shlex.split(command)[1:])
         assert (result.code, "warning" in result.err) == (0, False)
+        printed += result.out
+    assert [x for x in blocks(page, "text") if x not in printed] == []
 
 
 def test_the_czech_example_reaches_the_slides_conclusions():
@@ -91,7 +95,7 @@ def test_grucas_study_gives_the_reference_figures(cli, download):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text("utf-8")):
-        text = (page.parent / target).read_text("utf-8")
+        text = (page.parent / target).read_text("utf-8", "replace")
         titles = re.findall(r"^#+ (.*)", text.lower().replace("'", ""), re.M)
         headings = [each.replace(" ", "-") for each in titles]
         assert not anchor or anchor in headings

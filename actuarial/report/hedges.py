@@ -43,7 +43,7 @@ def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     further = {
         "expected_shortfall": "Expected\nshortfall",
         "capital": "Solvency II\ncapital",
-        "capital_relief": "Its\nrelief",
+        "capital_relief": "Capital\nrelief",
         "run_off_relief": "99.5% run-\noff relief",
         "counterparty_std": "Other side's\nstd dev",
     }

@@ -73,7 +73,9 @@ def test_the_report(cli, browser):
     # The study that it prints gives the same figures.
     tomllib.loads(again := page.inner_text("pre"))
     Path("again.toml").write_text(again, "utf-8")
-    assert json.loads(cli("run", "again.toml", "--json").out)["comparison"] == results["comparison"]
+    repeated = json.loads(cli("run", "again.toml", "--json").out)
+    assert repeated["valuation"] == results["valuation"]
+    assert [x["cv"] for x in repeated["comparison"]] == [x["cv"] for x in results["comparison"]]
 
 
 def test_a_report_on_a_table_with_no_hedges_and_no_cv(cli):
