@@ -46,9 +46,23 @@ def ints(values: ArrayLike, name: str) -> Ints:
     return read_only(array.astype(np.int64))
 
 
+def ranks(codes: Ints) -> tuple[Ints, Ints]:
+    """The distinct codes, none below 0, in order; and each one's position among them."""
+    if codes.max(initial=0) > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    # Counting is several times faster than sorting.
+    present = np.bincount(codes) > 0
+    return np.flatnonzero(present), (present.cumsum() - 1)[codes]
+
+
+def group_order(groups: Ints) -> Ints:
+    """A stable order of groups from 0 up. NumPy sorts narrow integers in linear time."""
+    return np.argsort(groups.astype(np.min_scalar_type(groups.max(initial=0))), kind="stable")
+
+
 def pairs_within(groups: Ints) -> tuple[Ints, Ints]:
     """Every ordered pair of positions that have the same group, a position with itself included."""
-    order, sizes = np.argsort(groups, kind="stable"), np.bincount(groups)
+    order, sizes = group_order(groups), np.bincount(groups)
     counts, starts = sizes[groups], (sizes.cumsum() - sizes)[groups]
     left = np.repeat(np.arange(len(groups)), counts)
     return left, order[np.arange(len(left)) + np.repeat(starts - counts.cumsum() + counts, counts)]

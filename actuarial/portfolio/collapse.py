@@ -25,7 +25,7 @@ class CollapsedCohort:
         table: A column a year of death; the last also stands for every later year. The rows are
             the mean above ``level``, the part resting on extended ages, the second moment, the
             sizes of that and of the mean before any cancellation, and then the directions of the
-            quadratic form.
+            quadratic form. With none, those are the years of death themselves.
         form: The matrix of the quadratic form in those directions.
     """
 
@@ -43,7 +43,8 @@ class CollapsedCohort:
         """To rows of mean, variance, extended value and size, given `years_of_death`."""
         expected = self.table @ deaths
         mean, extended, variance, gross, size = expected[:5]
-        variance -= np.einsum("js,js->s", expected[5:], self.form @ expected[5:])
+        along = expected[5:] if len(expected) > 5 else deaths
+        variance -= np.einsum("js,js->s", along, self.form @ along)
         variance *= np.abs(variance) >= ROUNDING * gross
         mean += self.level
         for total, own in zip(totals, (mean, variance, extended, size), strict=True):
@@ -71,7 +72,7 @@ def collapse(group: Group, outcomes: Outcomes, scenarios: Scenarios) -> Collapse
     if len(means) <= means.shape[1]:
         directions, form = means, products.toarray()
     else:
-        directions, form = np.eye(means.shape[1]), means.T @ crossed[:, :, 0]
+        directions, form = means[:0], means.T @ crossed[:, :, 0]
     extended = totals @ own.beyond(years_fitted(cohort, scenarios))
     table = np.vstack(
         [totals @ means, extended, second, gross, np.abs(totals) @ own.sizes, directions]

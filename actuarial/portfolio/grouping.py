@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats, Ints, Mask
+from actuarial._arrays import Floats, Ints, Mask, ranks
 from actuarial._problems import Problems
 from actuarial.errors import InputError, prefixed
 from actuarial.mortality.scenarios import Scenarios
@@ -66,14 +66,14 @@ def grouping(book: "Holdings", scenarios: Scenarios) -> Grouping:
     # A couple that holds nothing on its second life is a single life.
     coupled = np.zeros(len(book.lives), bool)
     coupled[book.life[book._on_two_lives]] = True
-    kinds, kind = np.unique(2 * book.cohort[book.life] + coupled[book.life], return_inverse=True)
+    kinds, kind = ranks((2 * book.cohort + coupled)[book.life])
     given = [book.cohorts[k // 2] if k % 2 else members(book.cohorts[k // 2])[0] for k in kinds]
     checked = _checked(given, kind, book, scenarios)
     units = {unit: i for i, unit in enumerate(sorted(set(checked), key=youngest_first))}
     group = np.array([units[unit] for unit in checked], dtype=np.int64)[kind]
 
     width = max(len(book.schedules), 1)
-    entries, entry = np.unique(group * width + book.schedule, return_inverse=True)
+    entries, entry = ranks(group * width + book.schedule)
     amounts = sparse.csr_array((book.amount, (book.life, entry)), (len(book.lives), len(entries)))
     with np.errstate(over="ignore", invalid="ignore"):
         totals = np.asarray(amounts.T @ book.lives)

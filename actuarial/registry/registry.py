@@ -72,10 +72,10 @@ class Registry:
 
     def get(self, kind: str, name: str) -> type[Any]:
         """The class of this kind (``"model"``, ``"hedge"``, ...) that has this name."""
-        classes = {entry.name: entry.cls for entry in self.entries(kind)}
-        if name not in classes:
-            raise InputError(f"no {kind} named {name!r} is installed; {suggestion(name, classes)}")
-        return classes[name]
+        if (entry := self._loaded().get((kind, name))) is None:
+            names = [each.name for each in self.entries(kind)]
+            raise InputError(f"no {kind} named {name!r} is installed; {suggestion(name, names)}")
+        return entry.cls
 
     def entries(self, kind: str | None = None) -> list[Entry]:
         """Each entry has ``kind``, ``name``, ``cls``, ``package``, ``version``."""
@@ -95,8 +95,8 @@ class Registry:
     def _discover(self) -> list[Entry]:
         found = []
         for point in metadata.entry_points(group="actuarial") if self._entry_points else ():
-            package = point.dist.name if point.dist else point.module
-            version = point.dist.version if point.dist else None
+            facts = point.dist and point.dist.metadata  # it is read and parsed at each use
+            package, version = (facts["Name"], facts["Version"]) if facts else (point.module, None)
             try:
                 found += _collect(point.load(), package, version)
             except (Exception, SystemExit) as error:

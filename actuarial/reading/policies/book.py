@@ -159,8 +159,8 @@ def _premiums(
     cure = "an annuity in payment has no premiums to come; empty this, or give premium_term."
     table.fault(unknown, "premium", cure)
     often = table.numbers("premium_frequency", whole=(1, 366), rows=paying)
-    keys = np.nan_to_num([np.where(np.isnan(terms), usual, terms), often], nan=1)
-    years, frequencies = keys[:, paying].astype(np.int64)
+    keys = [np.where(np.isnan(terms), usual, terms)[paying], often[paying]]
+    years, frequencies = np.nan_to_num(keys, nan=1).astype(np.int64)
     which, first = cells.combined(years, frequencies)
     schedules = [level_premiums(years[i], frequencies[i]) for i in first]
     return np.flatnonzero(paying), schedules, which, premiums[paying]

@@ -58,7 +58,7 @@ def read_lives(
     names: list[str | None] = []
     population = of_life(*_populations(table, "", populations, names, True), "population")
     counts = table.numbers("lives")
-    lives = of_life(np.nan_to_num(counts, nan=1), "lives", "number of lives")
+    lives = of_life(np.where(np.isnan(counts), 1, counts), "lives", "number of lives")
     # The latest selection is the one that tells of a life's health.
     duration = np.full(len(first), np.nan)
     durations = table.numbers("duration", whole=(0, MAX_AGE))
@@ -75,12 +75,12 @@ def read_lives(
     table.problems.refuse()
 
     keys = [age, population, duration, second_age, second_population]
-    codes = [np.nan_to_num(key, nan=-1).astype(np.int64) for key in keys]
+    codes = [np.fmax(key, -1).astype(np.int64) for key in keys]  # -1 for NaN
     cohort, examples = columns.combined(*codes)
     names.append(None)
     cohorts = [
         unit_of(a, names[p], None if d < 0 else d, None if b < 0 else b, names[q])
-        for a, p, d, b, q in np.array(codes)[:, examples].T.tolist()
+        for a, p, d, b, q in np.transpose([x[examples] for x in codes]).tolist()
     ]
     return Lives(life, cohorts, cohort, lives)
 
@@ -114,7 +114,7 @@ def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, 
     valid = (exact >= 0) & (exact <= _OLDEST)
     table.fault(~valid & ~blank, stated, f"give an age from 0 to {_OLDEST}.")
     ages = np.where(valid, exact, np.nan)
-    if (fractional := ages % 1 > 0).any():
+    if (fractional := ages > np.floor(ages)).any():
         if dating.rule is None:
             table.fault(fractional, stated, "give a whole age, or set age_rule to round it.")
         ages[fractional] = np.floor(ages[fractional] + AGE_RULES.get(dating.rule or "", 0))

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats, Ints
+from actuarial._arrays import Floats, Ints, group_order
 from actuarial._text import suggestion
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, schedule_of
@@ -65,7 +65,7 @@ class Contracts:
 
 def read_contracts(table: PolicyTable, fields: Fields, registry: Registry) -> Contracts:
     names, amounts = _names(table, fields), table.numbers("amount", needed=True)
-    used = [name for name in fields if (names == name).any()]
+    used = list(names.categories)
     cells = {
         x: columns.distinct(table.cells(x))
         for x in table.headers
@@ -108,18 +108,17 @@ class _Group:
 
     def add_to(self, found: Contracts, rows: Ints, amounts: Floats, probes: int) -> None:
         # A policy whose amount is at fault still has its other options checked.
-        amounts = np.nan_to_num(amounts, nan=np.nanmax(amounts, initial=0) or 1)
+        amounts = np.where(np.isnan(amounts), np.fmax.reduce(amounts, initial=0) or 1, amounts)
         sizes = np.unique(amounts)
         try:
             product, schedule = self._made(sizes[-1])
             if "amount" not in self.fields:
                 return found.add(rows, product, schedule, amounts)
-            tried = np.unique(np.linspace(0, len(sizes) - 1, min(probes, len(sizes))).round())[:-1]
             # An amount of 0 may be one that the product refuses.
             declared = vars(type(product)).get("proportional") and sizes[0] > 0
             if declared or all(
                 _same(self._made(x)[1], schedule * (x / sizes[-1]))
-                for x in sizes[tried.astype(int)]
+                for x in _spread(sizes, probes)[:-1]
             ):
                 return found.add(rows, product, schedule, amounts / sizes[-1] if sizes[-1] else 1)
         except InputError as error:
@@ -173,8 +172,10 @@ def _names(table: PolicyTable, fields: Fields) -> pd.Categorical:
             np.array([row]), "product", f"unknown product; {suggestion(texts[codes[row]], fields)}"
         )
     table.fault(unknown[20:], "product", "unknown product.")
-    found: Any = pd.Categorical.from_codes(positions[codes], pd.Index(fields))
-    return found.remove_unused_categories()  # type: ignore[no-any-return]
+    used = np.unique(positions[positions >= 0])
+    places = np.where(positions < 0, -1, np.searchsorted(used, positions))
+    found: Any = pd.Categorical.from_codes(places[codes], pd.Index(fields)[used])
+    return found  # type: ignore[no-any-return]
 
 
 def _check_applies(
@@ -228,6 +229,12 @@ def _typed(text: str, type_: Any) -> Any:
     return text
 
 
+def _spread(values: Floats, most: int) -> Floats:
+    """Evenly chosen ones, with the first and the last."""
+    chosen: Ints = np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)
+    return values[chosen]
+
+
 def _same(a: Schedule, b: Schedule) -> bool:
     rest = (a - b)._legs.items()
     return all(
@@ -237,4 +244,4 @@ def _same(a: Schedule, b: Schedule) -> bool:
 
 def _members(group: Ints) -> Iterator[Ints]:
     """The rows of each group in turn."""
-    return iter(np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1]))
+    return iter(np.split(group_order(group), np.bincount(group).cumsum()[:-1]))

@@ -127,7 +127,8 @@ class PolicyTable:
         return self.frame[name].rename(self.headers[name])
 
     def fault(self, rows: Any, name: str, cure: str) -> None:
-        self.problems.add(rows, cure, self.cells(name))
+        if rows.any() if rows.dtype == bool else len(rows):
+            self.problems.add(rows, cure, self.cells(name))
 
     def numbers(
         self,
@@ -138,6 +139,8 @@ class PolicyTable:
         rows: Mask | bool = True,
     ) -> Floats:
         """Values from 0 up, or whole ones in a range, in these rows. Any other is NaN."""
+        if name not in self and not needed:
+            return np.full(len(self), np.nan)
         values, blank = numbers(self.cells(name))
         valid, what = values >= 0, "a number from 0 up"
         if whole is not None:
