@@ -11,6 +11,8 @@ from actuarial._text import count, listing
 from actuarial.errors import InputError
 
 _IN_FULL = 20
+# A longer cure is given only once.
+_LONG = 160
 
 ITEM = "\n- "
 """Starts each line of an error that lists several."""
@@ -21,7 +23,7 @@ class Problems:
 
     def __init__(self, index: "pd.Index[Any]") -> None:
         self._index = index
-        self._first: list[tuple[int, str, str]] = []
+        self._first: list[tuple[int, str, str, str]] = []
         self._counts: Counter[str] = Counter()
 
     def add(self, rows: Mask | Ints, cure: str, cells: "pd.Series[Any] | None" = None) -> None:
@@ -30,21 +32,28 @@ class Problems:
         column = "" if cells is None else str(cells.name)
         self._counts[column] += len(at)
         for row in at[:_IN_FULL]:
-            place = f"{self._index.name or 'row'} {self._index[row]}"
+            place = self._place(row)
             if cells is not None:
                 cell = cells.iloc[row]
                 value = "empty" if pd.isna(cell) is True or str(cell) == "" else repr(str(cell))
                 place += f", column {column!r} is {value[:80]}"
-            self._first.append((int(row), column, f"{place}: {cure}"))
+            self._first.append((int(row), column, place, cure))
 
     def refuse(self) -> None:
         """Raise one error for them all, if there are any."""
         shown = sorted(self._first, key=lambda each: each[0])[:_IN_FULL]
-        lines = [line for _, _, line in shown]
+        lines, told = [], dict[str, int]()
+        for row, _, place, cure in shown:
+            if len(cure) > _LONG and (first := told.setdefault(cure, row)) != row:
+                cure = f"as for {self._place(first)}."
+            lines.append(f"{place}: {cure}")
         if len(lines) == 1:
             raise InputError(lines[0])
-        if rest := self._counts - Counter(column for _, column, _ in shown):
+        if rest := self._counts - Counter(column for _, column, *_ in shown):
             where = listing(f"{n:,} in {column!r}" for column, n in rest.items() if column)
             lines.append(f"and {rest.total():,} more" + (f": {where}." if where else "."))
         if lines:
             raise InputError(ITEM.join([f"{count(self._counts.total(), 'problem')}:", *lines]))
+
+    def _place(self, row: int) -> str:
+        return f"{self._index.name or 'row'} {self._index[row]}"

@@ -100,14 +100,15 @@ class FrozenFit(act.FittedModel):
     state: dict
 
     def forecast(self, *, limiting_age=120):
-        q = -np.expm1(-self.model.scale * self.state["rates"])
+        q = -np.expm1(-self.model.scale * self.state["rates"])[: limiting_age - self.state["age"]]
         return act.Scenarios.mixture([act.LifeTable(q, first_age=self.state["age"])])
 
     def simulate(self, n, *, seed, limiting_age=120):
-        return act.Scenarios.mixture([self.forecast()] * n)
+        return act.Scenarios.mixture([self.forecast(limiting_age=limiting_age)] * n)
 
     def quantile_scenarios(self, levels, weights=None, *, limiting_age=120):
-        return act.Scenarios.mixture([self.forecast()] * len(levels), weights)
+        one = self.forecast(limiting_age=limiting_age)
+        return act.Scenarios.mixture([one] * len(levels), weights)
 
     def saved_state(self):
         return self.model, self.state

@@ -65,7 +65,12 @@ def run(study: Path, manner: Manner) -> None:
 def check(study: Path) -> None:
     with reporting_warnings(), prefixed(str(study)):
         found = check_study(parse.load(study, Registry()))
-    show(text(f"{study} is valid: {found}. Nothing was fitted or sized."))
+    show(
+        text(
+            f"{study} is valid: {found}. Nothing was fitted or sized, so a run can still find that "
+            "a model, hedge or back-test does not suit this book and data."
+        )
+    )
 
 
 def init(path: Path) -> None:

@@ -21,6 +21,11 @@ def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]
     return _error(of_cv, before), _error(of_variance, before)
 
 
+def added_cost_error(before: Valuation, after: Valuation) -> float:
+    """The standard error of the rise in the mean."""
+    return _error(_influences(after)[0] - _influences(before)[0], before)
+
+
 def _influences(value: Valuation) -> tuple[Floats, Floats]:
     """How each scenario pulls on the mean and on the variance."""
     gaps = (value._means - value.mean) * bool(value.systematic_variance)

@@ -29,8 +29,8 @@ UNDATED = 2000
 """Stands in for the year where mortality does not depend on it."""
 
 _UNNAMED = (
-    "it has only one, with no name, so leave population out (for a policy file, put its sex and "
-    "second_sex, or population, columns in labels), or give each population its own mortality."
+    "it has only one, with no name. Give each population its own mortality, or leave population "
+    'out: for a policy file, put its sex or population columns in labels, as in labels = ["sex"].'
 )
 
 

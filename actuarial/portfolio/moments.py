@@ -15,7 +15,7 @@ from actuarial.portfolio.basis import Basis
 
 Utility = Callable[[float, float, float], float]
 
-NO_MEANING = "CV and utility have no meaning where the mean or the cost is negative or near zero."
+NO_MEANING = "The CV has no meaning where the mean or the cost is negative or near zero."
 
 # A mean under this share of the payments that offset each other to give it is near zero.
 _NEAR_ZERO = 0.01

@@ -20,12 +20,16 @@ if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
 
 
+def _copied(terms: Mapping[str, float]) -> Mapping[str, float]:
+    return dict(terms)
+
+
 @attrs.frozen
 class Trade:
     """What one hedge bought: in a sentence, and as named figures."""
 
     description: str
-    terms: Mapping[str, float] = attrs.field(factory=dict)
+    terms: Mapping[str, float] = attrs.field(factory=dict, converter=_copied)
 
 
 class Portfolio(ABC):

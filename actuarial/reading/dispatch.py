@@ -108,6 +108,8 @@ def _plainly(name: str, readers: list[Entry], own: Callable[[Path], Reading]) ->
         raise InputError("there is no such file or folder; check the path.")
     if not Path(name).is_dir():
         return own(Path(name)), None
+    if not readers:
+        raise InputError("the registry has no reader, as a folder needs; register one.")
     # A download can come with files of notes.
     files = [str(x) for x in sorted(Path(name).iterdir())[:100] if x.is_file()]
     if len(known := [x for x in files if _taker(x, readers)]) == 1:

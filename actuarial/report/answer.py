@@ -2,6 +2,10 @@
 
 import math
 
+import pandas as pd
+
+from actuarial._text import count, listing, sentence
+from actuarial.hedging.errors import added_cost_error
 from actuarial.report.blocks import wrappable
 from actuarial.report.summary import decimals
 from actuarial.study.run import Results
@@ -19,44 +23,74 @@ def headline(results: Results) -> list[str]:
     lines.append(
         f"The true cost is uncertain, with a standard deviation of {value.std:{money}}{relative}."
     )
-    if len(results.basis.mortality) == 1:
+    if (futures := len(results.basis.mortality)) == 1:
         return [
             *lines,
             "All of that is chance in who dies when, which a larger book pools away. The risk that "
-            "mortality itself differs from the one table assumed is not measured here.",
+            "mortality itself differs from the one future assumed is not measured here.",
         ]
-    share = value.systematic_variance / value.variance
+    share = _percent(value.systematic_variance / value.variance, 1)
     floor = (
         " However many such lives were added, the standard deviation would only fall to "
         f"{value.limit_cv:.2%} of the value."
-        if value._has_cv
+        if value._has_cv and value.systematic_variance
         else ""
     )
-    return [
-        *lines,
-        f"Not knowing future mortality accounts for {share:.1%} of the variance, and pooling "
-        f"cannot remove that part. The rest is chance in who dies when.{floor}",
-    ]
+    lines.append(
+        f"Not knowing future mortality accounts for {share} of the variance, and pooling "
+        f"cannot remove that part. The rest is chance in who dies when.{floor}"
+    )
+    if results.judging_seed is None:
+        lines.append(
+            f"These figures take {count(futures, 'quantile scenario')} as the only possible "
+            "futures, so the risk depends on the levels and weights chosen. Simulate for the "
+            "model's own measure of it."
+        )
+    return lines
 
 
 def hedges(results: Results) -> list[tuple[str, str]]:
     """What each buys, and at what cost."""
-    table, money = results.comparison, f"z,.{decimals(results)}f"
-    base, found = table.iloc[0], []
-    for name, row in table.iloc[1:].iterrows():
-        change = row["std"] / base["std"] - 1 if base["std"] else math.nan
-        verb = "Raises" if change > 0 else "Cuts"
-        risk = (
-            f"{verb} the standard deviation by {abs(change):.0%}, to"
-            if base["std"]
-            else "Leaves a standard deviation of"
-        )
-        added = row["cost"] - base["cost"]
-        cost = f"{'adds' if added > 0 else 'saves'} {abs(added):{money}}"
-        if results.valuation._has_cv:
-            cost += f" ({abs(added) / base['cost']:.1%} of the cost)"
-        # On the paths that it was sized on a fair price adds nothing, and the rest is their error.
-        if abs(results.sized_costs[str(name)]) <= 1e-6 * base["std"]:
-            cost = "adds no expected cost, as it is priced with no margin"
-        found.append((wrappable(name), f"{risk} {row['std']:{money}}, and {cost}."))
+    stds, money = results.comparison["std"], f"z,.{decimals(results)}f"
+    found = []
+    for name in stds.index[1:]:
+        risk = _change(stds, name, f", to {stds[name]:{money}}")
+        words = f"{sentence(risk)}, and {_cost(results, name)}."
+        if (others := results.analyses.get("judging")) is not None:
+            for world, part in others.groupby("judged_on", sort=False):
+                words += f" Judged on {world}, it {_change(part.set_index('hedge')['std'], name)}."
+        found.append((wrappable(name), words))
     return found
+
+
+def _change(stds: "pd.Series[float]", name: str, ending: str = "") -> str:
+    before, after = stds.iloc[0], stds[name]
+    if math.isclose(after, before, rel_tol=5e-4):
+        return "leaves the standard deviation much as it was"
+    if not before:
+        return f"raises the standard deviation from nothing{ending}"
+    verb = "raises" if after > before else "cuts"
+    return f"{verb} the standard deviation by {_percent(abs(after / before - 1), 0)}{ending}"
+
+
+def _cost(results: Results, name: str) -> str:
+    base, money = results.valuation, f"z,.{decimals(results)}f"
+    # On the paths that it was sized on a fair price adds nothing, and the rest is their error.
+    if abs(results.sized_costs[name]) <= 1e-6 * base.std:
+        return "adds no expected cost, as it is priced with no margin"
+    added = results.valuations[name].cost - base.cost
+    error = added_cost_error(base, results.valuations[name])
+    if abs(added) < 2 * error:
+        return f"changes the cost by too little to tell from a sampling error of {error:{money}}"
+    remarks = [f"{_percent(abs(added) / base.cost, 1)} of the cost"] if base._has_cv else []
+    if error > abs(added) / 50:
+        remarks.append(f"with a sampling error of {error:{money}}")
+    words = f"{'adds' if added > 0 else 'saves'} {abs(added):{money}}"
+    return f"{words} ({listing(remarks)})" if remarks else words
+
+
+def _percent(share: float, digits: int) -> str:
+    """With more digits where it would round to none or all, and is neither."""
+    while digits < 4 and round(share, digits + 2) in (0, 1) and share not in (0, 1):
+        digits += 1
+    return f"{share:.{digits}%}"

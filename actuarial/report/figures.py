@@ -53,12 +53,14 @@ def of_risk(results: Results) -> Plots:
             "The risk that each hedge leaves, and what it adds to the cost.",
             partial(risk.comparison, table),
         )
-        shown.append(str(table["std"].iloc[1:].idxmin()))
+        if table["std"].iloc[1:].min() < value.std:
+            shown.append(str(table["std"].idxmin()))
     after = ", before and after the hedge that leaves least risk" * (len(shown) > 1)
-    yield (
-        f"How far the cost could stray from its mean{after}.",
-        partial(risk.distribution, {x: results.valuations[x] for x in shown}),
-    )
+    if value.variance:
+        yield (
+            f"How far the cost could stray from its mean{after}.",
+            partial(risk.distribution, {x: results.valuations[x] for x in shown}),
+        )
     yield (
         "More lives pool chance away, but not the risk of future mortality.",
         partial(risk.pooling, value),

@@ -21,6 +21,7 @@ Columns = dict[str, tuple[str, str]]
 _SHARE = "z.1%"
 _LEGEND = (
     ("Cost", "The expected present value of everything the hedged book pays, with any premium."),
+    ("Cost added", "On fresh paths even a fair price adds or saves a little, by sampling error."),
     ("Std dev", "The standard deviation of that present value."),
     ("CV", "Std dev over expected value. It also falls when a hedge merely adds cost."),
     ("Cuts", "How much lower the CV and the variance are than with no hedge."),

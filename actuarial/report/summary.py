@@ -88,6 +88,7 @@ def assumptions(results: Results) -> Block:
         [
             *_fits(results.mortality),
             ("Futures", futures),
+            *((f"Judged on {name}", words) for name, words in results.worlds.items()),
             ("Interest", results.basis.interest._describe()),
             ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}{dated}"),
         ]
@@ -141,7 +142,7 @@ def _risk(results: Results) -> Block:
         )
     cells = tuple((name, f"{amount:z,.{digits}f}", remark) for name, amount, remark in rows)
     table = Figures(("", "", ""), cells)
-    if not value._has_cv:
+    if not (value._has_cv and value.systematic_variance):
         return table
     limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
     return group(table, text(limit))

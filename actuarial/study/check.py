@@ -8,6 +8,8 @@ from actuarial.errors import InputError, prefixed
 from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import common_year
 from actuarial.portfolio.grouping import grouping
+from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.results.breakdown import column_meant
 from actuarial.registry.options import Options
 from actuarial.study import searches
 from actuarial.study.judging import worlds
@@ -25,7 +27,12 @@ def check(parsed: ParsedStudy) -> str:
     for number, world in enumerate(worlds(study, options).values(), 1):
         with prefixed(f"in judging #{number}"):
             _covers(world, options)
-    lives = study.portfolio.holdings().n_lives
+    book = study.portfolio.holdings()
+    with prefixed("in results"):
+        for by in study.results.by:
+            if not by.endswith(" (given)"):
+                column_meant(by, [*book._labels, "age", "age_band", "population"])
+    lives = book.n_lives
     hedges = count(len(study.hedges), "hedge")
     return f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, {covered}, and {hedges}"
 
@@ -61,4 +68,7 @@ def _covers(study: Study, options: Options) -> str:
         words = f"data for {spans(year for each in data.values() for year in each.years)}"
     with prefixed("in portfolio"):
         grouping(study.portfolio.holdings(), scenarios)
+    for number, spec in enumerate(study.net_premiums, 1):
+        with prefixed(f"in net_premiums #{number}"):
+            grouping(Holdings.from_blocks([spec.block]), scenarios)
     return words

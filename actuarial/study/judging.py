@@ -32,7 +32,7 @@ def worlds(study: Study, options: Options) -> dict[str, Study]:
     found: dict[str, Study] = {}
     for number, spec in enumerate(study.judging, 1):
         with prefixed(f"in judging #{number}"):
-            found[distinct(spec.name or _name(spec, options), found)] = _world(study, spec)
+            found[distinct(spec.name or difference(spec, options), found)] = _world(study, spec)
     return found
 
 
@@ -60,7 +60,7 @@ def backtested(
     return pd.concat(parts, names=["observed"]).reset_index()
 
 
-def _name(spec: JudgingSpec, options: Options) -> str:
+def difference(spec: JudgingSpec, options: Options) -> str:
     words = [options.label(spec.model)] if spec.model else []
     words += [
         f"other {key}" for key in ("fit", "data", "table", "adjustment") if key in given(spec)

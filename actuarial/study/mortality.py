@@ -11,6 +11,7 @@ import attrs
 from actuarial.data.mortality_data import MortalityData
 from actuarial.data.sexes import named_sex
 from actuarial.errors import DataWarning, InputError, prefixed, warn
+from actuarial.mortality.grid.bootstrap import BootstrapFit
 from actuarial.mortality.grid.joint import simulate
 from actuarial.mortality.model import FittedModel, MortalityModel
 from actuarial.mortality.scenarios import Scenarios
@@ -144,9 +145,9 @@ def _bootstrapped(fitted: Fitted, study: Study, work: Work) -> Fitted:
     if study.scenarios is None or (n := study.scenarios.bootstrap) is None:
         return fitted
     if (bootstrap := getattr(fitted.fit, "bootstrap", None)) is None:
-        raise InputError(
-            f"in scenarios: {fitted.model} is a bootstrap already, or has none; remove bootstrap."
-        )
+        done = isinstance(fitted.fit, BootstrapFit)
+        why = "is a bootstrap already" if done else "offers no bootstrap"
+        raise InputError(f"in scenarios: {fitted.model} {why}; remove bootstrap.")
     with prefixed(f"population {fitted.population}") if fitted.population else nullcontext():
         fit = bootstrap(
             n,
@@ -170,17 +171,21 @@ def _scenarios(fits: tuple[Fitted, ...], spec: ScenarioSpec, seed: int) -> Scena
         arguments["seed"] = seed
     first: list[Any] = [spec.simulate] if spec.levels is None else [spec.levels, spec.weights]
 
-    def projector(fit: FittedModel) -> Callable[..., Scenarios]:
-        project = fit.simulate if spec.levels is None else fit.quantile_scenarios
-        try:
-            inspect.signature(project).bind(*first, **arguments)
-        except TypeError as error:
-            raise InputError(f"in scenarios: this model {error}; remove that key.") from None
+    def projector(fitted: Fitted) -> Callable[..., Scenarios]:
+        project = fitted.fit.simulate if spec.levels is None else fitted.fit.quantile_scenarios
+        for key in arguments:
+            try:
+                inspect.signature(project).bind_partial(**{key: None})
+            except TypeError:
+                raise InputError(
+                    f"in scenarios: {fitted.model} does not take {key}; remove it, or use a model "
+                    "that does."
+                ) from None
         return project
 
-    projectors = {str(each.population): projector(each.fit) for each in fits}
+    projectors = {str(each.population): projector(each) for each in fits}
     if fits[0].population is None:
-        return projector(fits[0].fit)(*first, **arguments)
+        return projector(fits[0])(*first, **arguments)
     if spec.levels is None:
         named = {str(each.population): each.fit for each in fits}
         return simulate(named, *first, correlated=spec.correlated, **arguments)

@@ -14,7 +14,7 @@ from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.registry import Entry
 from actuarial.study import analyses, expectancy_swap, searches
-from actuarial.study.judging import backtested, judged, worlds
+from actuarial.study.judging import backtested, difference, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
 from actuarial.study.parse import ParsedStudy
 from actuarial.study.spec import Study
@@ -37,6 +37,8 @@ class Results:
     comparison: pd.DataFrame
     analyses: dict[str, pd.DataFrame]
     valuations: dict[str, Valuation]
+    worlds: dict[str, str]
+    """What differs in each ``[[judging]]`` whose name does not say so."""
     _sizing: Basis
 
     @cached_property
@@ -109,5 +111,10 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         comparison=tabulate(books, valuations, study.comparison),
         analyses=tables,
         valuations=valuations,
+        worlds={
+            name: difference(spec, options)
+            for name, spec in zip(others, study.judging, strict=True)
+            if spec.name
+        },
         sizing=sizing,
     )

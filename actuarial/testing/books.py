@@ -8,8 +8,10 @@ from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, schedule_of
 from actuarial.hedging.strategy import HedgeStrategy
+from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
+from actuarial.portfolio.couple import members
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.testing import samples
@@ -48,12 +50,14 @@ def check_product(product: Product) -> None:
 
 
 def check_portfolio(portfolio: Portfolio, basis: Basis | None = None) -> None:
-    """Check its holdings, and value it. ``basis`` is by default invented, of one population."""
-    contract, basis = Contract(portfolio, Portfolio), basis or _dated(portfolio)
-    with contract.calling("holdings()", **{"the basis": basis}):
+    """Check its holdings, and value it. ``basis`` is by default invented."""
+    contract = Contract(portfolio, Portfolio)
+    with contract.calling("holdings()"):
         contract.require(
             isinstance(portfolio.holdings(), Holdings), "holdings() must return Holdings"
         )
+        basis = basis or _basis_for(portfolio)
+    with contract.calling("holdings()", **{"the basis": basis}):
         own = _moments(portfolio, basis)
         contract.same(
             _moments(portfolio, basis), own, "holdings() gave another book when it was asked again"
@@ -70,7 +74,7 @@ def check_hedge(
 ) -> None:
     """Apply it, by default to invented annuities at ages 65 and 75 under 200 paths."""
     contract, book = Contract(hedge, HedgeStrategy), portfolio or samples.annuities()
-    basis = basis or _dated(book)
+    basis = basis or _basis_for(book)
     watched = {"the portfolio": [book, book.holdings()], "the basis": basis}
     with contract.calling("apply()", **watched):
         before, hedged = _moments(book, basis), hedge.apply(book, basis)
@@ -78,6 +82,11 @@ def check_hedge(
         told = len(hedged.trades) > len(book.trades) and hedged.trades[-1].description
         contract.require(
             told, "apply() must tell what it bought; return a HedgedPortfolio with a Trade"
+        )
+        held, kept = book.holdings(), hedged.holdings()
+        contract.require(
+            set(held.cohorts) <= set(kept.cohorts) and kept.n_lives >= held.n_lives * (1 - 1e-12),
+            "apply() dropped some of the book; keep its lives, and cede by negative riders",
         )
         own = _moments(hedged, basis)
         contract.same(
@@ -117,9 +126,14 @@ def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None
         contract.same(part / size, paid[rows] / size, fault)
 
 
-def _dated(book: Portfolio) -> Basis:
+def _basis_for(book: Portfolio) -> Basis:
+    """In the book's year, and with the same futures for each of its populations."""
     basis = samples.basis()
-    return Basis(basis.mortality, basis.interest, year=book.year)
+    futures = basis.mortality
+    names = {x.population for unit in book.holdings().cohorts for x in members(unit)}
+    if named := dict.fromkeys(sorted(filter(None, names)), futures):
+        futures = Scenarios.by_population(named)
+    return Basis(futures, basis.interest, year=book.year)
 
 
 def _moments(book: Portfolio, basis: Basis) -> Floats:

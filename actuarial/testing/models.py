@@ -3,6 +3,7 @@
 import numpy as np
 
 from actuarial.contracts.interest import Interest
+from actuarial.data.ages import MAX_AGE
 from actuarial.data.mortality_data import MortalityData
 from actuarial.mortality.model import FittedModel, MortalityModel
 from actuarial.mortality.scenarios import Cohort, Scenarios
@@ -46,7 +47,20 @@ def check_model(model: MortalityModel, data: MortalityData | None = None) -> Non
                 (different != paths).any(),
                 "simulate() ignores its seed, as another gave the same paths",
             )
+        limit = age + 5
+        for call, limited in (
+            ("forecast()", fit.forecast(limiting_age=limit)),
+            ("simulate()", fit.simulate(2, seed=1, limiting_age=limit)),
+        ):
+            contract.require(limited.limiting_age <= limit, f"{call} ignores its limiting_age")
         if "quantile_scenarios()" in sets:
+            weighted = fit.quantile_scenarios([0.1, 0.9], [0.25, 0.75], limiting_age=limit)
+            contract.same(
+                weighted.weights, [0.25, 0.75], "quantile_scenarios() ignores its weights"
+            )
+            contract.require(
+                weighted.limiting_age <= limit, "quantile_scenarios() ignores its limiting_age"
+            )
             low, _, high = sets["quantile_scenarios()"][0].q(age, int(data.years[-1]) + 10)
             contract.require(
                 low <= high, "a lower level of quantile_scenarios() must be lower mortality"
@@ -83,6 +97,13 @@ def _check_scenarios(
     )
     contract.same(scenarios.project(cohort, year, 3, rows), q[rows, :3], split)
     contract.same(scenarios.project(Cohort(age + 2), year + 2, 1, rows), q[rows, 2:3], split)
+    if (period := scenarios.select_period) < MAX_AGE:
+        for duration in (period, min(period + 10, MAX_AGE)):
+            contract.same(
+                scenarios.project(Cohort(age, duration=duration), year, 3, rows),
+                q[rows, :3],
+                f"project() depends on a duration of {duration}, but select_period is {period}",
+            )
     copy = contract.copied(scenarios, f"the result of {call}")
     book, interest = samples.annuities((age,)), Interest(rate=0.03)
     own, copied = (book.value(Basis(each, interest)).mean for each in (scenarios, copy))

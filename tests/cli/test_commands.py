@@ -89,6 +89,13 @@ def test_version():
         ("age = 65", "age = 35", "in portfolio: age 35 is below the youngest age"),
         ("[40, 100]", "[40, 150]", "reach outside the data"),
         ("seed = 1 ", "year = 2000 ", "the data run to 2007"),
+        ("seed = 1 ", 'results = { by = ["age_band", "Product"] } ', ""),
+        ("seed = 1 ", 'results = { by = ["prodct"] } ', "did you mean 'product'"),
+        (
+            "seed = 1 ",
+            'net_premiums = [{ block = { product = {kind="whole-life"}, age=30, lives=1 } }] ',
+            "in net_premiums #1: age 30 is below",
+        ),
         ("loading = 0.25", "loadin = 0.25", "did you mean 'loading'"),
     ],
 )

@@ -65,6 +65,7 @@ def test_the_report(cli, browser):
     assert f"{results['valuation']['mean']:,.0f} at 1 January 2008" in answer
     assert "Cuts the standard deviation by 50%" in answer
     assert "adds no expected cost" in answer
+    assert f"Judged on {SHOWN}, it cuts the standard deviation by 50%." in answer
     assert results["warnings"][0] in page.inner_text("#warnings")
     assert page.inner_text("header p") == "{{x}}.toml"
     assert all(SHOWN in page.inner_text(f"#{x}") for x in ("figures", "model", "assumptions"))
@@ -88,3 +89,31 @@ def test_a_report_on_a_table_with_no_hedges_and_no_cv(cli):
     html = Path("out/report.html").read_text("utf-8")
     assert "is not measured here" in html
     assert "more is expected to be received than paid" in html
+
+
+def test_the_answer_does_not_overstate(cli):
+    study = """
+    data = { source = "soa:1501", ages = [60, 100], years = [1980, 2007] }
+    model = { kind = "lee-carter", method = "svd" }
+    interest = { rate = 0.03 }
+    hedges = [
+      { kind = "buy-out", share = 0.998, loading = 1e-6 },
+      { kind = "buy-out", share = 0.002, loading = 0.1 },
+    ]
+    [portfolio]
+    kind = "cohort"
+    blocks = [{ product = { kind = "life-annuity" }, age = 65, lives = 100_000 }]
+    [scenarios]
+    """
+
+    def answer(scenarios):
+        Path("study.toml").write_text(study + scenarios)
+        cli("run", "study.toml", "--out", "out")
+        return Path("out/report.html").read_text("utf-8").partition('id="charts"')[0]
+
+    sampled = answer("simulate = 50")
+    assert "by 99.8%" in sampled
+    assert "by 0.2%" in sampled
+    assert "too little to tell from a sampling error" in sampled
+    assert "(0.02% of the cost" in sampled
+    assert "3 quantile scenarios as the only possible" in answer("levels = [0.05, 0.5, 0.95]")

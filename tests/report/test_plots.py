@@ -102,3 +102,17 @@ def test_results_show_as_tables(basis, fit):
     ):
         assert "<table" in (html := each._repr_html_())
         assert "<script>" not in html
+
+
+def test_a_few_scenarios_are_drawn_as_they_are(fit, data):
+    few = fit.quantile_scenarios([0.05, 0.5, 0.95])
+    ax = drawn(plots.fan, few, 110, data=data, horizon=10)
+    assert not ax.collections
+    assert [curve(ax, i)[-1] for i in range(len(ax.lines))] == list(few.q(110, 2029))
+
+
+def test_a_certain_value_does_not_flatten_the_others(basis):
+    values = {"before": BOOK.value(basis), "after": BuyOut().apply(BOOK, basis).value(basis)}
+    ax = drawn(plots.distribution, values)
+    assert ax.patches[0].get_data().values.max() > ax.get_ylim()[1] / 10
+    assert "peak 100%" in ax.get_legend().get_texts()[1].get_text()

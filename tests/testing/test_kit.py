@@ -46,6 +46,8 @@ def test_built_in_portfolios_and_a_model_outside_the_family():
     rows = pd.DataFrame({"product": ["whole-life"], "age": 60, "amount": 5})
     testing.check_portfolio(builtin.PolicyPortfolio.from_frame(rows, valuation_date="2025-12-31"))
     testing.check_portfolio(book(builtin.LifeAnnuity()))
+    rows = pd.DataFrame({"product": "whole-life", "age": 60, "amount": 5, "sex": ["M", "F"]})
+    testing.check_portfolio(builtin.PolicyPortfolio.from_frame(rows))
     testing.check_model(Frozen())
 
 
@@ -60,14 +62,20 @@ class Levels(act.Scenarios):
 
     levels: np.ndarray
     mistake: str
-    first_year, first_age, limiting_age = 2020, 40, 120
+    limiting_age: int
+    given: object = None
+    first_year, first_age, select_period = 2020, 40, 0
 
     @property
     def weights(self):
+        if self.given and self.mistake != "equal":
+            return np.array(self.given)
         return np.full(len(self.levels), 1 / (len(self.levels) + (self.mistake == "weights")))
 
     def project(self, cohort, year, years, rows):
         rows = slice(rows.stop - rows.start) if self.mistake == "rows" else rows
+        if self.mistake == "select" and cohort.duration == 0:
+            return np.zeros((rows.stop - rows.start, years))
         return np.outer(self.levels[rows], np.full(years, 3 if self.mistake == "range" else 0.1))
 
 
@@ -85,16 +93,17 @@ class Flawed(act.MortalityModel, act.FittedModel):
         return Flawed(self.mistake, (lambda: 0) if self.mistake == "pickle" else None)
 
     def forecast(self, *, limiting_age=120):
-        return self.quantile_scenarios([0.5])
+        return self.quantile_scenarios([0.5], limiting_age=limiting_age)
 
     def simulate(self, n, *, seed, limiting_age=120):
         if self.mistake == "global":
             np.random.seed(seed)  # noqa: NPY002
         seed = {"fresh": None, "fixed": 0}.get(self.mistake, seed)
-        return Levels(np.random.default_rng(seed).random(n), self.mistake)
+        limit = 120 if self.mistake == "limit" else limiting_age
+        return Levels(np.random.default_rng(seed).random(n), self.mistake, limit)
 
     def quantile_scenarios(self, levels, weights=None, *, limiting_age=120):
-        return Levels(np.array(levels), self.mistake)
+        return Levels(np.array(levels), self.mistake, limiting_age, weights)
 
 
 @pytest.mark.parametrize(
@@ -108,6 +117,9 @@ class Flawed(act.MortalityModel, act.FittedModel):
         ("forces", "changed the data"),
         ("pickle", "its fit cannot be pickled"),
         ("weights", "must sum to 1"),
+        ("equal", "ignores its weights"),
+        ("limit", "simulate.. ignores its limiting_age"),
+        ("select", "but select_period is 0"),
         ("rows", "however the rows and years are split"),
     ],
 )
@@ -133,16 +145,21 @@ class Capped(act.Product):
 
 @attrs.frozen
 class Growing(act.Portfolio):
-    blocks: list = attrs.field(factory=list)
+    _blocks: list = attrs.field(factory=list, repr=False)
 
     def holdings(self):
-        self.blocks.append(act.Block(builtin.LifeAnnuity(), age=65, lives=1))
-        return act.Holdings.from_blocks(self.blocks)
+        self._blocks.append(act.Block(builtin.LifeAnnuity(), age=65, lives=1))
+        return act.Holdings.from_blocks(self._blocks)
 
 
 class Silent(act.HedgeStrategy):
     def apply(self, portfolio, basis):
         return portfolio
+
+
+class Drops(act.HedgeStrategy):
+    def apply(self, portfolio, basis):
+        return act.HedgedPortfolio(book(builtin.WholeLifeInsurance()), basis, act.Trade("Cover."))
 
 
 class Floating(act.Instrument):
@@ -163,6 +180,7 @@ class Buys(act.HedgeStrategy):
         (testing.check_product, Capped, "give an instance"),
         (testing.check_portfolio, Growing(), "another book when it was asked again"),
         (testing.check_hedge, Silent(), "must tell what it bought"),
+        (testing.check_hedge, Drops(), "dropped some of the book"),
         (testing.check_hedge, Buys(), "Floating: .*each scenario alone"),
     ],
 )

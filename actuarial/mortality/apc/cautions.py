@@ -20,7 +20,8 @@ def cohort_cautions(structure: Structure, term: CohortTerm) -> Iterator[str]:
         yield (
             f"The cohort effect has a trend of {np.median(trends[steep]):.1%} a year{where}, which "
             "the period index offsets in the data but need not in the future. These projections "
-            "are unreliable; hold the cohort trend at zero (hunt_villegas)."
+            "are unreliable; hold the cohort trend at zero (hunt_villegas, or in a model of your "
+            "own, its Predictor's cohort_trend)."
         )
     if structure.free_cohort:
         rows, births = (

@@ -1,6 +1,6 @@
 """Value and risk by policy, and by any column."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -59,11 +59,18 @@ class Allocation:
             bands, which = np.unique(table["age"].fillna(0) // _BAND * _BAND, return_inverse=True)
             names = [f"{age:.0f}-{age + _BAND - 1:.0f}" for age in bands]
             return pd.Series(pd.Categorical.from_codes(which, pd.Index(names)), name=given)
-        columns = {str(name).lower(): name for name in table.columns.drop(FIGURES)}
-        if given not in table.columns.drop(FIGURES) and given.lower() not in columns:
-            cure = suggestion(given, [*columns, "age_band"])
-            raise InputError(f"the book has no column {given!r} to group by; {cure}")
-        return table[given if given in table else columns[given.lower()]].reset_index(drop=True)
+        column: pd.Series[Any] = table[column_meant(given, table.columns.drop(FIGURES))]
+        return column.reset_index(drop=True)
+
+
+def column_meant(given: str, columns: Iterable[Any]) -> Any:
+    """The one of that name, or else in another letter case."""
+    known = list(columns)
+    lowered = {str(name).lower(): name for name in known}
+    if given not in known and given.lower() not in lowered:
+        cure = suggestion(given, {**lowered, "age_band": None})
+        raise InputError(f"the book has no column {given!r} to group by; {cure}")
+    return given if given in known else lowered[given.lower()]
 
 
 def allocate(

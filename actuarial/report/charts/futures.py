@@ -18,7 +18,9 @@ from actuarial.report.charts import style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BANDS = (0.95, 0.8, 0.5)
+_BANDS = {0.95: "#C6DBEF", 0.8: "#85BCDB", 0.5: "#3C8DC4"}
+# So few, such as a fit's quantiles, cannot mark out those bands.
+_FEW = 20
 
 
 def fan(
@@ -30,7 +32,7 @@ def fan(
     population: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The future of q at one age, after any observed ``data``."""
+    """The future of q at one age, after any ``data`` that were observed at that age."""
     meaning = f"Yearly chance of death at {age}"
 
     def rates(years: list[int]) -> Floats:
@@ -42,7 +44,8 @@ def fan(
     past = None
     if data is not None:
         style.expect(data, MortalityData, "MortalityData as data")
-        past = data.years, -np.expm1(-data.select(ages=(age, age)).rates[0])
+        if age in data.ages[: len(data.ages) - data.open_ended]:
+            past = data.years, -np.expm1(-data.rates[age - data.ages[0]])
     ax = _fan(scenarios, rates, horizon, ax, meaning, past)
     style.shares(ax.yaxis)
     return ax
@@ -74,23 +77,25 @@ def _fan(
     past: tuple[object, Floats] | None,
     step: int = 1,
 ) -> "Axes":
-    style.expect(scenarios, Scenarios, "Scenarios")
+    style.expect(scenarios, Scenarios, "the scenarios of a fit")
     if (first := scenarios.first_year) is None:
         raise InputError("these rates are the same in every year; plot a model's scenarios.")
     last = first + checks.whole(at_least=2, at_most=200).clean("horizon", horizon) - 1
-    years, levels = (
-        [*range(first, last, step), last],
-        [(1 + x * side) / 2 for x in _BANDS for side in (-1, 1)],
-    )
-    *ends, median = np.transpose(
-        [weighted_quantiles(x, scenarios.weights, [*levels, 0.5]) for x in values(years)]
-    )
+    years = [*range(first, last, step), last]
+    futures = values(years)
     ax, entries = style.axes(ax, "Calendar year", meaning), list[tuple[object, str]]()
     if past is not None:
         entries.append((ax.plot(*past, "ko", markersize=2.5)[0], "Observed"))  # type: ignore[arg-type]
-    entries.append((ax.plot(years, median, color="black", lw=1, zorder=3)[0], "Median"))
-    for i, (band, colour) in enumerate(zip(_BANDS, ("#C6DBEF", "#85BCDB", "#3C8DC4"), strict=True)):
-        if len(scenarios) > 1:
+    if len(scenarios) <= _FEW:
+        lines = ax.plot(years, futures, lw=1.2, **style.line(0))
+        entries.append((lines[0], "Each scenario" if len(lines) > 1 else "Assumed"))
+    else:
+        levels = [(1 + x * side) / 2 for x in _BANDS for side in (-1, 1)]
+        *ends, median = np.transpose(
+            [weighted_quantiles(x, scenarios.weights, [*levels, 0.5]) for x in futures]
+        )
+        entries.append((ax.plot(years, median, color="black", lw=1, zorder=3)[0], "Median"))
+        for i, (band, colour) in enumerate(_BANDS.items()):
             shown = ax.fill_between(years, ends[2 * i], ends[2 * i + 1], color=colour, lw=0)
             entries.append((shown, f"{band:.0%} of futures"))
     style.legend(ax, entries)

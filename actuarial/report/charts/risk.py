@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _VALUATION = "a Valuation, as book.value(basis) gives"
-_BINS = 101
+_BINS, _TALLEST = 101, 8
 _MEANINGS = {
     "risk_reduction": "Fall in CV",
     "variance_reduction": "Fall in variance",
@@ -34,7 +34,7 @@ def cash_flows(value: Valuation, level: float = 0.95, *, ax: "Axes | None" = Non
     entries: list[tuple[object, str]] = [(ax.plot(table["mean"], **style.line(0))[0], "Expected")]
     if value.systematic_variance:
         band = ax.fill_between(table.index, table["lower"], table["upper"], color="#85BCDB", lw=0)
-        entries.append((band, f"{level:.0%} of futures"))
+        entries.append((band, f"{level:.0%} of scenarios, by weight"))
     style.legend(ax, entries)
     style.amounts(ax.yaxis)
     style.whole_ticks(ax.xaxis)
@@ -57,12 +57,20 @@ def distribution(
     edges = np.linspace(-reach, reach, _BINS + 1)
     step = f"Probability per step of {style.amount(edges[1] - edges[0], 2)}"
     ax = style.axes(ax, f"Present value less its mean ({style.MONEY})", step)
-    entries = []
+    entries, peaks = [], []
     for i, (name, value) in enumerate(named.items()):
         law = value._distribution([0.5], "auto", 0, None)
         shares = law._shares
         below = [shares @ law._below(value.mean + edge, 1) for edge in edges]
+        peaks.append(np.diff(below).max())
         entries.append((ax.stairs(np.diff(below), edges, lw=1.6, **style.line(i)), name))
+    # A value that is nearly certain would flatten the others, so it runs off the top.
+    if (top := _TALLEST * min(peaks)) < max(peaks):
+        ax.set_ylim(0, top)
+        entries = [
+            (line, f"peak {peak:.0%}: {name}" if peak > top else name)
+            for (line, name), peak in zip(entries, peaks, strict=True)
+        ]
     style.legend(ax, entries)
     style.amounts(ax.xaxis)
     style.shares(ax.yaxis)
@@ -98,7 +106,11 @@ def comparison(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     rows = np.arange(len(table))
     bars = ax.barh(rows, table["std"], color=["#777777", *[style.COLOURS[0]] * (len(table) - 1)])
     added = table["cost"] - (base := table["cost"].iloc[0])
-    words = [f"cost {x / base:+z.1%}" if base > 0 else f"cost {x:+z,.4g}" for x in added]
+    relative = base > 0 and "cv" in table and not np.isnan(table["cv"].iloc[0])
+    words = [
+        f"cost {x / base:+z.1%}" if relative else f"cost {'+' * (x >= 0)}{style.amount(x, 3)}"
+        for x in added
+    ]
     ax.bar_label(bars, ["", *words[1:]], padding=3, fontsize="small")
     ax.set_yticks(rows, [style.wrapped(name) for name in table.index], fontsize="small")
     ax.set(xlim=(0, 1.35 * table["std"].max() or 1), ylim=(len(table) - 0.4, -0.6))

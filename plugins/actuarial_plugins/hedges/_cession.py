@@ -39,9 +39,10 @@ class Cession(HedgeStrategy):
         # A loading raises the cost, even of a year in which premiums exceed benefits.
         amounts = fair + self.loading * np.abs(fair)
         price = float(amounts @ basis.interest.discount(np.arange(len(amounts))))
+        received = ", which the book receives" * (price < 0)
         trade = Trade(
             f"{self.share * 100:g}% of the book's payments exchanged for {self._WORDS} worth "
-            f"{figure(price)}. The counterparty takes on a standard deviation of "
+            f"{figure(abs(price))}{received}. The counterparty takes on a standard deviation of "
             f"{figure(std)}.{_KEPT * bool(portfolio.instruments)}",
             {
                 "share": self.share,

@@ -23,7 +23,8 @@ class ImmunisationHedge(HedgeStrategy):
     """Write as many policies on other lives as leave the mean unmoved by a shift of mortality.
 
     Attributes:
-        product: The contract that each new life holds.
+        product: The contract that each new life holds. Give it a real policy's amount: the default
+            pays 1, so it takes very many lives, whose own pooling risk is then too small.
         age: Their age.
         shift: The force of mortality is multiplied, as in Filip (2018), or has a constant added.
         population: Theirs, where the basis has several; by default the book's largest.
