@@ -120,7 +120,7 @@ def _distribution(law: str, *values: float) -> Any:
         return (stats.norm if law == "normal" else stats.cauchy)(*values)
     # A frozen law has its own settings, so scipy's shared ones stay as they are.
     frozen: Any = stats.levy_stable(*values[:2], scale=values[2], loc=values[3])
-    frozen.parameterization = "S0"
+    frozen.dist.parameterization = "S0"  # older SciPy ignores it on the frozen law itself
     return frozen
 
 
