@@ -8,6 +8,8 @@ import actuarial as act
 from actuarial_plugins import (
     ClassicHedge,
     CohortPortfolio,
+    JointLifeAnnuity,
+    LastSurvivorAnnuity,
     LifeAnnuity,
     MortalitySwap,
     QForwardHedge,
@@ -322,3 +324,17 @@ def test_a_reserve_counts_the_guarantee_but_its_hedge_does_not_pay_it_twice(tabl
     assert list(rider(ReserveHedge(), product, table_basis)[1:3]) == pytest.approx(
         [annuity(67, guarantee=10), annuity(68, deferral=9)]
     )
+
+
+@pytest.mark.parametrize(
+    "hedge", [ReserveHedge(), ReserveHedge(scenario=3), RefundHedge(loading=0.2)]
+)
+def test_a_riders_stated_value_is_what_it_adds_to_the_mean(basis, hedge):
+    couples = [
+        act.Block(product, age=70, second_age=64, lives=500)
+        for product in (JointLifeAnnuity(frequency=12), LastSurvivorAnnuity(amount=2))
+    ]
+    mixed = CohortPortfolio(BLOCKS + couples)
+    hedged = hedge.apply(mixed, basis)
+    added = hedged.value(basis).mean - mixed.value(basis).mean
+    assert hedged.trades[-1].terms["value"] == pytest.approx(added, rel=1e-11)

@@ -226,6 +226,8 @@ def test_a_sex_needs_its_own_mortality_or_to_be_set_aside(read, table_basis):
     text = "product,age,amount,sex\nwhole-life,65,1,F\n"
     with pytest.raises(act.InputError, match="no population 'female'.*in labels"):
         read(text).value(table_basis)
+    with pytest.raises(act.InputError, match="line 3: as for line 2."):
+        read(text + "whole-life,70,1,F\n").value(table_basis)
     assert round(read(text, labels=["sex"]).value(table_basis).mean, 5) == 0.35477
 
 

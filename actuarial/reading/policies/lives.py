@@ -46,6 +46,8 @@ def read_lives(
 
     def of_life(values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
         """The one value that a life's policies give."""
+        if len(first) == len(life):  # each has one policy, and they are in order
+            return np.where(rows, values, np.nan)
         given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
         own = np.full(len(first), np.nan)
         own[life[given]] = values[given]

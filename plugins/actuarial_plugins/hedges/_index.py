@@ -15,11 +15,12 @@ from actuarial import (
     HedgedPortfolio,
     InputError,
     Portfolio,
+    Schedule,
     Trade,
     least_variance_notionals,
 )
 from actuarial_plugins._types import Floats
-from actuarial_plugins.hedges._shared import figure
+from actuarial_plugins.hedges._shared import figure, totals
 
 _SHARES_TRIED = (0.1, 0.3, 0.5, 0.7, 0.9)
 
@@ -116,23 +117,18 @@ def bought(
 
 def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
     """How far each cohort's value moves when its force of mortality falls by a tenth."""
-    book = portfolio.holdings()
-    width = len(book.cohorts)
-    pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
-    held = np.bincount(which, book.amount * book.lives[book.life])
 
     @functools.cache
-    def values(schedule: int) -> list[Floats | None]:
-        parts = (book.schedules[schedule].part(x) for x in ("first", "second", "both"))
+    def values(schedule: Schedule) -> list[Floats | None]:
+        parts = (schedule.part(x) for x in ("first", "second", "both"))
         return [part.present_values(basis.interest) if part else None for part in parts]
 
     # Each part of a holding, with the lives that it depends on.
     parts = []
-    for pair, amount in zip(pairs, held, strict=True):
-        unit = book.cohorts[pair % width]
+    for amount, schedule, unit in totals(portfolio.holdings()):
         first, second = (unit.first, unit.second) if isinstance(unit, Couple) else (unit, unit)
         for value, lives in zip(
-            values(pair // width), ([first], [second], [first, second]), strict=True
+            values(schedule), ([first], [second], [first, second]), strict=True
         ):
             if value is not None:
                 parts.append((amount, value, lives))

@@ -1,7 +1,7 @@
 """What the natural hedges have in common."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -51,6 +51,27 @@ def death_benefits(
             "use a swap or q-forwards instead."
         )
     return riders
+
+
+def value_of(benefits: Holdings, basis: Basis) -> float:
+    """The mean of `death_benefits`. It is linear in survival, so it needs no pass of its own."""
+    held, total = list(totals(benefits)), 0.0
+    for status in ("first", "both"):
+        parts = [(x, part, unit) for x, schedule, unit in held if (part := schedule.part(status))]
+        curves = basis.survival_curves({unit for *_, unit in parts}, status=status)
+        for amount, part, unit in parts:
+            deaths = -np.diff(curves[unit])
+            total += amount * float(part.present_values(basis.interest)[: len(deaths)] @ deaths)
+    return total
+
+
+def totals(book: Holdings) -> Iterator[tuple[float, Schedule, Cohort | Couple]]:
+    """How much of each schedule each cohort holds."""
+    width = len(book.cohorts)
+    pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
+    held = np.bincount(which, book.amount * book.lives[book.life])
+    for pair, amount in zip(pairs.tolist(), held.tolist(), strict=True):
+        yield amount, book.schedules[pair // width], book.cohorts[pair % width]
 
 
 def insured_lives(book: Holdings, age: int, lives: float, population: str | None) -> Holdings:

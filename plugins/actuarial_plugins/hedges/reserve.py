@@ -10,7 +10,13 @@ from actuarial import (
     checks,
 )
 from actuarial_plugins._types import Floats
-from actuarial_plugins.hedges._shared import annuitants, annuities_of, death_benefits, figure
+from actuarial_plugins.hedges._shared import (
+    annuitants,
+    annuities_of,
+    death_benefits,
+    figure,
+    value_of,
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -34,7 +40,7 @@ class ReserveHedge(HedgeStrategy):
             return annuity.reserves(survival, basis.interest, guaranteed=False)[1:]
 
         riders = death_benefits(annuities, basis, reserve, self.scenario)
-        value = riders.value(basis).mean
+        value = value_of(riders, basis)
         technical = "mean survival" if self.scenario is None else f"scenario {self.scenario}"
         trade = Trade(
             f"A death benefit of the annuity's reserve on {technical}, for "
