@@ -1,13 +1,10 @@
 """Valuations, against the floor that NumPy sets and against heavylight."""
 
 import functools
-import pickle
-import timeit
-from concurrent.futures import Executor, Future
 
 import numpy as np
 import pandas as pd
-from measuring import megabytes, python_peer, report, seconds, side_by_side
+from measuring import megabytes, per_task, python_peer, report, seconds, side_by_side
 
 import actuarial as act
 import actuarial_plugins as builtin
@@ -136,14 +133,5 @@ def sampling(_):
 
 
 def tasks(_):
-    class Measuring(Executor):
-        def submit(self, work, *arguments):
-            (future := Future()).set_result(result := work(*arguments))
-            sizes = len(arguments[-1]), len(pickle.dumps(result))
-            taken = timeit.timeit(lambda: work(*arguments), number=1)
-            print(
-                f"A task of a valuation: {sizes[0]:,} bytes out, {sizes[1]:,} back, {taken:.3f} s"
-            )
-            return future
-
-    ANNUITIES.value(basis(2048), executor=Measuring())
+    fixed = basis(20_480)
+    per_task("A valuation", lambda executor: ANNUITIES.value(fixed, executor=executor))

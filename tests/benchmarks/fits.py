@@ -3,7 +3,6 @@
 import json
 import multiprocessing
 import os
-import pickle
 import subprocess
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import HERE, megabytes, python_peer, report, seconds
+from measuring import HERE, megabytes, per_task, python_peer, report, seconds
 
 import actuarial as act
 
@@ -80,7 +79,7 @@ def bootstrap(_):
     work = partial(fit.bootstrap, 1000, seed=1)
     ours = seconds(work, 5)
     report("1,000 refits", ours, "times as fast as gnm", 1000 * theirs / ours, megabytes(work))
-    print(f"  a task of 50 sends {len(pickle.dumps(fit)):,} bytes")
+    per_task("A bootstrap", lambda executor: work(executor=executor))
 
     long, times = partial(fit.bootstrap, 10_000, seed=1), {}
     for n in (1, 2):

@@ -1,11 +1,13 @@
 """Timing, and the peers' processes."""
 
 import json
+import pickle
 import statistics
 import subprocess
 import sys
 import time
 import tracemalloc
+from concurrent.futures import Executor, Future
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -36,6 +38,28 @@ def megabytes(work):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def per_task(name, work):
+    """What each task sends, returns and takes; and the caller's time, which no worker can share."""
+    rows = []
+
+    class Measuring(Executor):
+        def submit(self, task, *arguments):
+            start = time.perf_counter()
+            returned = pickle.dumps(task(*arguments))
+            rows.append((len(arguments[-1]), len(returned), time.perf_counter() - start))
+            (future := Future()).set_result(pickle.loads(returned))
+            return future
+
+    start = time.perf_counter()
+    work(Measuring())
+    whole = (time.perf_counter() - start) / len(rows)
+    out, back, taken = map(statistics.mean, zip(*rows, strict=True))
+    print(
+        f"{name}, for each of {len(rows)} tasks: {out:,.0f} bytes out, {back:,.0f} back, "
+        f"{taken * 1e3:.1f} ms on the worker, {(whole - taken) * 1e3:.1f} ms on the caller"
+    )
 
 
 def report(work, time_taken, against, ratio, peak=None):
