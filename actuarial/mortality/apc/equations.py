@@ -57,7 +57,7 @@ class Information:
                 return None
             kept, others = solved[:, : kept.shape[1]], solved[:, kept.shape[1] :]
             if held is not None:  # by Lagrange's multipliers
-                kept = kept - others @ np.linalg.lstsq(pinned.T @ others, pinned.T @ kept, None)[0]
+                kept = kept - others @ np.linalg.solve(pinned.T @ others, pinned.T @ kept)
         return reduced.expand(self, kept, own).reshape(gradient.shape)
 
     def null_space_near(self, guess: Floats) -> Floats | None:

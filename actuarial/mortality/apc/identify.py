@@ -106,4 +106,7 @@ def _least_cohort_effect(linear: Structure, parameters: Parameters, null: Floats
     # The other null directions trade a(x) against k(t) and leave g alone.
     moves = sizes > 1e-7
     amounts = right[moves].T @ (left[:, moves].T @ parameters.cohort / sizes[moves])
-    return linear.unpack(linear.pack(parameters) - null @ amounts)
+    least = linear.unpack(linear.pack(parameters) - null @ amounts)
+    # Where some effect has run away, the rounding of so large a shift would spoil every rate.
+    spoilt = np.abs(linear.predictor(least) - linear.predictor(parameters))[linear.cells.used]
+    return least if spoilt.max() < 1e-6 else parameters

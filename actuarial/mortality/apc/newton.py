@@ -1,5 +1,6 @@
 """Minimise the deviance by damped Newton steps."""
 
+import math
 from collections.abc import Iterator
 
 import attrs
@@ -13,6 +14,8 @@ from actuarial.mortality.apc.structure import Parameters, Structure
 # Convergence is quadratic, so after a step this small the predictor is right to about 1e-12.
 SMALL_STEP = 1e-6
 _DAMPING = (0.0, 1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e4, 1e6)
+# A step that overshoots is shortened first, which costs far less than solving again.
+_SHARES = (1.0, 0.5, 0.25)
 
 
 @attrs.frozen
@@ -46,25 +49,27 @@ def descend(
 
     The test is on the rates because the deviance also stalls while a parameter runs to infinity.
     """
-    point, iterations, converged = _evaluate(structure, start), 0, False
-    while iterations < max_iterations and not converged:
-        iterations += 1
-        if (step := _step(structure, point, null)) is None:
-            break
-        moved = np.abs(step[0].predictor - point.predictor)[structure.estimated].max()
-        point, full = step
-        converged = bool(full and moved < small_step)
-        if structure.bilinear and not full:
-            # The null space turns with the free loadings; a damped step shows it may be stale.
-            null = refreshed(structure, point.parameters, null)
+    # A wild step or start may overflow; its deviance is then infinite, and it is refused.
+    with np.errstate(over="ignore", invalid="ignore"):
+        point, iterations, converged = _evaluate(structure, start), 0, False
+        while iterations < max_iterations and not converged and point.deviance < math.inf:
+            iterations += 1
+            if (step := _step(structure, point, null)) is None:
+                break
+            moved = np.abs(step[0].predictor - point.predictor)[structure.estimated].max()
+            point, full = step
+            converged = bool(full and moved < small_step)
+            if structure.bilinear and not full:
+                # The null space turns with the free loadings; a damped step shows it may be stale.
+                null = refreshed(structure, point.parameters, null)
     return Solution(point.parameters, max(point.deviance, 0), null, iterations, converged)
 
 
 def _evaluate(structure: Structure, parameters: Parameters) -> _Point:
     predictor = structure.predictor(parameters)
-    # A wild trial step may overflow; its deviance is then not finite and the step is refused.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return _Point(parameters, predictor, *structure.cells.family.evaluate(predictor))
+    deviance, score, weights = structure.cells.family.evaluate(predictor)
+    deviance = deviance if math.isfinite(deviance) else math.inf
+    return _Point(parameters, predictor, deviance, score, weights)
 
 
 def _step(structure: Structure, point: _Point, null: Floats) -> tuple[_Point, bool] | None:
@@ -74,10 +79,12 @@ def _step(structure: Structure, point: _Point, null: Floats) -> tuple[_Point, bo
     rounding = 1e-14 * (point.weights.sum() + abs(point.deviance))
     held = structure.trend_direction if structure.holds_trend else None
     for attempt, (information, damping) in enumerate(_attempts(structure, point)):
-        if (change := information.solve(gradient, null, damping, held)) is not None:
-            trial = _evaluate(structure, structure.unpack(vector + change))
-            if np.isfinite(trial.deviance) and trial.deviance <= point.deviance + rounding:
-                return trial, attempt == 0
+        if (change := information.solve(gradient, null, damping, held)) is None:
+            continue
+        for share in _SHARES:
+            trial = _evaluate(structure, structure.unpack(vector + share * change))
+            if trial.deviance <= point.deviance + rounding:
+                return trial, attempt == 0 and share == 1
     return None
 
 

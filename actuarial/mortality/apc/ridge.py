@@ -47,7 +47,8 @@ def search(structure: Structure, trendless: Solution, max_iterations: int) -> So
     around = [angles[-1] - math.pi, *angles, angles[0] + math.pi]
     found = [attrs.evolve(trendless, converged=False)]
     for i, deviance in enumerate(deviances):
-        if deviance <= min(deviances[i - 1], deviances[(i + 1) % len(angles)]):
+        neighbours = deviances[i - 1], deviances[(i + 1) % len(angles)]
+        if deviance < math.inf and deviance <= min(neighbours):
             found.append(ridge.summit(structure, around[i], around[i + 1], around[i + 2]))
     return best_of(found)
 
@@ -72,7 +73,8 @@ class _Ridge:
 
     def deviance(self, angle: float, small_step: float = _ROUGH_STEP) -> float:
         angle = (angle + math.pi / 2) % math.pi - math.pi / 2
-        nearest = self.fits[min(self.fits, key=lambda known: abs(math.sin(known - angle)))]
+        usable = (known for known, fit in self.fits.items() if fit.deviance < math.inf)
+        nearest = self.fits[min(usable, key=lambda known: abs(math.sin(known - angle)))]
         start = self._moved(nearest.parameters, self.centre + _SCALE * math.tan(angle))
         null = refreshed(self.held, start, nearest.null)
         fit = self.fits[angle] = descend(
@@ -89,13 +91,14 @@ class _Ridge:
         rounds = (1e-2, _ROUGH_STEP, _POLISHING_STEPS), (1e-5, SMALL_STEP, self.steps)
         for tolerance, small_step, steps in rounds:
             before = set(self.fits)
-            minimize_scalar(
-                self.deviance,
-                bounds=(low, high),
-                args=(small_step,),
-                method="bounded",
-                options={"xatol": tolerance},
-            )
+            with np.errstate(invalid="ignore"):  # past an infinite deviance, it bisects
+                minimize_scalar(
+                    self.deviance,
+                    bounds=(low, high),
+                    args=(small_step,),
+                    method="bounded",
+                    options={"xatol": tolerance},
+                )
             tried = [best, *(fit for angle, fit in self.fits.items() if angle not in before)]
             best = min(tried, key=lambda fit: fit.deviance)
             best = descend(free, best.parameters, best.null, min(self.steps, steps))
