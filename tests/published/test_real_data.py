@@ -47,6 +47,14 @@ def test_a_free_loading_is_never_worse_and_says_when_it_has_no_maximum():
         model.fit(country("ISL", "male").select(ages=(55, 89), years=(1960, 2019))).forecast()
 
 
+@pytest.mark.filterwarnings("ignore::actuarial.ActuarialWarning")
+def test_a_cohort_effect_that_runs_away_does_not_spoil_the_other_rates():
+    data = country("ISL", "female").select(ages=(0, 100), years=(1960, 2019))
+    free, unit = (RenshawHaberman(cohort_loading=word).fit(data) for word in ("free", "unit"))
+    assert not free.converged
+    assert free.deviance < unit.deviance
+
+
 @pytest.mark.filterwarnings("ignore:No weight")
 def test_holes_do_not_trap_least_squares_at_a_lesser_optimum():
     model = LeeCarter(method="svd")
