@@ -1,11 +1,11 @@
 from . import checks, plots, testing
 from ._version import __version__
 from .contracts.instrument import Instrument
-from .contracts.interest import Interest
 from .contracts.product import Product
 from .contracts.schedule import Schedule
 from .data.life_table import LifeTable
 from .data.mortality_data import MortalityData
+from .economy.interest import Interest
 from .errors import (
     ActuarialError,
     ActuarialWarning,
@@ -25,21 +25,18 @@ from .hedging.optimising.optimiser import Optimiser
 from .hedging.sizing import least_variance_notionals
 from .hedging.strategy import HedgeStrategy
 from .hedging.sweep import sweep
-from .mortality.apc.common_factor import CommonFactorModel
-from .mortality.apc.fit import AgePeriodCohortFit
-from .mortality.apc.model import AgePeriodCohortModel
-from .mortality.apc.predictor import Predictor
-from .mortality.choosing.backtest import Backtest, backtest
-from .mortality.choosing.comparison import compare_models
-from .mortality.experience import Experience, actual_to_expected
-from .mortality.grid.bootstrap import BootstrapFit
-from .mortality.grid.joint import simulate
-from .mortality.model import FittedModel, MortalityModel
-from .mortality.scenarios import Cohort, Scenarios
-from .mortality.series.arima import Arima
-from .mortality.series.jumps import Jumps
-from .mortality.smooth.index import lifemetrics_index
-from .mortality.smooth.model import SmoothModel
+from .models.apc.common_factor import CommonFactorModel
+from .models.apc.fit import AgePeriodCohortFit
+from .models.apc.model import AgePeriodCohortModel
+from .models.apc.predictor import Predictor
+from .models.choosing.backtest import Backtest, backtest
+from .models.choosing.comparison import compare_models
+from .models.experience import Experience, actual_to_expected
+from .models.grid.bootstrap import BootstrapFit
+from .models.grid.joint import simulate
+from .models.model import FittedModel, MortalityModel
+from .models.smooth.index import lifemetrics_index
+from .models.smooth.model import SmoothModel
 from .portfolio.basis import Basis
 from .portfolio.block import Block
 from .portfolio.capital import Capital, solvency_capital
@@ -52,14 +49,17 @@ from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
-from .reading.sheets import read_sheets
 from .reading.sources import read_improvement, read_life_table, read_mortality
-from .reading.text import read_text
 from .registry.hookspecs import hookimpl
 from .registry.reader import Reader, Reading
 from .registry.registry import Registry
+from .scenarios.base import Cohort, Scenarios
+from .series.arima import Arima
+from .series.jumps import Jumps
 from .storage.exporting import export
 from .storage.files import load, save
+from .tabular.sheets import read_sheets
+from .tabular.text import read_text
 
 __all__ = [
     "ActuarialError",

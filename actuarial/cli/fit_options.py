@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 
 from actuarial._text import distinct
-from actuarial.data.hints import Hints
 from actuarial.errors import InputError
-from actuarial.mortality.model import MortalityModel
+from actuarial.models.model import MortalityModel
 from actuarial.registry.options import Options, options_of
+from actuarial.tidying.hints import Hints
 
 
 def span(text: str | None, flag: str) -> tuple[int, int] | None:

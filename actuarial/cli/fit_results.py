@@ -9,10 +9,10 @@ import pandas as pd
 
 from actuarial._text import count, distinct, spans
 from actuarial.data.mortality_data import MortalityData
-from actuarial.mortality.choosing.backtest import Backtest
-from actuarial.mortality.grid.bootstrap import BootstrapFit
-from actuarial.mortality.grid.fit import GridFit
-from actuarial.mortality.model import FittedModel
+from actuarial.models.choosing.backtest import Backtest
+from actuarial.models.grid.bootstrap import BootstrapFit
+from actuarial.models.grid.fit import GridFit
+from actuarial.models.model import FittedModel
 from actuarial.report.blocks import (
     Block,
     definitions,

@@ -7,23 +7,23 @@ from typing import Any, Literal
 import attrs
 import pandas as pd
 
+from actuarial._ages import Span
 from actuarial.cli import fit_options
 from actuarial.cli.fit_results import FitResults
 from actuarial.cli.flags import Manner
 from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.cli.working import working
-from actuarial.data.ages import Span
-from actuarial.data.hints import Hints
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import ConvergenceError, DataWarning, InputError, prefixed, warn
-from actuarial.mortality.choosing import comparison
-from actuarial.mortality.choosing.backtest import backtest
-from actuarial.mortality.model import FittedModel, MortalityModel
+from actuarial.models.choosing import comparison
+from actuarial.models.choosing.backtest import backtest
+from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.reading.sources import read_data
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
 from actuarial.storage import files, output
 from actuarial.study.work import Work
+from actuarial.tidying.hints import Hints
 
 _PATHS = 5_000
 _HEADLINE_AGE = 65

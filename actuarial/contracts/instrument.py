@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, PluginError
-from actuarial.mortality.scenarios import Scenarios
+from actuarial.scenarios.base import Scenarios
 
 
 class Instrument(ABC):

@@ -10,8 +10,8 @@ from typing import Literal
 import attrs
 import numpy as np
 
+from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats
-from actuarial.data.ages import MAX_AGE
 
 HORIZON = MAX_AGE + 1
 """Policy years that outlast any life."""

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._arrays import Floats, floats
 from actuarial._text import listing
-from actuarial.contracts.interest import Interest
 from actuarial.contracts.legs import HORIZON, STATUSES, Leg
 from actuarial.contracts.product import Product
 from actuarial.contracts.year_values import values_to_come, year_values
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError, PluginError
 
 _Timing = Literal["arrears", "advance", "continuous"]

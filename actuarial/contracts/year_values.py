@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.contracts.interest import Interest
 from actuarial.contracts.legs import HORIZON, Leg
 from actuarial.contracts.within_year import WithinYear, within_year
+from actuarial.economy.interest import Interest
 
 
 @attrs.frozen

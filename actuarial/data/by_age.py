@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from actuarial._ages import AGE
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only
-from actuarial.data.ages import AGE
 from actuarial.errors import InputError
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial import checks
+from actuarial._ages import AGE, MAX_AGE
 from actuarial._arrays import Floats, floats, keeps_read_only, read_only
 from actuarial._text import count
-from actuarial.data.ages import AGE, MAX_AGE
 from actuarial.data.by_age import ByAge
 from actuarial.errors import DataWarning, InputError, warn
 
@@ -61,11 +61,11 @@ class LifeTable:
 
         ``duration`` is the years since it was selected, here and below.
         """
-        return float(self._onwards(age, duration, 1)[0])
+        return float(rates_onwards(self, age, duration, 1)[0])
 
     def survival(self, age: int, *, duration: int | None = None) -> Floats:
         """The probability of living t = 0, 1, ... more years, from 1 down to 0."""
-        return read_only(np.append(1.0, np.cumprod(1 - self._onwards(age, duration))))
+        return read_only(np.append(1.0, np.cumprod(1 - rates_onwards(self, age, duration))))
 
     def life_expectancy(self, age: int, *, duration: int | None = None) -> float:
         """Complete expectation of life in years, with deaths uniform within each year."""
@@ -100,45 +100,49 @@ class LifeTable:
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(max_rows=12)
 
-    @property
-    def _youngest(self) -> int:
-        """Select rates can start below the ultimate ones."""
-        return min(self.first_age, self._select.first_age if self._select else self.first_age)
-
-    @property
-    def _select_period(self) -> int:
-        return 0 if self._select is None else len(self._select.columns)
-
-    def _onwards(self, age: int, duration: int | None, years: int | None = None) -> Floats:
-        """The rates met from this age on."""
-        age = AGE.clean("age", age)
-        if not self._youngest <= age <= self.limiting_age:
-            raise InputError(
-                f"age {age} is outside the table; use {self._youngest} to {self.limiting_age}."
-            )
-        q = np.append(np.full(self.first_age, np.nan), self.death_probabilities)[age:]
-        selected = ""
-        if duration is not None and self._select is not None:
-            since, ages = AGE.clean("duration", duration), self._select.ages
-            selected = f" for a life selected at {age - since}"
-            early = q[:-1][: max(self._select_period - since, 0)]
-            if early.size and age - since not in ages:
-                raise InputError(
-                    f"age {age} at duration {since} was selected at {age - since}, but the table "
-                    f"selects at {ages[0]}-{ages[-1]}; correct it, or leave duration out."
-                )
-            if early.size:
-                early[:] = self._select.values[ages.index(age - since), since : since + len(early)]
-        if (absent := np.flatnonzero(np.isnan(q[:years]))).size:
-            raise InputError(
-                f"the table has no rate at age {age + absent[0]}{selected}; "
-                f"{'use another table' if selected else 'give a duration, as it has select rates'}."
-            )
-        return q[:years]
-
     def __repr__(self) -> str:
-        select = f", select for {count(self._select_period, 'year')}" if self._select else ""
+        select = f", select for {count(select_period(self), 'year')}" if self._select else ""
         return f"<LifeTable: ages {self.first_age}-{self.limiting_age}{select}>"
+
+
+def youngest_age(table: LifeTable) -> int:
+    """Select rates can start below the ultimate ones."""
+    return min(table.first_age, table._select.first_age if table._select else table.first_age)
+
+
+def select_period(table: LifeTable) -> int:
+    """The number of durations that have select rates."""
+    return 0 if table._select is None else len(table._select.columns)
+
+
+def rates_onwards(
+    table: LifeTable, age: int, duration: int | None, years: int | None = None
+) -> Floats:
+    """The rates met from this age on."""
+    age = AGE.clean("age", age)
+    if not youngest_age(table) <= age <= table.limiting_age:
+        raise InputError(
+            f"age {age} is outside the table; use {youngest_age(table)} to {table.limiting_age}."
+        )
+    q = np.append(np.full(table.first_age, np.nan), table.death_probabilities)[age:]
+    selected = ""
+    if duration is not None and table._select is not None:
+        since, ages = AGE.clean("duration", duration), table._select.ages
+        selected = f" for a life selected at {age - since}"
+        early = q[:-1][: max(select_period(table) - since, 0)]
+        if early.size and age - since not in ages:
+            raise InputError(
+                f"age {age} at duration {since} was selected at {age - since}, but the table "
+                f"selects at {ages[0]}-{ages[-1]}; correct it, or leave duration out."
+            )
+        if early.size:
+            early[:] = table._select.values[ages.index(age - since), since : since + len(early)]
+    if (absent := np.flatnonzero(np.isnan(q[:years]))).size:
+        raise InputError(
+            f"the table has no rate at age {age + absent[0]}{selected}; "
+            f"{'use another table' if selected else 'give a duration, as it has select rates'}."
+        )
+    return q[:years]
 
 
 def checked_adjustment(factor: float, age_shift: int, last: int) -> tuple[float, int]:

@@ -9,14 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial import checks
+from actuarial._ages import AGE, YEAR, Span, within
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
+from actuarial._sexes import named_sex
 from actuarial._text import listing, spans
-from actuarial.data.ages import AGE, YEAR, Span, within
-from actuarial.data.hints import Hints, Measure, Ungrouping, Unit
-from actuarial.data.sexes import named_sex
-from actuarial.data.standard import standardised
-from actuarial.data.tidy import TidyTable
 from actuarial.errors import InputError
+from actuarial.tidying.hints import Hints, Measure, Ungrouping, Unit
+from actuarial.tidying.standard import standardised
+from actuarial.tidying.tidy import TidyTable
 
 
 @keeps_read_only

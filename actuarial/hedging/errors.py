@@ -3,8 +3,8 @@
 import math
 
 from actuarial._arrays import Floats
-from actuarial.mortality.draws import sampling_variance
 from actuarial.portfolio.valuation import Valuation
+from actuarial.scenarios.draws import sampling_variance
 
 
 def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from actuarial import checks
 from actuarial._arrays import floats
-from actuarial.contracts.interest import Interest
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
 from actuarial.hedging.change_laws import ChangeLaw
 

@@ -13,10 +13,10 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import apply_each, labelled_hedges
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.mortality.observed import as_observed, oldest_observed
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis, checked_basis
 from actuarial.portfolio.portfolio import Portfolio, valued
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.observed import as_observed, oldest_observed
 
 _NO_RATIO = "The price is negative or near zero, so a ratio has no meaning."
 

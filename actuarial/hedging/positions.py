@@ -9,10 +9,10 @@ from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.errors import InputError
 from actuarial.hedging.hedged import HedgedPortfolio
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.scenarios.base import Scenarios
 
 
 @attrs.frozen(eq=False)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from actuarial._arrays import Floats, floats
 from actuarial._text import count
 from actuarial.errors import InputError
-from actuarial.mortality.weights import checked_weights
+from actuarial.scenarios.weights import checked_weights
 
 # A mix of instruments with under this share of the leading mix's standard deviation is not traded.
 # It could only be reached by huge offsetting notionals.

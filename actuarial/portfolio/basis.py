@@ -9,15 +9,15 @@ import numpy as np
 from actuarial import checks
 from actuarial._arrays import Floats, read_only
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.contracts.interest import Interest
 from actuarial.data.life_table import LifeTable
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Scenarios
-from actuarial.mortality.table import as_scenarios
 from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import alive, mean_deaths
 from actuarial.portfolio.grouping import checked_unit
 from actuarial.portfolio.memo import Memo
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.table import as_scenarios
 
 
 @attrs.frozen(init=False, eq=False)

@@ -3,10 +3,10 @@
 import attrs
 
 from actuarial import checks
+from actuarial._ages import AGE
 from actuarial._text import label
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import schedule_of
-from actuarial.data.ages import AGE
 from actuarial.errors import InputError
 from actuarial.portfolio.couple import Unit, unit_of
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats
 from actuarial.contracts.legs import HORIZON
-from actuarial.mortality.scenarios import Cohort, Scenarios
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.grouping import Group
 from actuarial.portfolio.outcomes import Outcomes, times
+from actuarial.scenarios.base import Cohort, Scenarios
 
 
 @attrs.frozen

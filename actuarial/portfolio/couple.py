@@ -2,7 +2,7 @@
 
 import attrs
 
-from actuarial.mortality.scenarios import Cohort
+from actuarial.scenarios.base import Cohort
 
 
 @attrs.frozen

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.collapse import years_fitted
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.deaths import Deaths
 from actuarial.portfolio.grouping import Group
 from actuarial.portfolio.outcomes import GroupOutcomes, times
+from actuarial.scenarios.base import Scenarios
 
 _DENSE_UP_TO = 256
 

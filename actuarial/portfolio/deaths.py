@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.mortality.scenarios import Cohort, Scenarios, survival
 from actuarial.portfolio.couple import Unit, members
+from actuarial.scenarios.base import Cohort, Scenarios, survival
 
 _KEPT_BYTES = 128 * 2**20
 

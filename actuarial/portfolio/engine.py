@@ -11,9 +11,8 @@ import numpy as np
 from actuarial._arrays import ROUNDING, Floats, read_only
 from actuarial._tasks import Progress, in_order
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.contracts.interest import Interest
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
-from actuarial.mortality.scenarios import Cohort, Scenarios
 from actuarial.portfolio import couples
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.collapse import CollapsedCohort, collapse, years_of_death
@@ -22,6 +21,7 @@ from actuarial.portfolio.deaths import Lifetimes
 from actuarial.portfolio.grouping import Group, grouping
 from actuarial.portfolio.memo import digest
 from actuarial.portfolio.outcomes import Outcomes, outcomes
+from actuarial.scenarios.base import Cohort, Scenarios
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

@@ -8,8 +8,8 @@ import numpy as np
 from actuarial._arrays import Floats, Ints, Mask, ranks
 from actuarial._problems import Problems
 from actuarial.errors import InputError, prefixed
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.couple import Couple, Unit, members, youngest_first
+from actuarial.scenarios.base import Scenarios
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

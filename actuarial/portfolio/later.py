@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
+from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.schedule import Schedule
-from actuarial.data.ages import MAX_AGE
 from actuarial.errors import DataWarning, warn
-from actuarial.mortality.scenarios import Cohort, Scenarios
 from actuarial.portfolio.couple import Couple, Unit, members
 from actuarial.portfolio.grouping import grouping
+from actuarial.scenarios.base import Cohort, Scenarios
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

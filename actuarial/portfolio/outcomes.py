@@ -11,9 +11,9 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats, Ints
-from actuarial.contracts.interest import Interest
 from actuarial.contracts.schedule import Schedule
 from actuarial.contracts.year_values import year_values
+from actuarial.economy.interest import Interest
 from actuarial.portfolio.deaths import Deaths
 from actuarial.portfolio.grouping import Group, Grouping
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from actuarial._ages import AGE
 from actuarial._tasks import Progress
 from actuarial.contracts.instrument import Instrument
-from actuarial.data.ages import AGE
 from actuarial.portfolio import engine
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
 from actuarial.portfolio.later import LaterInstrument, aged

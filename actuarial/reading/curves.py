@@ -10,18 +10,18 @@ import pandas as pd
 
 from actuarial._problems import Problems
 from actuarial._text import bare, suggestion, vocabulary
-from actuarial.contracts.interest import Interest
-from actuarial.data.headings import unit_in
-from actuarial.data.hints import Hints, Mark, Unit
-from actuarial.data.measures import in_fractions, refuse_fractions
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
-from actuarial.reading.columns import numbers, texts
 from actuarial.reading.dispatch import Source, by_content, chosen_sheet, kind_of, naming
-from actuarial.reading.header import Header
-from actuarial.reading.table import read_table
 from actuarial.reading.titles import titled_unit
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
+from actuarial.tabular.columns import numbers, texts
+from actuarial.tabular.header import Header
+from actuarial.tabular.table import read_table
+from actuarial.tidying.headings import unit_in
+from actuarial.tidying.hints import Hints, Mark, Unit
+from actuarial.tidying.measures import in_fractions, refuse_fractions
 
 _NAMES = vocabulary(
     {

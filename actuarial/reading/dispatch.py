@@ -8,14 +8,14 @@ from pathlib import Path
 import attrs
 
 from actuarial._text import listing, suggestion
-from actuarial.data.headings import heading
-from actuarial.data.hints import Hints
-from actuarial.data.standard import joined, standardised
 from actuarial.errors import InputError, PluginError, prefixed
-from actuarial.reading.archives import is_archive, unpacked
 from actuarial.reading.own_tables import read_own
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Entry, Registry
+from actuarial.tabular.archives import is_archive, unpacked
+from actuarial.tidying.headings import heading
+from actuarial.tidying.hints import Hints
+from actuarial.tidying.standard import joined, standardised
 
 Source = str | os.PathLike[str]
 Found = tuple[Reading, Entry | None]

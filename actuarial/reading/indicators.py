@@ -8,10 +8,10 @@ import pandas as pd
 from actuarial._problems import Problems
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError
-from actuarial.reading.columns import numbers
 from actuarial.reading.dispatch import Source, by_content, naming
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
+from actuarial.tabular.columns import numbers
 
 
 def read_indicator(

@@ -8,21 +8,21 @@ import pandas as pd
 
 from actuarial._problems import ITEM
 from actuarial._text import count, listing, sentence, spans
-from actuarial.data.diagnosis import diagnosis
-from actuarial.data.hints import Hints
-from actuarial.data.standard import standardised
 from actuarial.errors import InputError
 from actuarial.reading import dispatch
-from actuarial.reading.columns import numbers
 from actuarial.reading.curves import CURVE_HEADER, read_own_curve
-from actuarial.reading.header import WITHIN
 from actuarial.reading.own_tables import mortality_header, read_own
 from actuarial.reading.policies.book import policy_names, policy_table, read_policies
 from actuarial.reading.policies.products import product_fields
-from actuarial.reading.sheets import read_sheets
-from actuarial.reading.text import decoded, read_bytes
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
+from actuarial.tabular.columns import numbers
+from actuarial.tabular.header import WITHIN
+from actuarial.tabular.sheets import read_sheets
+from actuarial.tabular.text import decoded, read_bytes
+from actuarial.tidying.diagnosis import diagnosis
+from actuarial.tidying.hints import Hints
+from actuarial.tidying.standard import standardised
 
 Facts = dict[str, str]
 

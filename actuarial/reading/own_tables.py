@@ -7,17 +7,17 @@ from pathlib import Path
 import attrs
 import pandas as pd
 
+from actuarial._sexes import named_sex
 from actuarial._text import listing, words
-from actuarial.data.headings import MEASURES, RATES, heading, headings
-from actuarial.data.hints import Hints
-from actuarial.data.layouts import Long, lengthened
-from actuarial.data.sexes import named_sex
-from actuarial.data.standard import joined, standardised
 from actuarial.errors import InputError
-from actuarial.reading.header import Header
-from actuarial.reading.table import Table, read_tables
 from actuarial.reading.titles import titled_unit, warn_of_thousands
 from actuarial.registry.reader import Reading
+from actuarial.tabular.header import Header
+from actuarial.tabular.table import Table, read_tables
+from actuarial.tidying.headings import MEASURES, RATES, heading, headings
+from actuarial.tidying.hints import Hints
+from actuarial.tidying.layouts import Long, lengthened
+from actuarial.tidying.standard import joined, standardised
 
 _TITLED = {
     "q": r"\bq ?x\b|death probabilit|probabilit\w+ of (death|dying)|prawdopodob\w+ zgon|"

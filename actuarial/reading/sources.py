@@ -6,17 +6,17 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from actuarial._ages import Span
 from actuarial._arrays import Floats
 from actuarial._text import spans
-from actuarial.data.ages import Span
-from actuarial.data.hints import Hints, TableOptions, hints_of
 from actuarial.data.life_table import LifeTable, through_open_group
 from actuarial.data.mortality_data import MortalityData
-from actuarial.data.tidy import Grids, TidyTable
 from actuarial.errors import InputError
 from actuarial.reading.dispatch import Source, naming, read
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
+from actuarial.tidying.hints import Hints, TableOptions, hints_of
+from actuarial.tidying.tidy import Grids, TidyTable
 
 
 def read_mortality(

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from actuarial._text import words
-from actuarial.data.headings import unit_in
 from actuarial.errors import DataWarning, warn
+from actuarial.tidying.headings import unit_in
 
 _THOUSANDS = (
     r"\b(in (thousands|millions|000s?|1 ?000s?|tausend|tsd|mio)|w (tys|mln)\w*|v (tis|mil)\w*)\b"

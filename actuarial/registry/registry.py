@@ -17,7 +17,7 @@ from actuarial.contracts.instrument import Instrument
 from actuarial.contracts.product import Product
 from actuarial.errors import InputError, PluginError, PluginWarning, warn
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.mortality.model import MortalityModel
+from actuarial.models.model import MortalityModel
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry import hookspecs
 from actuarial.registry.reader import Reader

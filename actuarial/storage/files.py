@@ -9,11 +9,11 @@ from typing import Any
 from actuarial._version import __version__
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError, prefixed
-from actuarial.mortality.model import FittedModel
-from actuarial.mortality.scenarios import Scenarios
-from actuarial.reading.text import read_text
+from actuarial.models.model import FittedModel
 from actuarial.registry.registry import Entry, Registry
+from actuarial.scenarios.base import Scenarios
 from actuarial.storage.output import write_file
+from actuarial.tabular.text import read_text
 
 FORMAT = 1
 _MARK = "actuarial-longevity"

@@ -5,27 +5,26 @@ from typing import Any
 
 import attrs
 import numpy as np
-import pandas as pd
 
 from actuarial._arrays import Floats
-from actuarial.data.by_age import ByAge
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.mortality.adjusted import Adjusted
-from actuarial.mortality.generational import Grid, Improved
-from actuarial.mortality.grid.bootstrap import BootstrapFit
-from actuarial.mortality.grid.fit import Replicate
-from actuarial.mortality.grid.futures import Projected
-from actuarial.mortality.grid.simulation import Sharing, Simulation
-from actuarial.mortality.mixture import Mixture
-from actuarial.mortality.model import FittedModel, MortalityModel
-from actuarial.mortality.populations import Populations
-from actuarial.mortality.scenarios import Scenarios
-from actuarial.mortality.series.arima import Arma
-from actuarial.mortality.table import Table, as_scenarios
+from actuarial.models.grid.bootstrap import BootstrapFit
+from actuarial.models.grid.fit import Replicate
+from actuarial.models.grid.futures import Projected
+from actuarial.models.grid.simulation import Sharing, Simulation
+from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Entry, Registry
+from actuarial.scenarios.adjusted import Adjusted
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.generational import Grid, Improved
+from actuarial.scenarios.mixture import Mixture
+from actuarial.scenarios.populations import Populations
+from actuarial.scenarios.table import Table, as_scenarios
+from actuarial.series.arima import Arma
 from actuarial.storage import values
+from actuarial.storage.life_tables import decode_grid, decode_table, encode_grid, encode_table
 
 
 class Codec:
@@ -53,11 +52,7 @@ class Codec:
             model, state = obj.saved_state()
             return {"type": "fit", **self._encode_model(model), "state": values.encode(state)}
         if isinstance(obj, LifeTable):
-            return {
-                "type": "life table",
-                "first_age": obj.first_age,
-                "q": obj.death_probabilities.tolist(),
-            } | ({} if obj._select is None else {"select": _encode_grid(obj._select)})
+            return encode_table(obj)
         if isinstance(obj, Adjusted):
             terms = {
                 "factor": obj.factor,
@@ -69,12 +64,12 @@ class Codec:
             return {
                 "type": "generational",
                 "table": self.encode(obj.whole)["table"],
-                "improvement": _encode_grid(obj.scale),
+                "improvement": encode_grid(obj.scale),
                 "base_year": obj.base_year,
                 "first_year": obj.first_year,
             }
         if isinstance(obj, Grid):
-            return {"type": "grid", "q": _encode_grid(obj.rates), "hold": obj.hold_last_year}
+            return {"type": "grid", "q": encode_grid(obj.rates), "hold": obj.hold_last_year}
         if isinstance(obj, Table):
             return {"type": "one scenario", "table": self.encode(obj.table)}
         if isinstance(obj, Mixture):
@@ -112,8 +107,7 @@ class Codec:
             case "fit":
                 return self._decode_model(saved).restore(values.decode(saved["state"]))
             case "life table":
-                select = _decode_grid(saved["select"]) if "select" in saved else None
-                return LifeTable(saved["q"], first_age=saved["first_age"], select=select)
+                return decode_table(saved)
             case "adjusted":
                 terms = {name: saved[name] for name in ("factor", "age_shift")}
                 return self.decode(saved["scenarios"]).adjusted(
@@ -121,10 +115,10 @@ class Codec:
                 )
             case "generational":
                 years = {name: saved[name] for name in ("base_year", "first_year")}
-                scale = _decode_grid(saved["improvement"])
+                scale = decode_grid(saved["improvement"])
                 return Scenarios.generational(self.decode(saved["table"]), scale, **years)
             case "grid":
-                return Scenarios.from_grid(_decode_grid(saved["q"]), hold_last_year=saved["hold"])
+                return Scenarios.from_grid(decode_grid(saved["q"]), hold_last_year=saved["hold"])
             case "one scenario":
                 return as_scenarios(self.decode(saved["table"]))
             case "mixture":
@@ -184,14 +178,6 @@ class Codec:
                 DataWarning,
             )
         return scenarios
-
-
-def _encode_grid(grid: ByAge) -> dict[str, Any]:
-    return {"age": grid.first_age, "column": grid.first_column, "cells": values.encode(grid.values)}
-
-
-def _decode_grid(saved: dict[str, Any]) -> pd.DataFrame:
-    return ByAge(values.decode(saved["cells"]), saved["age"], saved["column"]).to_frame("column")
 
 
 def _sample(scenarios: Projected) -> Floats:

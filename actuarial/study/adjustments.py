@@ -3,16 +3,16 @@
 import attrs
 import pandas as pd
 
+from actuarial._sexes import named_sex, same_sex
 from actuarial._text import listing
-from actuarial.data.sexes import named_sex, same_sex
-from actuarial.data.tidy import TidyTable
 from actuarial.errors import DataWarning, InputError, prefixed, warn
-from actuarial.mortality.experience import Experience, actual_to_expected
-from actuarial.mortality.model import FittedModel
-from actuarial.mortality.scenarios import Scenarios
+from actuarial.models.experience import Experience, actual_to_expected
+from actuarial.models.model import FittedModel
 from actuarial.registry.options import Options
+from actuarial.scenarios.base import Scenarios
 from actuarial.study.basis_spec import AdjustmentSpec
 from actuarial.study.tables import read
+from actuarial.tidying.tidy import TidyTable
 
 
 @attrs.frozen

@@ -8,13 +8,13 @@ import pandas as pd
 
 from actuarial._text import sentence
 from actuarial.errors import InputError, prefixed
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.capital import capital_of
 from actuarial.portfolio.pricing import net_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.options import Options
+from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
 from actuarial.study.adjustments import Whose, adjustment
 from actuarial.study.mortality import Mortality

@@ -6,10 +6,10 @@ from typing import Any, Literal, TypeVar
 
 import attrs
 
-from actuarial.contracts.interest import Interest
-from actuarial.data.hints import Hints, Mark, Unit
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
+from actuarial.tidying.hints import Hints, Mark, Unit
 
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
 _OF_A_FILE = ("country", "sheet", "unit", "decimal", "encoding")

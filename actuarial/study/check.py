@@ -5,12 +5,12 @@ import numpy as np
 from actuarial._text import count, spans
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError, prefixed
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import common_year
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.results.breakdown import column_meant
 from actuarial.registry.options import Options
+from actuarial.scenarios.base import Scenarios
 from actuarial.study import searches
 from actuarial.study.judging import worlds
 from actuarial.study.mortality import fit_study, loaded, read_data

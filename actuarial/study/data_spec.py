@@ -2,7 +2,7 @@
 
 import attrs
 
-from actuarial.data.hints import Hints
+from actuarial.tidying.hints import Hints
 
 
 @attrs.frozen(kw_only=True)

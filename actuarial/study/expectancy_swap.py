@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from actuarial.data.ages import within
+from actuarial._ages import within
 from actuarial.errors import prefixed
 from actuarial.hedging.change_laws import fit_changes
 from actuarial.hedging.expectancy_swap import life_expectancy_swap

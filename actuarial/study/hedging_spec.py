@@ -10,7 +10,7 @@ from actuarial import checks
 from actuarial.errors import InputError
 from actuarial.hedging.change_laws import Law
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.mortality.model import MortalityModel
+from actuarial.models.model import MortalityModel
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec
 from actuarial.study.data_spec import DataSpec
 

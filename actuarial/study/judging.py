@@ -10,10 +10,10 @@ from actuarial._text import distinct, listing, spans, suggestion
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging import history
 from actuarial.hedging.compare import tabulate
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry.options import Options
+from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
 from actuarial.study.basis_spec import TableSpec, given, merged
 from actuarial.study.data_spec import DataSpec

@@ -8,14 +8,14 @@ from typing import Any
 
 import attrs
 
+from actuarial._sexes import named_sex
 from actuarial.data.mortality_data import MortalityData
-from actuarial.data.sexes import named_sex
 from actuarial.errors import DataWarning, InputError, prefixed, warn
-from actuarial.mortality.grid.bootstrap import BootstrapFit
-from actuarial.mortality.grid.joint import simulate
-from actuarial.mortality.model import FittedModel, MortalityModel
-from actuarial.mortality.scenarios import Scenarios
+from actuarial.models.grid.bootstrap import BootstrapFit
+from actuarial.models.grid.joint import simulate
+from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.registry.options import Options
+from actuarial.scenarios.base import Scenarios
 from actuarial.storage import files
 from actuarial.study import tables
 from actuarial.study.adjustments import Adjustment, Whose, adjustment

@@ -9,10 +9,10 @@ import attrs
 
 from actuarial._limits import check_limit
 from actuarial.errors import InputError
-from actuarial.reading.text import read_text
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
 from actuarial.study.spec import FORMAT, Study
+from actuarial.tabular.text import read_text
 
 
 @attrs.frozen

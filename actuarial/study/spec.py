@@ -7,14 +7,14 @@ from typing import Literal
 import attrs
 
 from actuarial import checks
-from actuarial.data.ages import AGE, YEAR
+from actuarial._ages import AGE, YEAR
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.mortality.draws import Sampling
-from actuarial.mortality.model import MortalityModel
-from actuarial.mortality.weights import checked_weights
+from actuarial.models.model import MortalityModel
 from actuarial.portfolio.portfolio import Portfolio
+from actuarial.scenarios.draws import Sampling
+from actuarial.scenarios.weights import checked_weights
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec, merged
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import (

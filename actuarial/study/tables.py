@@ -6,16 +6,16 @@ from collections.abc import Callable
 import attrs
 import pandas as pd
 
-from actuarial.data.hints import Hints
+from actuarial._sexes import named_sex, standard_sex
 from actuarial.data.life_table import LifeTable
-from actuarial.data.sexes import named_sex, standard_sex
 from actuarial.errors import InputError, prefixed
-from actuarial.mortality.scenarios import Scenarios
-from actuarial.mortality.table import as_scenarios
 from actuarial.reading import dispatch, sources
 from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.table import as_scenarios
 from actuarial.study.basis_spec import TableSpec, merged
+from actuarial.tidying.hints import Hints
 
 
 @attrs.frozen

@@ -8,12 +8,12 @@ from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, schedule_of
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio
+from actuarial.scenarios.base import Scenarios
 from actuarial.testing import samples
 from actuarial.testing.contract import Contract
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from actuarial.contracts.interest import Interest
-from actuarial.data.ages import MAX_AGE
+from actuarial._ages import MAX_AGE
 from actuarial.data.mortality_data import MortalityData
-from actuarial.mortality.model import FittedModel, MortalityModel
-from actuarial.mortality.scenarios import Cohort, Scenarios
+from actuarial.economy.interest import Interest
+from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.portfolio.basis import Basis
+from actuarial.scenarios.base import Cohort, Scenarios
 from actuarial.testing import samples
 from actuarial.testing.contract import Contract
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from actuarial.data.tidy import TidyTable
 from actuarial.errors import InputError
 from actuarial.reading.dispatch import chosen_sheet, kind_of
 from actuarial.registry.reader import Reader, Reading
 from actuarial.testing.contract import Contract
+from actuarial.tidying.tidy import TidyTable
 
 _OTHERS = {
     "an empty file": b"",

@@ -146,7 +146,7 @@ def test_a_model_that_has_changed_is_refused(path):
 
 def test_a_seed_that_has_changed_its_meaning_is_told(path, monkeypatch):
     act.save(LeeCarter().fit(SMALL).simulate(5, seed=1), path)
-    monkeypatch.setattr("actuarial.mortality.draws._BLOCK", 128)
+    monkeypatch.setattr("actuarial.scenarios.draws._BLOCK", 128)
     with pytest.warns(act.DataWarning, match="not the ones that were saved"):
         act.load(path)
 

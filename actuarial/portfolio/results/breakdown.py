@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats
+from actuarial._sexes import same_sex
 from actuarial._text import distinct, suggestion
 from actuarial.contracts.instrument import Instrument
-from actuarial.data.sexes import same_sex
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.grouping import grouping

@@ -12,12 +12,12 @@ from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.legs import HORIZON, STATUSES, Leg
 from actuarial.contracts.within_year import within_year
 from actuarial.contracts.year_values import yearly
-from actuarial.mortality.scenarios import Scenarios
-from actuarial.mortality.weights import tails, weighted_quantiles
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import Deaths, Lifetimes, alive, mean_deaths
 from actuarial.portfolio.grouping import Group, grouping
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.weights import tails, weighted_quantiles
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints
-from actuarial.mortality.draws import sampling_variance
-from actuarial.mortality.weights import weighted_quantiles
+from actuarial.scenarios.draws import sampling_variance
+from actuarial.scenarios.weights import weighted_quantiles
 
 
 @attrs.frozen(eq=False)

@@ -9,10 +9,10 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, pairs_within
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio.deaths import Deaths, Lifetimes
 from actuarial.portfolio.grouping import Grouping
 from actuarial.portfolio.outcomes import GroupOutcomes, Outcomes
+from actuarial.scenarios.base import Scenarios
 
 
 @attrs.frozen(eq=False)

@@ -10,12 +10,12 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial.contracts.instrument import Instrument
 from actuarial.errors import InputError
-from actuarial.mortality.adjusted import Stressed
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.deaths import mean_deaths
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.shares import holding_values
+from actuarial.scenarios.adjusted import Stressed
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

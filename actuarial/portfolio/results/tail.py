@@ -10,7 +10,6 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial.contracts.instrument import Instrument
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.mortality.scenarios import Scenarios
 from actuarial.portfolio import engine
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.deaths import mean_deaths
@@ -19,6 +18,7 @@ from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.distribution import Distribution
 from actuarial.portfolio.results.sampling import ONE_BY_ONE, sample
 from actuarial.portfolio.results.skew import life_moments
+from actuarial.scenarios.base import Scenarios
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings

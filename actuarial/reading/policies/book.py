@@ -10,19 +10,15 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
+from actuarial._ages import YEAR
 from actuarial._arrays import Floats, Ints
 from actuarial.contracts.legs import HORIZON
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, level_premiums
-from actuarial.data.ages import YEAR
-from actuarial.data.hints import Hints, Mark
 from actuarial.errors import InputError
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio
-from actuarial.reading import columns as cells
-from actuarial.reading.dates import Dating
 from actuarial.reading.dispatch import Source, naming
-from actuarial.reading.header import Header
 from actuarial.reading.policies.lives import AGE_RULES, read_lives
 from actuarial.reading.policies.products import (
     Contracts,
@@ -32,9 +28,13 @@ from actuarial.reading.policies.products import (
     read_contracts,
 )
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
-from actuarial.reading.table import Table, read_table, release_memory
 from actuarial.reading.titles import warn_of_thousands
 from actuarial.registry.registry import Registry
+from actuarial.tabular import columns as cells
+from actuarial.tabular.dates import Dating
+from actuarial.tabular.header import Header
+from actuarial.tabular.table import Table, read_table, release_memory
+from actuarial.tidying.hints import Hints, Mark
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
 

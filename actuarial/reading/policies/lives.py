@@ -9,15 +9,15 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
+from actuarial._sexes import SEXES, same_sex, sex_codes, standard_sex
 from actuarial._text import suggestion
-from actuarial.data.ages import MAX_AGE
-from actuarial.data.sexes import SEXES, same_sex, sex_codes, standard_sex
 from actuarial.errors import InputError
 from actuarial.portfolio.couple import Unit, unit_of
-from actuarial.reading import columns
-from actuarial.reading.dates import Dating, dates
 from actuarial.reading.policies.table import PolicyTable
+from actuarial.tabular import columns
+from actuarial.tabular.dates import Dating, dates
 
 AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0}
 """What each adds to an exact age before rounding it down."""

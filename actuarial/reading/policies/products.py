@@ -18,10 +18,10 @@ from actuarial._text import suggestion
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, schedule_of
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.reading import columns
 from actuarial.reading.policies.table import STANDARD, PolicyTable
 from actuarial.registry.options import Options, options_of
 from actuarial.registry.registry import Registry
+from actuarial.tabular import columns
 
 Fields = Mapping[str, Mapping[str, "attrs.Attribute[Any]"]]
 """Each installed product's options, by its name."""

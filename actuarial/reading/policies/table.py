@@ -13,7 +13,7 @@ from actuarial._arrays import Floats, Mask
 from actuarial._problems import Problems
 from actuarial._text import bare, listing, suggestion, vocabulary
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.reading.columns import numbers
+from actuarial.tabular.columns import numbers
 
 NUMERIC = ("age", "second_age", "duration", "lives", "amount", "premium")
 NUMERIC_OPTIONS = ("premium_term", "premium_frequency")

@@ -10,10 +10,10 @@ from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
-from actuarial.mortality.life_tables import expectancies
-from actuarial.mortality.scenarios import Cohort, Scenarios
-from actuarial.mortality.weights import weighted_quantiles
 from actuarial.report.charts import style
+from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.life_tables import expectancies
+from actuarial.scenarios.weights import weighted_quantiles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

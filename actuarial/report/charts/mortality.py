@@ -8,10 +8,10 @@ import pandas as pd
 from actuarial import checks
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
-from actuarial.mortality.choosing.backtest import Backtest
-from actuarial.mortality.grid.bootstrap import BootstrapFit
-from actuarial.mortality.grid.fit import GridFit
-from actuarial.mortality.model import FittedModel
+from actuarial.models.choosing.backtest import Backtest
+from actuarial.models.grid.bootstrap import BootstrapFit
+from actuarial.models.grid.fit import GridFit
+from actuarial.models.model import FittedModel
 from actuarial.report.charts import style
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Interest rates and yield curves."""

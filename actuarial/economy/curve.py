@@ -1,0 +1,97 @@
+"""Yield curves."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from actuarial import checks
+from actuarial._arrays import Floats
+from actuarial._text import count
+from actuarial.economy.interest import Interest
+from actuarial.errors import InputError, prefixed
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Curve(Interest):
+    """The force of interest in each year; the last holds for ever."""
+
+    _forces: tuple[float, ...]
+    _description: str = attrs.field(eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        pass
+
+    @property
+    def force(self) -> float:
+        raise InputError("a yield curve has no single rate or force; use discount(times).")
+
+    def discount(self, times: ArrayLike) -> Floats:
+        forces, at = np.array(self._forces), np.asarray(times, dtype=np.float64)
+        year = np.searchsorted(np.arange(1, len(forces)), at, side="right")
+        return np.asarray(np.exp(-np.append(0, forces.cumsum())[year] - forces[year] * (at - year)))
+
+    def _after(self, years: int) -> Interest:
+        return Curve(
+            forces=self._forces[min(years, len(self._forces) - 1) :],
+            description=f"forward {count(years, 'year')} from a {self._description}",
+        )
+
+    def _describe(self) -> str:
+        return self._description
+
+    def __repr__(self) -> str:
+        return f"<Interest: {self._description}>"
+
+
+def through(spot_rates: Any, compounding: str, interpolation: str, extrapolation: str) -> Curve:
+    checks.one_of("annual", "continuous").clean("compounding", compounding)
+    checks.one_of("flat-forward", "linear").clean("interpolation", interpolation)
+    checks.one_of("flat-forward", "flat-spot").clean("extrapolation", extrapolation)
+    maturities, rates = _points(spot_rates)
+
+    def accumulated(times: Floats, spot: Floats) -> Floats:
+        return times * (np.log1p(spot) if compounding == "annual" else spot)
+
+    years = np.arange(math.ceil(maturities[-1]) + 2, dtype=np.float64)
+    knots, known = np.append(0, maturities), np.append(0, accumulated(maturities, rates))
+
+    def between(times: Floats) -> Floats:
+        if interpolation == "linear":
+            return accumulated(times, np.interp(times, maturities, rates))
+        return np.asarray(np.interp(times, knots, known))
+
+    since = max(knots[-2], knots[-1] - 1) if extrapolation == "flat-forward" else 0.0
+    forward = (known[-1] - between(np.array(since))) / (knots[-1] - since)
+    totals = np.where(years > knots[-1], known[-1] + forward * (years - knots[-1]), between(years))
+    forces = np.diff(totals)
+    if (wild := np.flatnonzero(np.abs(forces) >= 1)).size:
+        raise InputError(
+            f"the spot rates imply a force of interest of {forces[wild[0]]:.0%} in year "
+            f"{wild[0] + 1}; correct the rates around that maturity."
+        )
+    return Curve(
+        forces=tuple(forces.tolist()),
+        description=(
+            f"curve to {count(maturities[-1], 'year')} ({rates[0]:.3%} to {rates[-1]:.3%}), "
+            f"{interpolation} between maturities, {extrapolation} after"
+        ),
+    )
+
+
+def _points(spot_rates: Any) -> tuple[Floats, Floats]:
+    if not isinstance(spot_rates, Mapping | pd.Series) or not len(spot_rates):
+        raise InputError("give the spot rates by maturity in years, like {1: 0.03, 10: 0.035}.")
+    points: dict[float, float] = {}
+    for given, rate in spot_rates.items():
+        maturity = checks.number(above=0, at_most=1000).clean("a maturity", given)
+        if maturity in points:
+            raise InputError(f"maturity {maturity:g} is given twice; remove one.")
+        with prefixed(f"at maturity {maturity:g}"):
+            points[maturity] = checks.fraction().clean("rate", rate)
+    maturities, rates = np.array(sorted(points.items())).T
+    return maturities, rates

@@ -1,0 +1,78 @@
+"""The time value of money."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from actuarial import checks
+from actuarial._arrays import Floats
+from actuarial.errors import InputError
+
+_FRACTION = attrs.validators.optional(checks.fraction())
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Interest:
+    """A flat yearly interest, given as an effective ``rate`` or as a ``force``, log(1 + rate).
+
+    Both are fractions: 5% is 0.05. `from_curve` gives a yield curve, which goes wherever this does.
+    """
+
+    _rate: float | None = attrs.field(default=None, validator=_FRACTION)
+    _force: float | None = attrs.field(default=None, validator=_FRACTION)
+
+    def __attrs_post_init__(self) -> None:
+        if (self._rate is None) == (self._force is None):
+            raise InputError("interest needs exactly one of rate and force, such as rate=0.03.")
+
+    @staticmethod
+    def from_curve(
+        spot_rates: "Mapping[float, float] | pd.Series[float]",
+        *,
+        compounding: Literal["annual", "continuous"] = "annual",
+        interpolation: Literal["flat-forward", "linear"] = "flat-forward",
+        extrapolation: Literal["flat-forward", "flat-spot"] = "flat-forward",
+    ) -> "Interest":
+        """A curve through zero-coupon rates, given by maturity in years from time 0.
+
+        The curve is read at whole years, and the force of interest is constant within each year.
+        Before the first maturity the spot rate is the first one.
+
+        Args:
+            spot_rates: Fractions by maturity, such as ``{1: 0.03, 10: 0.035}``.
+            compounding: Whether they are yearly effective rates or forces.
+            interpolation: Between maturities, the forward rate is constant, or the spot rate
+                is a straight line.
+            extrapolation: Past the last maturity, the last forward rate or spot rate holds.
+        """
+        from actuarial.economy.curve import through
+
+        return through(spot_rates, compounding, interpolation, extrapolation)
+
+    @property
+    def rate(self) -> float:
+        return math.expm1(self.force) if self._rate is None else self._rate
+
+    @property
+    def force(self) -> float:
+        return math.log1p(self.rate) if self._force is None else self._force
+
+    def discount(self, times: ArrayLike) -> Floats:
+        """The value at time 0 of 1 paid at each of ``times``, in years."""
+        return np.exp(-self.force * np.asarray(times, dtype=np.float64))
+
+    def _after(self, years: int) -> "Interest":
+        """The interest from that time on, as today's forward rates imply."""
+        return self
+
+    def _describe(self) -> str:
+        return f"{self.rate:.3%} a year (force {self.force:.3%})"
+
+    def __repr__(self) -> str:
+        given = f"force={self._force}" if self._rate is None else f"rate={self._rate}"
+        return f"Interest({given})"

@@ -1,0 +1,1 @@
+"""Mortality models: fitting, projecting and choosing them."""

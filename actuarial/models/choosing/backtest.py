@@ -1,0 +1,258 @@
+"""Forecasts from past origins, against what then happened."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from itertools import product
+from typing import Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial import checks
+from actuarial._ages import YEAR
+from actuarial._arrays import Floats
+from actuarial._tasks import Progress, in_order
+from actuarial._text import count, listing, spans
+from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import ConvergenceError, DataWarning, InputError, warn
+from actuarial.models.choosing.comparison import Models, labelled_models
+from actuarial.models.grid.cells import single_ages
+from actuarial.models.grid.futures import Quantiles
+from actuarial.models.grid.model import GridModel
+from actuarial.models.grid.simulation import Simulation
+from actuarial.models.model import MortalityModel
+from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.weights import tails
+
+_FEWEST_YEARS = 10
+_MOST_ORIGINS = 10
+_STREAM = 101  # apart from those of a simulation with the same seed
+
+
+@attrs.frozen(repr=False, eq=False)
+class Backtest:
+    """What `backtest` returns. Its constructor is not public."""
+
+    _cells: pd.DataFrame
+    _notes: pd.DataFrame
+    level: float
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """A row for each ``model``, ``origin``, ``horizon``, ``year`` and ``age``.
+
+        ``observed``, ``forecast``, ``lower`` and ``upper`` are central rates. ``covered`` is
+        whether the observed rate lies in the interval.
+        """
+        return self._cells.copy()
+
+    @property
+    def notes(self) -> pd.DataFrame:
+        """By ``model`` and ``origin``: what each fit warned of, or why it ``failed``."""
+        return self._notes.copy()
+
+    def summary(
+        self, by: Literal["horizon", "origin", "year", "age"] | None = None
+    ) -> pd.DataFrame:
+        """A row for each model, or for each model and value of ``by``.
+
+        ``coverage`` is the share of the ``cells`` inside their interval. ``bias`` and ``rmse`` are
+        the mean and root mean square of log(forecast / observed), and ``mape`` is the mean of
+        |forecast / observed - 1|. Those three leave out the cells with ``no_deaths``.
+        """
+        cells, keys = self._cells, ["model"]
+        if by is not None:
+            keys.append(checks.one_of("horizon", "origin", "year", "age").clean("by", by))
+        ratios = cells["forecast"] / cells["observed"].where(cells["observed"] > 0)
+        errors = ratios.apply(np.log)
+        groups = cells.assign(
+            none=ratios.isna(), error=errors, square=errors**2, size=(ratios - 1).abs()
+        ).groupby(keys, observed=True)
+        columns = {
+            "cells": groups.size(),
+            "no_deaths": groups["none"].sum(),
+            "bias": groups["error"].mean(),
+            "rmse": groups["square"].mean() ** 0.5,
+            "mape": groups["size"].mean(),
+            "coverage": groups["covered"].mean(),
+        }
+        return pd.DataFrame(columns)
+
+    def _repr_html_(self) -> str:
+        return self.summary().to_html()
+
+    def __repr__(self) -> str:
+        cells = self._cells
+        return (
+            f"<Backtest: {count(cells['model'].nunique(), 'model')}, origins "
+            f"{spans(cells['origin'])}, up to {count(cells['horizon'].max(), 'year')} ahead>"
+        )
+
+
+def backtest(
+    models: Models,
+    data: MortalityData,
+    *,
+    horizon: int = 10,
+    origins: Iterable[int] | None = None,
+    window: int | None = None,
+    level: float = 0.95,
+    n: int = 1000,
+    seed: int = 1,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Backtest:
+    """Fit each model up to each origin, and set its forecasts against the years that followed.
+
+    The intervals are for observed rates, so they include the chance in the number of deaths where
+    the data have exposures. An origin at which any model fails is left out for all.
+
+    Args:
+        models: A model, a list of them, or a mapping from labels to them.
+        data: The whole history.
+        horizon: How many years ahead to forecast.
+        origins: The last fitted years. By default the ten latest that have a full horizon after
+            them, and at least ten years to fit.
+        window: Fit this many years up to each origin; by default all there are.
+        level: The probability in each central interval.
+        n: The number of paths from which the intervals come.
+        seed: For those paths.
+        progress: Called with the fits done so far and their total.
+        executor: Runs the fits, which otherwise run in turn.
+    """
+    labelled, data = labelled_models(models), single_ages(data)
+    horizon = checks.whole(at_least=1).clean("horizon", horizon)
+    if window is not None:
+        window = checks.whole(at_least=3).clean("window", window)
+    n = checks.whole(at_least=int(np.ceil(1 / tails(level)[0] - 1e-9)), at_most=10**6).clean("n", n)
+    trial = _Trial(data, horizon, window, level, n, checks.whole().clean("seed", seed))
+    tasks = list(product(labelled, trial.origins(origins)))
+    frames, notes = {}, []
+    results = in_order(trial.run, [(labelled[name], origin) for name, origin in tasks], executor)
+    for done, (task, (frame, said)) in enumerate(zip(tasks, results, strict=True), 1):
+        notes += [(*task, frame is None, note) for note in said]
+        if frame is not None:
+            frames[task] = frame
+        if progress is not None:
+            progress(done, len(tasks))
+
+    failures = [note for note in notes if note[2]]
+    lost = {origin for _, origin, *_ in failures}
+    if failures:
+        name, origin, _, why = failures[0]
+        reason = (
+            f"{listing(dict.fromkeys(x[0] for x in failures))} failed ({name} in {origin}: {why})"
+        )
+        if lost == {origin for _, origin in tasks}:
+            raise InputError(f"no origin is left to back-test on, as {reason}")
+        warn(f"The back-test leaves out {spans(lost)} for every model, as {reason}", DataWarning)
+    kept = {task: frame for task, frame in frames.items() if task[1] not in lost}
+    cells = pd.concat(kept, names=["model", "origin"]).reset_index(["model", "origin"])
+    if (unseen := ~np.isfinite(cells["observed"])).all():
+        raise InputError("no rate was observed after those origins; choose others.")
+    if unseen.any():
+        ages, years = (spans(cells[name][unseen]) for name in ("age", "year"))
+        warn(
+            f"The back-test skips cells with no rate, among ages {ages} and years {years}.",
+            DataWarning,
+        )
+    cells["model"] = pd.Categorical(cells["model"], list(labelled))
+    table = pd.DataFrame(notes, columns=["model", "origin", "failed", "note"])
+    return Backtest(cells[~unseen].reset_index(drop=True), table, level)
+
+
+@attrs.frozen
+class _Trial:
+    data: MortalityData
+    horizon: int
+    window: int | None
+    level: float
+    n: int
+    seed: int
+
+    def origins(self, given: Iterable[int] | None) -> list[int]:
+        first, last = self.data.years[[0, -1]].tolist()
+        if given is None:
+            fitted = self.window or _FEWEST_YEARS
+            if not (years := range(first + fitted - 1, last - self.horizon + 1)):
+                raise InputError(
+                    f"fitting {fitted} years and testing {self.horizon} needs more than "
+                    f"{first}-{last}; use more years or a shorter horizon."
+                )
+            return list(years[-_MOST_ORIGINS:])
+        chosen = (
+            sorted({YEAR.clean("an origin", x) for x in given})
+            if isinstance(given, Iterable)
+            else []
+        )
+        earliest = first + (self.window or 3) - 1
+        if not chosen or chosen[0] < earliest or chosen[-1] >= last:
+            raise InputError(f"origins must be a list of years within {earliest}-{last - 1}.")
+        return chosen
+
+    def run(self, task: tuple[MortalityModel, int]) -> tuple[pd.DataFrame | None, tuple[str, ...]]:
+        """The forecasts and the fit's notes, or ``None`` and the reason."""
+        (model, origin), data = task, self.data
+        start = data.years[0] if self.window is None else origin - self.window + 1
+        past = data.select(years=(start, origin))
+        later = data.select(years=(origin + 1, min(origin + self.horizon, data.years[-1])))
+        try:
+            central, simulated, notes = self._futures(model, past)
+            forecast, paths = _rates(central, later)[:, :, 0], _rates(simulated, later)
+        except (InputError, ConvergenceError) as error:
+            return None, (str(error),)
+        draws = np.random.SeedSequence(self.seed, spawn_key=(_STREAM, origin))
+        observed, slack = later.rates, np.zeros(forecast.shape)
+        if later.exposures is not None:
+            exposures = np.where(later.exposures > 0, later.exposures, 1)[:, :, None]
+            paths = (
+                np.random.default_rng(draws).poisson(np.minimum(paths, 1e3) * exposures) / exposures
+            )
+            slack = 0.5 / exposures[:, :, 0]  # observed deaths can be fractional
+        lower, upper = np.quantile(paths, tails(self.level), axis=2)
+        years, ages = np.meshgrid(later.years, later.ages)
+        columns = {
+            "horizon": years - origin,
+            "year": years,
+            "age": ages,
+            "observed": observed,
+            "forecast": forecast,
+            "lower": lower,
+            "upper": upper,
+            "covered": (lower - slack <= observed) & (observed <= upper + slack),
+        }
+        frame = pd.DataFrame({name: grid.T.ravel() for name, grid in columns.items()})
+        return frame, notes
+
+    def _futures(
+        self, model: MortalityModel, past: MortalityData
+    ) -> tuple[Scenarios, Scenarios, tuple[str, ...]]:
+        limit = int(past.ages[-1]) + 1
+        if not isinstance(model, GridModel):
+            other = model.fit(past)
+            paths = other.simulate(self.n, seed=self.seed, limiting_age=limit)
+            return other.forecast(limiting_age=limit), paths, ()
+        # What would be warned of at every origin is kept as notes instead.
+        if not (fit := model._fit(past, None)).converged:
+            raise ConvergenceError(f"{fit._failure()}.")
+        projection = fit._project(limit, None, insist=False)
+        paths = Simulation(projection, np.full(self.n, 1 / self.n), self.seed)
+        return (
+            Quantiles(projection, np.ones(1), np.zeros(1)),
+            paths,
+            fit.notes + projection.cautions,
+        )
+
+
+def _rates(scenarios: Scenarios, cells: MortalityData) -> Floats:
+    """Central rates by age, year and scenario."""
+    ages, years = cells.rates.shape
+    q = np.empty((ages, years, len(scenarios)))
+    starts = [(x, 0) for x in range(ages)] + [(0, t) for t in range(1, years)]
+    for rows, chunk in scenarios._chunks():
+        for x, t in starts:
+            steps = np.arange(min(ages - x, years - t))
+            cohort, year = Cohort(int(cells.ages[x])), int(cells.years[t])
+            q[x + steps, t + steps, rows] = chunk._death_probabilities(cohort, year, len(steps)).T
+    return np.asarray(-np.log1p(-np.minimum(q, 1 - 1e-16)))

@@ -1,0 +1,141 @@
+"""The scenario sets of a projection that involve no chance."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, Ints, keeps_read_only
+from actuarial._text import spans
+from actuarial.errors import InputError
+from actuarial.models.grid.projection import Diagonal, Projection
+from actuarial.models.model import FittedModel
+from actuarial.scenarios.base import Cohort, Scenarios
+
+
+@attrs.frozen(eq=False)
+class Recipe:
+    """The call of a fit that made a scenario set, which is all that need be saved of it."""
+
+    fit: FittedModel
+    call: str
+    arguments: Mapping[str, Any]
+
+
+@attrs.frozen(repr=False, eq=False)
+class Projected(Scenarios):
+    projection: Projection
+    weights: Floats
+    _recipe: Recipe | None = attrs.field(default=None, kw_only=True)
+
+    @property
+    def first_year(self) -> int:
+        return self.projection.first_year
+
+    @property
+    def first_age(self) -> int:
+        return int(self.projection.ages[0])
+
+    @property
+    def oldest_fitted_age(self) -> int:
+        return min(int(self.projection.ages[-1]), self.limiting_age)
+
+    @property
+    def limiting_age(self) -> int:
+        return self.projection.limiting_age
+
+    @property
+    def select_period(self) -> int:
+        return 0
+
+    @property
+    def _random(self) -> bool:
+        return False
+
+    @property
+    def _vouched(self) -> bool:
+        return True
+
+    @abstractmethod
+    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        """A new array, with a row a year and a column a scenario."""
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        cells = self.projection.diagonal(cohort.age, year, years)
+        return self.projection.death_probabilities(self._predictor(cells, rows), cells)
+
+
+class Moments:
+    """The mean and standard deviation of a plain fit's future predictors."""
+
+    def __init__(self, projection: Projection) -> None:
+        self._factors = projection.factors
+        self._kept: dict[bool, tuple[Floats, Floats]] = {}
+
+    def __call__(self, cells: Diagonal) -> tuple[Floats, Floats]:
+        factors = self._factors
+        means, covariances = self._indices(False, int(cells.steps[-1]) + 1)
+        loadings = factors.loadings[cells.rows, :, 0]
+        mean = factors.level[cells.rows, 0] + (loadings * means[cells.steps, :, 0]).sum(axis=1)
+        variance = np.einsum("ti,tij,tj->t", loadings, covariances[cells.steps], loadings)
+        if (term := factors.cohort) is not None:
+            ahead = term.ahead(cells.births)
+            means, covariances = self._indices(True, int(ahead[-1]))
+            mean += term.at(cells.rows, cells.births, means[:, 0], np.zeros(1, np.int64))[:, 0]
+            variance += term.loading[cells.rows, 0] ** 2 * np.append(0, covariances)[ahead]
+        return mean, np.sqrt(np.maximum(variance, 0))
+
+    def _indices(self, of_cohort: bool, steps: int) -> tuple[Floats, Floats]:
+        kept, term = self._kept.get(of_cohort), self._factors.cohort
+        if kept is None or len(kept[0]) < steps:
+            indices = term.future if of_cohort and term else self._factors.period
+            kept = self._kept[of_cohort] = indices.mean(steps + 64), indices.covariance(steps + 64)
+        return kept
+
+
+@keeps_read_only
+@attrs.frozen(repr=False, eq=False)
+class Quantiles(Projected):
+    """Every predictor at its mean plus z standard deviations."""
+
+    z: Floats
+
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self.projection)
+
+    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        mean, std = self._moments(cells)
+        return mean[:, None] + std[:, None] * self.z[rows]
+
+
+@attrs.frozen(repr=False, eq=False)
+class History(Quantiles):
+    """The fitted rates of ``years``, and then the central path.
+
+    ``jump`` is what the jump-off added to the level, which belongs only to the future.
+    """
+
+    years: Ints
+    jump: Floats
+
+    @property
+    def first_year(self) -> int:
+        return int(self.years[0])
+
+    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        past, parts = cells.steps < 0, []
+        if past.any():
+            years, ages = cells.steps[past] + self.projection.first_year, cells.rows[past]
+            if (skipped := np.setdiff1d(years, self.years)).size:
+                raise InputError(f"no rates were fitted for {spans(skipped)}; use another year.")
+            columns = np.searchsorted(self.years, years)
+            fitted = self.projection.factors.fitted(ages, columns, cells.births[past])
+            parts.append(fitted - self.jump[ages])
+        if not past.all():
+            later = Diagonal(*(each[~past] for each in attrs.astuple(cells, recurse=False)))
+            parts.append(super()._predictor(later, rows))
+        return np.vstack(parts)

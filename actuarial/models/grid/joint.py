@@ -1,0 +1,119 @@
+"""Several populations that share their futures."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial import checks
+from actuarial._arrays import Floats, symmetric_root
+from actuarial.errors import InputError
+from actuarial.models.grid.bootstrap import BootstrapFit
+from actuarial.models.grid.projecting import Projecting
+from actuarial.models.grid.simulation import Sharing
+from actuarial.models.model import FittedModel
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.populations import named, side_by_side
+from actuarial.series.indices import ArimaIndices, triangular
+
+_LEAST_OVERLAP = 5
+_CURE = "or set correlated to false to treat them as independent"
+
+
+def simulate(
+    fits: Mapping[str, FittedModel],
+    n: int,
+    *,
+    seed: int,
+    limiting_age: int = 120,
+    correlated: bool = True,
+    **options: Any,
+) -> Scenarios:
+    """``n`` joint random futures of several populations.
+
+    Each keeps the law that its own fit gives it. Their period innovations are correlated as they
+    were in the years that all the fits share, and their cohort innovations likewise.
+
+    Args:
+        fits: A fit for each population, by name. They must end in the same year.
+        n: The number of futures.
+        seed: The same seed gives the same futures, in whatever order the fits are given.
+        limiting_age: The highest age anyone reaches.
+        correlated: If false, the populations are independent, and the fits can be of any kind.
+        options: Passed to each fit's ``simulate``, such as ``kannisto_slope``.
+    """
+    names = sorted(named(fits, "fits", FittedModel))
+    seed = checks.whole().clean("seed", seed)
+    options["limiting_age"] = limiting_age
+    if len(names) == 1:
+        return side_by_side({names[0]: fits[names[0]].simulate(n, seed=seed, **options)})
+    if not checks.flag().clean("correlated", correlated):
+        seeds = dict(
+            zip(names, np.random.SeedSequence(seed).generate_state(len(names)), strict=True)
+        )
+        return side_by_side(
+            {k: fit.simulate(n, seed=int(seeds[k]), **options) for k, fit in fits.items()}
+        )
+
+    alone, periods, cohorts = {}, {}, {}
+    for name in names:
+        factors = fit._central._own_factors if isinstance(fit := fits[name], Projecting) else None
+        if not (
+            isinstance(fit, Projecting) and factors and isinstance(factors.period, ArimaIndices)
+        ):
+            raise InputError(
+                f"the fit for {name!r} has no yearly innovations by which to correlate the "
+                f"populations; use an age-period-cohort model, {_CURE}."
+            )
+        alone[name] = fit.simulate(n, seed=seed, **options)
+        periods[name] = alone[name].first_year, factors.period.shocks
+        if (term := factors.cohort) is not None:
+            cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
+    side_by_side(alone)  # refuses fits that end apart
+    _check_resampled_together(fits)
+    period, cohort = _mixes(periods, "year"), _mixes(cohorts, "cohort")
+    first = min((end for end, _ in cohorts.values()), default=0)
+    lags = {name: end - first for name, (end, _) in cohorts.items()}
+    sharing = {k: Sharing(period[k], cohort.get(k), lags.get(k, 0)) for k in names}
+    return side_by_side({name: attrs.evolve(alone[name], sharing=sharing[name]) for name in fits})
+
+
+def _check_resampled_together(fits: Mapping[str, FittedModel]) -> None:
+    """A path must take the same refit of a common term in every population that has it."""
+    seen: dict[bytes, tuple[str, object]] = {}
+    for name, fit in fits.items():
+        if isinstance(fit, Projecting) and (terms := fit._central._shared_terms):
+            own = (fit.method, fit.seed, len(fit)) if isinstance(fit, BootstrapFit) else None
+            other, theirs = seen.setdefault(terms, (name, own))
+            if theirs != own:
+                raise InputError(
+                    f"the fits for {other!r} and {name!r} have a common term; bootstrap both "
+                    "with the same number of refits, seed and method, or neither."
+                )
+
+
+def _mixes(histories: Mapping[str, tuple[int, Floats]], unit: str) -> dict[str, Floats]:
+    """Each population's rows of the root of the correlation of standardised innovations.
+
+    A history is the step after its last, and its innovations. Standardising each population first
+    leaves its own covariance as it is, though that may rest on more years than are shared.
+    """
+    if len(histories) < 2:
+        return {name: np.eye(len(shocks)) for name, (_, shocks) in histories.items()}
+    start = max(end - shocks.shape[1] for end, shocks in histories.values())
+    steps = np.arange(start, min(end for end, _ in histories.values()))
+    shared = [shocks[:, steps - end] for end, shocks in histories.values()]
+    sizes = [np.abs(shocks).max() for _, shocks in histories.values()]
+    seen = np.all(
+        [np.abs(x).max(axis=0) > 1e-9 * s for x, s in zip(shared, sizes, strict=True)], axis=0
+    )
+    if seen.sum() < (needed := _LEAST_OVERLAP + max(map(len, shared)) - 1):
+        raise InputError(
+            f"correlating the populations needs innovations in at least {needed} {unit}s that "
+            f"they all share, not {seen.sum()}; fit them to the same ages and years, {_CURE}."
+        )
+    rows = np.vstack([triangular(shocks[:, seen])[1][:, : seen.sum()] for shocks in shared])
+    root = symmetric_root(rows @ rows.T, 1e-12)
+    ends = np.cumsum([len(shocks) for shocks in shared])
+    return dict(zip(histories, np.split(root, ends[:-1]), strict=True))

@@ -1,0 +1,128 @@
+"""Random futures of a projection."""
+
+from functools import cached_property, partial
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, Ints, keeps_read_only
+from actuarial.models.grid.futures import Projected
+from actuarial.models.grid.projection import Diagonal
+from actuarial.scenarios.base import shifted
+from actuarial.scenarios.draws import Sampling, independent_draws, sampled_normals
+from actuarial.series.indices import Indices
+
+# Part of what a seed means, like the streams below.
+_PERIOD, _COHORT, _ERRORS, _JUMPS = 0, 1, 2, 4
+
+
+@attrs.frozen(eq=False)
+class Sharing:
+    """How one population's standard normals are made from those of a whole group.
+
+    Attributes:
+        period: A row for each of its period indices, and a column for each of the group's.
+        cohort: The same for its cohort effect, if it has one.
+        cohort_lag: How many of the group's projected cohorts were fitted in this population.
+    """
+
+    period: Floats
+    cohort: Floats | None
+    cohort_lag: int
+
+
+@keeps_read_only
+@attrs.frozen(repr=False, eq=False)
+class Simulation(Projected):
+    """Only the seed is kept; a chunk draws its paths when first asked.
+
+    The scenarios take the projection's replicates in turn.
+    """
+
+    seed: int
+    sampling: Sampling = "random"
+    sharing: Sharing | None = None
+    offset: int = 0
+    _paths: dict[int, Floats] | None = None  # only a chunk keeps them
+
+    @property
+    def _random(self) -> bool:
+        return True
+
+    @property
+    def _draws(self) -> Ints:
+        return independent_draws(self.sampling, self.offset + np.arange(len(self)))
+
+    def _chunk(self, rows: slice) -> "Simulation":
+        if self._paths is not None and rows == slice(0, len(self)):
+            return self
+        offset = self.offset + rows.start
+        return Simulation(
+            self.projection, self.weights[rows], self.seed, self.sampling, self.sharing, offset, {}
+        )
+
+    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        if self._paths is None or rows != slice(0, len(self)):
+            chunk = self._chunk(rows)
+            return chunk._predictor(cells, slice(0, len(chunk)))
+        factors, replicates = self.projection.factors, self._replicates
+        steps = int(cells.steps[-1]) + 1
+        period = self._drawn(_PERIOD, factors.period, steps)[cells.steps[0] : steps]
+        loadings = factors.loadings[cells.rows][:, :, replicates]
+        total: Floats = loadings[:, 0] * period[:, 0]
+        for i in range(1, loadings.shape[1]):
+            total += loadings[:, i] * period[:, i]
+        total += factors.level[cells.rows][:, replicates]
+        if (term := factors.cohort) is not None:
+            future = self._drawn(_COHORT, term.future, int(term.ahead(cells.births)[-1]))
+            total += term.at(cells.rows, cells.births, future[:, 0], replicates)
+        if factors.jumps is not None:
+            # Not mixed with the other populations' draws, so that all share each catastrophe.
+            if len(self._paths.get(_JUMPS, ())) < steps:
+                self._paths[_JUMPS] = factors.jumps._sizes(self._normals(_JUMPS, 2, None, 0, steps))
+            shape = loadings[:, 0] / factors.loadings[:, 0].mean(axis=0)[replicates]
+            total += shape * self._paths[_JUMPS][cells.steps[0] : steps]
+        return total
+
+    @cached_property
+    def _replicates(self) -> Ints:
+        """That of each scenario, or the only one."""
+        size = self.projection.factors.level.shape[1]
+        return (self.offset + np.arange(len(self) if size > 1 else 1)) % int(size)
+
+    def _drawn(self, stream: int, indices: Indices, steps: int) -> Floats:
+        assert self._paths is not None
+        if stream not in self._paths or len(self._paths[stream]) < steps:
+            mix, lag = None, 0
+            if (sharing := self.sharing) is not None:
+                mix, lag = (sharing.cohort, sharing.cohort_lag) if stream else (sharing.period, 0)
+            width = 1 if stream else self.projection.factors.loadings.shape[1]
+            innovations = partial(self._normals, stream, width, mix, lag)
+            errors = partial(self._normals, stream + _ERRORS, width, mix, 0)
+            self._paths[stream] = indices.paths(steps, innovations, errors, self._replicates)
+        return self._paths[stream]
+
+    def _normals(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:
+        shape = (lag + n, width if mix is None else mix.shape[1])
+        # Nearly all the risk is in the period indices, so only they get Sobol points.
+        sampling = "random" if self.sampling == "sobol" and stream != _PERIOD else self.sampling
+        rows = shifted(slice(0, len(self)), self.offset)
+        normals = sampled_normals(sampling, self.seed, stream, shape, rows)
+        return normals if mix is None else mix @ normals[lag:]
+
+
+@keeps_read_only
+@attrs.frozen(repr=False, eq=False)
+class SimulatedQuantiles(Projected):
+    """Every predictor at a quantile of its simulated values."""
+
+    levels: Floats
+    paths: Simulation
+
+    @cached_property
+    def _sample(self) -> Simulation:
+        return self.paths._chunk(slice(0, len(self.paths)))
+
+    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        simulated = self._sample._predictor(cells, slice(0, len(self.paths)))
+        return np.quantile(simulated, self.levels[rows], axis=1).T

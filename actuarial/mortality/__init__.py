@@ -1,1 +1,0 @@
-"""Mortality models, and the futures they project."""

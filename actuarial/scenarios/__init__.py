@@ -1,0 +1,1 @@
+"""Weighted sets of mortality futures, and the views that change their rates."""

@@ -1,0 +1,56 @@
+"""A life table goes wherever scenarios do."""
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, read_only
+from actuarial.data.life_table import LifeTable, rates_onwards, select_period, youngest_age
+from actuarial.errors import InputError
+from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.weights import checked_weights
+
+
+@attrs.frozen(repr=False, eq=False)
+class Table(Scenarios):
+    """A life table as one scenario."""
+
+    table: LifeTable
+
+    @property
+    def weights(self) -> Floats:
+        return read_only(np.ones(1))
+
+    @property
+    def first_year(self) -> None:
+        return None
+
+    @property
+    def first_age(self) -> int:
+        return youngest_age(self.table)
+
+    @property
+    def limiting_age(self) -> int:
+        return self.table.limiting_age
+
+    @property
+    def select_period(self) -> int:
+        return select_period(self.table)
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        return rates_onwards(self.table, cohort.age, cohort.duration, years)[None]
+
+    def _covers(self, cohort: Cohort) -> None:
+        if self.select_period:
+            rates_onwards(self.table, cohort.age, cohort.duration, 1)
+
+
+def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
+    if isinstance(mortality, LifeTable):
+        return Table(mortality)
+    if not isinstance(mortality, Scenarios):
+        raise InputError(
+            f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "
+            "call forecast() or simulate() on a fit, or table() on a law."
+        )
+    checked_weights(mortality.weights, len(mortality), "scenario")
+    return mortality

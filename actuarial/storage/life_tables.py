@@ -1,0 +1,33 @@
+"""Life tables, and other rates by age, as JSON. The names here are part of the saved format."""
+
+from typing import Any
+
+import pandas as pd
+
+from actuarial.data.by_age import ByAge
+from actuarial.data.life_table import LifeTable
+from actuarial.storage import values
+
+
+def encode_table(table: LifeTable) -> dict[str, Any]:
+    saved = {
+        "type": "life table",
+        "first_age": table.first_age,
+        "q": table.death_probabilities.tolist(),
+    }
+    if table.select is not None:
+        saved["select"] = encode_grid(ByAge.of(table.select, "select", "duration"))
+    return saved
+
+
+def decode_table(saved: dict[str, Any]) -> LifeTable:
+    select = decode_grid(saved["select"]) if "select" in saved else None
+    return LifeTable(saved["q"], first_age=saved["first_age"], select=select)
+
+
+def encode_grid(grid: ByAge) -> dict[str, Any]:
+    return {"age": grid.first_age, "column": grid.first_column, "cells": values.encode(grid.values)}
+
+
+def decode_grid(saved: dict[str, Any]) -> pd.DataFrame:
+    return ByAge(values.decode(saved["cells"]), saved["age"], saved["column"]).to_frame("column")

@@ -1,0 +1,120 @@
+"""The one reader of users' own tables: delimited text, workbooks and Parquet."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+import pandas as pd
+
+from actuarial._limits import check_limit
+from actuarial._text import listing
+from actuarial.errors import InputError
+from actuarial.tabular.archives import ZIP, is_archive, unpacked
+from actuarial.tabular.header import Header
+from actuarial.tabular.text import read_bytes
+from actuarial.tidying.hints import Hints
+
+if TYPE_CHECKING:
+    from actuarial.tabular.cells import Cells
+
+WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
+
+
+@attrs.frozen(eq=False)
+class Table:
+    """Cells indexed by line or row. They are text, except from a Parquet file.
+
+    ``titles`` are the lines above the header, and ``facts`` say how the file was read.
+    """
+
+    frame: pd.DataFrame
+    titles: tuple[str, ...]
+    facts: Mapping[str, str]
+
+
+def read_table(path: Path, header: Header, numeric: Collection[str], hints: Hints) -> Table:
+    """`read_tables` where there must be only one."""
+    tables = read_tables(path, header, numeric, hints)
+    if len(tables) > 1:
+        raise InputError(
+            f"the sheets {listing(map(repr, tables))} all hold such a table; set sheet."
+        )
+    return tables.popitem()[1]
+
+
+def read_tables(
+    path: Path, header: Header, numeric: Collection[str], hints: Hints
+) -> dict[str, Table]:
+    """By sheet. A file of another kind has one table, with an empty name.
+
+    Args:
+        path: The file, whose content tells its format.
+        header: How to know the header row, above which titles can stand.
+        numeric: The standard names of the columns whose numbers to put in Python's notation.
+        hints: Its ``sheet``, ``decimal`` and ``encoding`` count here.
+    """
+    from actuarial.tabular import delimited, workbook
+
+    if is_archive(path):
+        with unpacked(path) as inner:
+            if inner.is_dir() or is_archive(inner):
+                raise InputError("the zip file must hold just one table; unpack it, and name that.")
+            return read_tables(inner, header, numeric, hints)
+    start = read_bytes(path, 4)
+    if start in WORKBOOKS:
+        sheets = workbook.read(path, header, hints.sheet)
+    elif hints.sheet is not None:
+        raise InputError("this is not a workbook, so it has no sheets; leave sheet out.")
+    elif start == b"PAR1":
+        return {"": Table(_parquet(path), (), {"format": "Parquet"})}
+    else:
+        sheets = {"": delimited.read(path, header, hints.encoding)}
+    return {name: _table(sheets.pop(name), header, numeric, hints.decimal) for name in list(sheets)}
+
+
+def _table(cells: "Cells", header: Header, numeric: Collection[str], decimal: str | None) -> Table:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    from actuarial.tabular import numbers, workbook
+
+    cells = cells.trimmed()
+    release_memory()
+    cells = numbers.plain(cells, [x in numeric for x in header.meanings(cells.names)], decimal)
+    columns = cells.columns
+    if "sheet" in cells.facts:
+        columns = [pc.utf8_rtrim(each, workbook.STORED) for each in columns]
+    table = pa.table(columns, names=[str(i) for i in range(len(cells.columns))])
+    frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
+    release_memory()
+    return Table(
+        frame.set_axis(cells.names, axis=1).set_axis(cells.index), cells.titles, cells.facts
+    )
+
+
+def release_memory() -> None:
+    """Arrow keeps what it has freed, which for a large table is hundreds of megabytes."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+
+
+def _parquet(path: Path) -> pd.DataFrame:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    try:
+        with path.open("rb") as file:
+            about = pyarrow.parquet.read_metadata(file)
+            check_limit("ROWS", about.num_rows, "it has {} rows")
+            check_limit("COLUMNS", about.num_columns, "it has {} columns")
+            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+            check_limit("UNPACKED_MB", size / 1e6, "it unpacks to {} MB")
+            frame = pd.read_parquet(file)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"the Parquet file is damaged ({error}); export it again.") from None
+    named = any(name is not None and name not in frame for name in frame.index.names)
+    return frame.reset_index(drop=not named).set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))

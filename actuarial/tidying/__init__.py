@@ -1,0 +1,1 @@
+"""From a table of mortality in any layout to checked grids of single ages and years."""

@@ -1,0 +1,155 @@
+"""What the headers of a mortality table say."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+
+from actuarial._sexes import SEXES, standard_sex
+from actuarial._text import bare, suggestion, vocabulary, words
+from actuarial.errors import InputError
+from actuarial.tidying.age_groups import age_group
+
+_SPELLINGS = {
+    "year": "years, calendar year, period, time period, rok, lata, Jahr, Kalenderjahr",
+    "birth_year": "year of birth, cohort, rok urodzenia, rok narození, ročník, Geburtsjahr",
+    "age": "ages, x, age x, age years, age in years, age group, attained age, exact age, wiek, "
+    "wiek x, věk, věk x, Alter, Alter x, Altersgruppe, vollendetes Alter",
+    "sex": "gender, płeć, pohlaví, Geschlecht",
+    "deaths": "death, number of deaths, death count, zgony, liczba zgonów, zemřelí, úmrtí, "
+    "počet zemřelých, počet úmrtí, Sterbefälle, Todesfälle, Gestorbene",
+    "exposure": "exposures, exposure to risk, exposed to risk, central exposure, person years, "
+    "ekspozycja, osobolata, expozice, střední stav, Exposition, Personenjahre",
+    "m": "mx, nmx, mxt, central rate, central death rate, central death rates, "
+    "współczynnik zgonów, míra úmrtnosti, Sterbeziffer",
+    "q": "qx, nqx, qxt, probability of death, probability of dying, death probability, "
+    "prawdopodobieństwo zgonu, pravděpodobnost úmrtí, Sterbewahrscheinlichkeit",
+    "survivors": "lx, number surviving, liczba dożywających, počet dožívajících, Überlebende",
+    "improvement": "improvement rate, improvement rates",
+    # These could be q or m.
+    "value": "values, obs value, rate, rates, mortality, death rate, death rates, mortality rate, "
+    "mortality rates, wartość, umieralność, hodnota, úmrtnost, Wert, Sterblichkeit, Sterberate",
+    "duration": "years since selection",
+    "population": "populacja, populace",
+}
+_NAMES = vocabulary(_SPELLINGS)
+# In lower case these are a life table's own deaths and life expectancy.
+_COUNTS = {"Dx": "deaths", "Dxt": "deaths", "Ex": "exposure", "Ext": "exposure"}
+_UNITS = {
+    "per-100000": r"(per|na|je) 100 ?000\b",
+    "per-10000": r"(per|na|je) 10 ?000\b",
+    "per-mille": r"\u2030|(per|na|je) (thousand|tysiac|tisic|tausend)|"
+    r"(per|na|je|x) 1 ?000\b(?! 0)|^1 ?000 ?(?=[qm])|per ?mille|pro ?mil\w*",
+    "per-cent": r"%( p a\b)?|per ?cent\b|procent\w*|prozent",
+}
+KEYS = ("year", "birth_year", "age", "sex", "duration", "population")
+RATES = ("m", "q", "improvement", "value")
+MEASURES = ("deaths", "exposure", "survivors", *RATES)
+
+
+@attrs.frozen
+class Heading:
+    """``name`` is the standard one, if it is known. The rest say which part the column holds."""
+
+    name: str | None = None
+    unit: str | None = None
+    sex: str | None = None
+    year: int | None = None
+    age: str | None = None
+
+
+def unit_in(text: object) -> tuple[str | None, str]:
+    """The unit that a header or title states, and its other words."""
+    spaced = " ".join(words(text))
+    for unit, pattern in _UNITS.items():
+        rest, found = re.subn(rf"(\b(in|w|v) )?({pattern})", " ", spaced)
+        if found:
+            return unit, rest
+    return None, spaced
+
+
+def heading(header: object) -> Heading:
+    header = re.sub(r"(?<=[A-Za-z)])\.\d+$", "", str(header))  # as pandas numbers a repeat
+    if bare(header) in _NAMES:
+        return Heading(_NAMES[bare(header)])
+    if year := re.fullmatch(
+        r"[xy]?([12]\d{3})(?:\.0|\s*(?:[*pe]+|\(.*\)|\[.*\]))?", str(header).strip(), re.I
+    ):
+        return Heading("value", year=int(year[1]))
+    if age_group(age := re.sub(r"(?i)^\s*(age|x)[ _]?", "", str(header))) is not None:
+        return Heading("value", age=age)
+    unit, rest = unit_in(re.sub(r"^([qml]x)([MFW])$", r"\1 \2", str(header).strip()))
+    parts = rest.split()
+    if len(parts) == 2 and (name := _NAMES.get(parts[0])) and name == _NAMES.get(parts[1]):
+        return Heading(name, unit)  # in two languages
+    if (name := _NAMES.get("".join(parts))) in RATES:
+        return Heading(name, unit)
+    for i in (len(parts) - 1, 0) if parts else ():
+        others = "".join(parts[:i] + parts[i + 1 :])
+        if (name := _NAMES.get(others or "value")) in MEASURES:
+            if (sex := standard_sex(parts[i])) in SEXES:
+                return Heading(name, unit, sex)
+            if re.fullmatch(r"[12]\d{3}", parts[i]):
+                return Heading(name, unit, year=int(parts[i]))
+    return Heading()
+
+
+def headings(headers: Sequence[object], mapped: Mapping[str, str] | None = None) -> list[Heading]:
+    """Some headers can be understood only beside the others."""
+    own = {bare(theirs): _standard(ours) for theirs, ours in (mapped or {}).items()}
+    found = [heading(x) for x in headers]
+    if Heading("value", sex="female") in found:
+        found = [Heading("value", sex="male") if bare(x) == "m" else heading(x) for x in headers]
+    # Actuaries write x for a man and y for a woman.
+    if any(bare(x) in ("qy", "ly", "my") for x in headers):
+        for i, word in enumerate(map(bare, headers)):
+            if re.fullmatch("[qlm][xy]", word):
+                found[i] = Heading(
+                    _NAMES[word[0] + "x"], sex="male" if word[1] == "x" else "female"
+                )
+    if set(_COUNTS.values()) <= {_COUNTS.get(str(x)) for x in headers}:
+        found = [
+            Heading(_COUNTS[x]) if x in _COUNTS else y
+            for x, y in zip(map(str, headers), found, strict=True)
+        ]
+    found = [
+        own.get(bare(x), Heading() if y in own.values() else y)
+        for x, y in zip(headers, found, strict=True)
+    ]
+    return _with_corner(headers, found)
+
+
+def _with_corner(headers: Sequence[object], found: list[Heading]) -> list[Heading]:
+    """In a grid, the header over the rows' labels can be empty, or be like "age/year"."""
+    first = next((i for i, x in enumerate(found) if x.year or x.age), 0)
+    wanted = "age" if found and found[first].year else "year"
+    names = {x.name for x in found}
+    if (
+        first
+        and wanted not in names
+        and found[first - 1].name is None
+        and "birth_year" not in names
+    ):
+        corner = _corner(headers[first - 1])
+        if corner or bare(headers[first - 1]) in ("", "unnamed0"):
+            name = "birth_year" if wanted == "year" and "birth_year" in corner else wanted
+            found[first - 1] = Heading(name)
+    return found
+
+
+def _corner(header: object) -> set[str]:
+    parts = {_NAMES.get(bare(x)) for x in re.split(r"[/\\|]", str(header))}
+    return {x for x in parts if x} if len(parts) == 2 and "age" in parts else set()
+
+
+def by_birth(headers: Iterable[object]) -> bool:
+    """Whether a grid's corner says that the years across are those of birth."""
+    return any("birth_year" in _corner(header) for header in headers)
+
+
+def _standard(name: str) -> Heading:
+    if (found := heading(name)).name is not None:
+        return found
+    raise InputError(
+        f"columns maps to {name!r}, which is not known; {suggestion(name, _SPELLINGS)}"
+    )
