@@ -2,32 +2,58 @@
 
 from collections.abc import Iterable
 
-from actuarial._text import bare, vocabulary
-from actuarial.errors import DataWarning, warn
+from actuarial._text import bare, listing, vocabulary
+from actuarial.errors import DataWarning, InputError, warn
 
 SEXES = {
     "female": "females, f, w, woman, women, k, kobieta, kobiety, kobiet, ž, žena, ženy, "
-    "weiblich, Frau, Frauen",
+    "weiblich, Frau, Frauen, femme, femmes, mujer, mujeres, mulher, mulheres",
     "male": "males, m, man, men, mężczyzna, mężczyźni, mężczyzn, muž, muži, männlich, Mann, "
-    "Männer, maennlich, Maenner",
+    "Männer, maennlich, Maenner, h, homme, hommes, hombre, hombres, varón, varones, homem, homens",
     "total": "t, both, all, both sexes, persons, ogółem, razem, celkem, insgesamt, gesamt",
 }
 _SPELLINGS = vocabulary(SEXES)
 _CODES = {"1": "male", "2": "female"}
+# Beside one of these, M can be mujer or mulher.
+_IBERIAN = {
+    *("h", "hombre", "hombres", "varon", "varones", "homem", "homens"),
+    *("mujer", "mujeres", "mulher", "mulheres"),
+}
 
 
 def standard_sex(label: object) -> str:
-    """A key of `SEXES`, or else the label in lower case."""
+    """A key of `SEXES`, or else the label in lower case. A set needs `judged_sexes`."""
     return _SPELLINGS.get(bare(label), str(label).strip().lower())
 
 
-def sex_codes(labels: Iterable[object]) -> dict[object, str]:
-    """What a column's labels stand for, if they are the codes of ISO 5218."""
-    codes = {label: text for label in labels if (text := str(label).strip().removesuffix(".0"))}
-    if not codes or not set(codes.values()) <= set(_CODES):
-        return {}
-    warn("Sex 1 was read as male and 2 as female; write M and F to be sure.", DataWarning)
-    return {label: _CODES[code] for label, code in codes.items()}
+def judged_sexes(labels: Iterable[object]) -> dict[object, str]:
+    """The key of `SEXES` that each label stands for, in the light of the others.
+
+    M is male beside F, W or K, but female beside H. The codes 1 and 2 of ISO 5218 are read with a
+    warning. Blank and unknown labels are left out, for the caller to report with their rows.
+
+    Raises:
+        InputError: If the meaning of a letter is in doubt, as with M beside V, or H, M and F.
+    """
+    texts = {x: text for x in labels if (text := bare(str(x).strip().removesuffix(".0")))}
+    texts = {x: text for x, text in texts.items() if text not in ("nan", "na", "none")}
+    written = set(texts.values())
+    if written and written <= set(_CODES):
+        warn("Sex 1 was read as male and 2 as female; write M and F to be sure.", DataWarning)
+        return {label: _CODES[text] for label, text in texts.items()}
+    meanings = {text: _SPELLINGS[text] for text in written if text in _SPELLINGS}
+    conflict = False
+    if "m" in written and written & _IBERIAN:
+        conflict, meanings["m"] = "female" in meanings.values(), "female"
+    # A letter is settled by its partner. F beside N is a man in Hungary.
+    unpartnered = not {"female", "male"} <= set(meanings.values())
+    if conflict or (unpartnered and written & {"m", "f"} and written - set(meanings)):
+        raise InputError(
+            f"the sexes {listing(sorted(repr(str(x)) for x in texts), 6)} are not understood "
+            "together, as a letter means different things in different languages; "
+            "write male and female."
+        )
+    return {label: meanings[text] for label, text in texts.items() if text in meanings}
 
 
 def named_sex(name: str | None) -> str | None:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from actuarial._arrays import Mask
 from actuarial._limits import check_limit
-from actuarial._sexes import sex_codes, standard_sex
+from actuarial._sexes import judged_sexes, standard_sex
 from actuarial._text import listing
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import OPEN, divided
@@ -21,8 +21,8 @@ _SERIES = tuple(key for key in KEYS if key != "age")
 def standardised(table: pd.DataFrame | Long, hints: Hints) -> pd.DataFrame:
     """Doing it again changes nothing."""
     frame = settled(table if isinstance(table, Long) else lengthened(table, hints.columns), hints)
-    if "sex" in frame and (codes := sex_codes(frame["sex"].unique())):
-        frame = frame.assign(sex=frame["sex"].map(codes))
+    if "sex" in frame and (codes := judged_sexes(frame["sex"].unique())):
+        frame = frame.assign(sex=frame["sex"].map(lambda label: codes.get(label, label)))
     if "survivors" in frame:
         given = {"q", "m"} & set(frame) or {"deaths", "exposure"} <= set(frame)
         frame = frame.drop(columns="survivors") if given else _from_survivors(Rows(frame), hints)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
-from actuarial._sexes import SEXES, same_sex, sex_codes, standard_sex
+from actuarial._sexes import SEXES, judged_sexes, same_sex, standard_sex
 from actuarial._text import suggestion
 from actuarial.errors import InputError
 from actuarial.portfolio.couple import Unit, unit_of
@@ -164,7 +164,7 @@ def _populations(
         return np.full(len(table), np.nan), column
     codes, texts = columns.distinct(table.cells(column))
     if column.endswith("sex") and not set(texts) & set(allowed or ()):
-        coded = sex_codes(texts)
+        coded = judged_sexes(texts)
         texts = [coded.get(text, text) for text in texts]
     positions = np.full(len(texts), np.nan)
     for i, text in enumerate(texts):
