@@ -1,5 +1,7 @@
 """One set of death probabilities by age."""
 
+import copy
+
 import attrs
 import numpy as np
 import pandas as pd
@@ -10,9 +12,10 @@ from actuarial._ages import AGE, MAX_AGE
 from actuarial._arrays import Floats, floats, keeps_read_only, read_only
 from actuarial._text import count
 from actuarial.data.by_age import ByAge
+from actuarial.data.invented_end import LAST_SINGLE_AGE, NEARLY_ALL_DEAD
 from actuarial.errors import DataWarning, InputError, warn
 
-_NEARLY_ALL_DEAD, _LAST_SINGLE_AGE, _END = 100, 110, 120
+_END = 120
 
 
 @keeps_read_only
@@ -25,11 +28,19 @@ class LifeTable:
 
     A select table also has ``select``, with a row for each age at selection and a column for each
     duration from 0. The other rates are then ultimate, and serve where no duration is given.
+
+    Attributes:
+        death_probabilities: q at each age from ``first_age`` to ``limiting_age``.
+        first_age: The youngest age with an ultimate rate.
+        invented_from: The first age whose rate was not given: that of the added q of 1, or of an
+            open group such as ``85+``. It is None if the table came with its own end.
     """
 
     death_probabilities: Floats
     first_age: int
     _select: ByAge | None
+    invented_from: int | None
+    _published: "LifeTable | None"
 
     def __init__(
         self,
@@ -44,7 +55,9 @@ class LifeTable:
         if first_age is None and isinstance(death_probabilities, pd.Series):
             first_age = _first_of(death_probabilities.index)
         first = AGE.clean("first_age", 0 if first_age is None else first_age)
-        self.__attrs_init__(_closed(q, first), first, None if select is None else _checked(select))
+        closed, early = _closed(q, first), None if select is None else _checked(select)
+        invented_from = first + len(q) if len(closed) > len(q) else None
+        self.__attrs_init__(closed, first, early, invented_from, None)
 
     @property
     def select(self) -> pd.DataFrame | None:
@@ -74,8 +87,37 @@ class LifeTable:
     def adjusted(self, *, factor: float = 1.0, age_shift: int = 0) -> "LifeTable":
         """The table on which a life aged x meets ``factor`` times this one's q(x + ``age_shift``).
 
-        A q of 1 stays 1, and the table ends sooner if the factor takes another q to 1.
+        A q of 1 stays 1, and the table ends sooner if the factor takes another q to 1. The whole
+        population changes, so index hedges follow. For a book's own level, see `rated`.
         """
+        published = self._published and self._published._scaled(factor, age_shift)
+        return with_published(self._scaled(factor, age_shift), published)
+
+    def rated(
+        self, *, factor: float = 1.0, age_shift: int = 0, population: str | None = None
+    ) -> "LifeTable":
+        """The mortality of a book's own lives, which leaves the published rates as they are.
+
+        Args:
+            factor: The lives' q as a multiple of this table's, such as 0.8 for 80%.
+            age_shift: The years by which the lives are treated as older.
+            population: Must be left out, as a table holds one population.
+
+        Returns:
+            A table of the lives' rates. Instruments are priced and settled on its `published`.
+        """
+        if population is not None:
+            raise InputError(
+                f"a life table holds one population, so it has none named {population!r}; leave "
+                "population out, or name several tables with Scenarios.by_population."
+            )
+        return with_published(self._scaled(factor, age_shift), self.published())
+
+    def published(self) -> "LifeTable":
+        """The population's table, without any rating. A table that is not rated returns itself."""
+        return self._published or self
+
+    def _scaled(self, factor: float, age_shift: int) -> "LifeTable":
         factor, shift = checked_adjustment(factor, age_shift, self.limiting_age)
         q = scaled(self.death_probabilities, factor)
         q, first = q[: np.argmax(q == 1) + 1], self.first_age - shift
@@ -83,9 +125,11 @@ class LifeTable:
         if select is not None:
             select[:] = scaled(select.to_numpy(), factor)
             select = select.set_axis(select.index - shift).loc[0:]
-        return LifeTable(
+        table = LifeTable(
             q[min(max(-first, 0), len(q) - 1) :], first_age=max(first, 0), select=select
         )
+        invented_from = None if self.invented_from is None else self.invented_from - shift
+        return with_invented_end(table, invented_from)
 
     def to_frame(self) -> pd.DataFrame:
         """By age: ``q``, ``survivors`` out of 1, and ``life_expectancy``."""
@@ -102,7 +146,26 @@ class LifeTable:
 
     def __repr__(self) -> str:
         select = f", select for {count(select_period(self), 'year')}" if self._select else ""
-        return f"<LifeTable: ages {self.first_age}-{self.limiting_age}{select}>"
+        rated = ", rated" if self._published else ""
+        return f"<LifeTable: ages {self.first_age}-{self.limiting_age}{select}{rated}>"
+
+
+def with_invented_end(table: LifeTable, age: int | None) -> LifeTable:
+    """A copy whose rates are known to be invented from ``age`` on, if anyone reaches it."""
+    age = None if age is None or age > table.limiting_age else max(int(age), table.first_age)
+    return _changed(table, "invented_from", age)
+
+
+def with_published(table: LifeTable, published: LifeTable | None) -> LifeTable:
+    """A copy that is a rating of ``published``."""
+    return _changed(table, "_published", published)
+
+
+def _changed(table: LifeTable, field: str, value: object) -> LifeTable:
+    # The constructor takes only what a user gives, so attrs.evolve cannot serve.
+    changed = copy.copy(table)
+    object.__setattr__(changed, field, value)
+    return changed
 
 
 def youngest_age(table: LifeTable) -> int:
@@ -195,11 +258,16 @@ def _closed(q: Floats, first_age: int) -> Floats:
     return read_only(q[: last + 1])
 
 
+def open_group_invented_from(age: int) -> int | None:
+    """An open group's rate is that of no single age, unless it is the usual close of a table."""
+    return int(age) if age < LAST_SINGLE_AGE else None
+
+
 def through_open_group(q: Floats, first_age: int) -> Floats:
     """A row an age. The last row stands for all ages above too, so its rate holds to the end."""
-    if (last := first_age + len(q) - 1) >= _LAST_SINGLE_AGE:
+    if (last := first_age + len(q) - 1) >= LAST_SINGLE_AGE:
         return np.concatenate([q[:-1], np.ones_like(q[-1:])])
-    if (q[-1] == 1).all() and last < _NEARLY_ALL_DEAD:
+    if (q[-1] == 1).all() and last < NEARLY_ALL_DEAD:
         warn(
             f"The table ends with the open group {last}+, so nobody lives past {last + 1}; "
             "give that group's central rate m to carry it on.",

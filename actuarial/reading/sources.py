@@ -9,7 +9,12 @@ import pandas as pd
 from actuarial._ages import Span
 from actuarial._arrays import Floats
 from actuarial._text import spans
-from actuarial.data.life_table import LifeTable, through_open_group
+from actuarial.data.life_table import (
+    LifeTable,
+    open_group_invented_from,
+    through_open_group,
+    with_invented_end,
+)
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.reading.dispatch import Source, naming, read
@@ -106,7 +111,10 @@ def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTa
             f"no rate is given at age {spans(grids.ages[np.isnan(q[: len(grids.ages), 0])])}; "
             "fill it in, or choose another year."
         )
-    return LifeTable(q[:, 0], first_age=grids.ages[0], select=select)
+    whole = LifeTable(q[:, 0], first_age=grids.ages[0], select=select)
+    if grids.open_ended:
+        return with_invented_end(whole, open_group_invented_from(grids.ages[-1]))
+    return whole
 
 
 def grid_of(reading: Reading, sex: str | None) -> pd.DataFrame:

@@ -32,7 +32,7 @@ class Law(ABC):
             raise InputError(f"limiting_age must be from 1 to 200, not {limiting_age!r}.")
         with np.errstate(over="ignore"):
             hazard = self._hazard(np.arange(limiting_age, dtype=np.float64))
-        return LifeTable(-np.expm1(-hazard))
+        return LifeTable(np.append(-np.expm1(-hazard), 1))
 
     @classmethod
     def fit(cls, source: LifeTable | MortalityData, *, ages: Sequence[int] | None = None) -> Self:
