@@ -32,7 +32,7 @@ from .models.apc.predictor import Predictor
 from .models.choosing.backtest import Backtest, backtest
 from .models.choosing.comparison import compare_models
 from .models.experience import Experience, actual_to_expected
-from .models.grid.bootstrap import BootstrapFit
+from .models.grid.fit import BootstrapFit
 from .models.grid.joint import simulate
 from .models.model import FittedModel, MortalityModel
 from .models.smooth.index import lifemetrics_index

@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -49,8 +50,24 @@ def prefixed(place: str) -> Iterator[None]:
         raise kind(f"{place}: {error}") from error.__cause__
 
 
+_NOTES: ContextVar[list[ActuarialWarning] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[list[ActuarialWarning]]:
+    """Collect what `warn` would say in this thread, for work that the user did not ask for."""
+    token = _NOTES.set(notes := list[ActuarialWarning]())
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
+
+
 def warn(message: str, category: type[ActuarialWarning]) -> None:
     """Warn at the first caller outside this package, however deep the call."""
+    if (notes := _NOTES.get()) is not None:
+        notes.append(category(message))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("actuarial."):

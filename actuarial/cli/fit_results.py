@@ -10,8 +10,7 @@ import pandas as pd
 from actuarial._text import count, distinct, spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.models.choosing.backtest import Backtest
-from actuarial.models.grid.bootstrap import BootstrapFit
-from actuarial.models.grid.fit import GridFit
+from actuarial.models.grid.fit import BootstrapFit, GridFit
 from actuarial.models.model import FittedModel
 from actuarial.report.blocks import (
     Block,

@@ -62,7 +62,7 @@ def actual_to_expected(
 
     low, high = tails(level)
     if isinstance(mortality, FittedModel):
-        mortality = mortality._with_history(120)
+        mortality = mortality.fitted_and_forecast()
     scenarios = as_scenarios(mortality)
     cells = _cells(experience, scenarios, population)
     problems, q = Problems(cells.index), np.zeros(len(cells))

@@ -55,15 +55,24 @@ class FittedModel(ABC):
     ) -> Scenarios:
         """A scenario for each level, with every future rate at that quantile."""
 
+    def fitted_and_forecast(self, *, limiting_age: int = 120, **options: Any) -> Scenarios:
+        """One scenario: the fitted rates of past years, and then the central path.
+
+        By default it is `forecast`, which is given ``options``, and so has no past years.
+        """
+        return self.forecast(limiting_age=limiting_age, **options)
+
     def period_table(self, year: int, *, limiting_age: int = 120, **options: Any) -> LifeTable:
         """The rates of one year, fitted or on the central path. ``options`` go to `forecast`."""
-        return self._with_history(limiting_age, **options).period_table(year)
+        return self.fitted_and_forecast(limiting_age=limiting_age, **options).period_table(year)
 
     def cohort_table(
         self, age: int, year: int, *, limiting_age: int = 120, **options: Any
     ) -> LifeTable:
         """The rates met by a life aged ``age`` on 1 January of ``year``: fitted, then central."""
-        return self._with_history(limiting_age, **options).cohort_table(age, year)
+        return self.fitted_and_forecast(limiting_age=limiting_age, **options).cohort_table(
+            age, year
+        )
 
     def summary(self) -> dict[str, str | float | bool]:
         """Facts about the fit, which a study prints and records."""
@@ -81,7 +90,3 @@ class FittedModel(ABC):
 
     def _repr_html_(self) -> str | None:
         return figures_html(facts) if (facts := self.summary()) else None
-
-    def _with_history(self, limiting_age: int, **options: Any) -> Scenarios:
-        """The central path, from the first fitted year if the fit knows its past."""
-        return self.forecast(limiting_age=limiting_age, **options)

@@ -52,19 +52,6 @@ class Arima:
         if self.order != "aicc" and self.differences not in (None, self.order[1]):
             raise InputError("differences goes with order='aicc'; otherwise give d in the order.")
 
-    def _form(self) -> "Arma":
-        """The given order with zero coefficients, or the simplest that AICc may choose."""
-        d = 1 if self.differences is None else self.differences
-        p, d, q = (0, d, 0) if self.order == "aicc" else self.order
-        return Arma((0.0,) * p, d, (0.0,) * q, d < 2 if self.constant is None else self.constant)
-
-    def _window(self, weights: Floats) -> Floats:
-        """The weights within the lookback, which ends at the last value with any, at most 1."""
-        windowed = weights.copy()
-        if self.lookback is not None:
-            windowed[: max(np.flatnonzero(weights)[-1] + 1 - self.lookback, 0)] = 0
-        return np.asarray(windowed / windowed.max())
-
 
 @attrs.frozen
 class Arma:
@@ -104,6 +91,21 @@ class Arma:
     def __str__(self) -> str:
         constant = " with drift" if self.differences == 1 else " with a constant"
         return f"ARIMA({','.join(map(str, self.order))}){constant * self.constant}"
+
+
+def starting_form(spec: Arima) -> Arma:
+    """The given order with zero coefficients, or the simplest that AICc may choose."""
+    d = 1 if spec.differences is None else spec.differences
+    p, d, q = (0, d, 0) if spec.order == "aicc" else spec.order
+    return Arma((0.0,) * p, d, (0.0,) * q, d < 2 if spec.constant is None else spec.constant)
+
+
+def windowed(spec: Arima, weights: Floats) -> Floats:
+    """The weights within the lookback, which ends at the last value with any, at most 1."""
+    kept = weights.copy()
+    if spec.lookback is not None:
+        kept[: max(np.flatnonzero(weights)[-1] + 1 - spec.lookback, 0)] = 0
+    return np.asarray(kept / kept.max())
 
 
 def noise_variance(weights: Floats) -> Floats:

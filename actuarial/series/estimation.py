@@ -9,7 +9,7 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.errors import InputError
-from actuarial.series.arima import Arima, Arma, noise_variance
+from actuarial.series.arima import Arima, Arma, noise_variance, starting_form, windowed
 
 _MOST_TERMS = 2
 # AICc passes over a model with a root this near the unit circle, whose forecasts are unstable.
@@ -18,7 +18,7 @@ _NEAR_UNIT_ROOT = 0.99
 
 def estimate(spec: Arima, series: Floats, weights: Floats, name: str, unit: str) -> Arma:
     """Fit ``spec`` to a series with a value and a weight for each consecutive ``unit``."""
-    form, weights = spec._form(), spec._window(weights)
+    form, weights = starting_form(spec), windowed(spec, weights)
     if (have := weights.sum()) < form.values_needed - 1e-9:
         raise InputError(
             f"projecting {name} as {form} needs at least {form.values_needed} fitted {unit}s, "

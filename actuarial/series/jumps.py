@@ -24,7 +24,8 @@ class Jumps:
     size: float = attrs.field(validator=checks.number(above=0, at_most=3))
     spread: float = attrs.field(default=0.0, validator=checks.number(at_least=0, at_most=3))
 
-    def _sizes(self, normals: Floats) -> Floats:
-        """By step and scenario, from two standard normals for each."""
-        happens = normals[:, 0] < NormalDist().inv_cdf(self.probability)
-        return np.where(happens, self.size + self.spread * normals[:, 1], 0)
+
+def jump_sizes(jumps: Jumps, normals: Floats) -> Floats:
+    """By step and scenario, from two standard normals for each."""
+    happens = normals[:, 0] < NormalDist().inv_cdf(jumps.probability)
+    return np.where(happens, jumps.size + jumps.spread * normals[:, 1], 0)

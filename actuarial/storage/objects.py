@@ -9,8 +9,8 @@ import numpy as np
 from actuarial._arrays import Floats
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.models.grid.bootstrap import BootstrapFit
-from actuarial.models.grid.fit import Replicate
+from actuarial.models.grid.estimate import Replicate
+from actuarial.models.grid.fit import BootstrapFit, replicates_of
 from actuarial.models.grid.futures import Projected
 from actuarial.models.grid.simulation import Sharing, Simulation
 from actuarial.models.model import FittedModel, MortalityModel
@@ -46,7 +46,7 @@ class Codec:
                 "seed": obj.seed,
                 "failed": obj.n_failed,
                 "parameters": values.encode(obj.parameters.to_numpy()),
-                "time_series": [Arma.as_lists(each.armas) for each in obj._replicates],
+                "time_series": [Arma.as_lists(each.armas) for each in replicates_of(obj)],
             }
         if isinstance(obj, FittedModel):
             model, state = obj.saved_state()
@@ -80,7 +80,7 @@ class Codec:
                 "type": "populations",
                 "parts": {k: self.encode(x) for k, x in obj.parts.items()},
             }
-        if isinstance(obj, Projected) and (recipe := obj._recipe) is not None:
+        if isinstance(obj, Projected) and (recipe := obj.recipe) is not None:
             sharing = obj.sharing if isinstance(obj, Simulation) else None
             return {
                 "type": "projection",

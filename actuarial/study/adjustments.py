@@ -73,6 +73,6 @@ def adjustment(
     reading = read(spec.experience, options)
     with prefixed(spec.experience):
         cells = whose.rows(TidyTable.of(reading.frame))
-        past = source._with_history(120) if isinstance(source, FittedModel) else source
+        past = source.fitted_and_forecast() if isinstance(source, FittedModel) else source
         found = actual_to_expected(cells, past.adjusted(age_shift=shift))
     return Adjustment(found.factor, shift, found)

@@ -2,19 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from actuarial._arrays import Floats
 from actuarial._text import spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
+from actuarial.models.apc.dynamics import Dynamics
+from actuarial.models.apc.estimate import TermsEstimate
 from actuarial.models.apc.fit import AgePeriodCohortFit
-from actuarial.models.apc.model import AgePeriodCohortModel, is_arima
+from actuarial.models.apc.model import (
+    AgePeriodCohortModel,
+    dynamics_of,
+    is_arima,
+    saved_fields,
+    solved,
+)
 from actuarial.models.apc.structure import Parameters, Structure
-from actuarial.models.grid.fit import Replicate, Resample
+from actuarial.models.grid.estimate import Replicate, Resample
+from actuarial.models.grid.model import checked_cell_weights
 from actuarial.scenarios.populations import named
 from actuarial.series.arima import Arima
 
@@ -44,105 +54,101 @@ class CommonFactorModel(AgePeriodCohortModel):
                     f"{type(self).__name__} needs the same ages, years and kind of data in all, "
                     f"but {names[0]} has {first!r} and {name} has {own!r}; select them alike."
                 )
-        fits = self._stages({name: data[name] for name in names}, None).whole
-        for name in data:
-            self._announce_cells(fits[name], f"Population {name}: ")
-        fits[names[0]]._announce_failure()
-        return {name: fits[name] for name in data}
+        whole = _fit_stages(self, {name: data[name] for name in names}, None).whole
+        for i, name in enumerate(data, 1):  # they converge together, so that is told once
+            whole[name].announce(f"Population {name}: ", failure=i == len(data))
+        return {name: AgePeriodCohortFit(whole[name]) for name in data}
 
-    def _fit(self, data: MortalityData, weights: Floats | None) -> AgePeriodCohortFit:
-        return self._stages({"": data}, weights).whole[""]
+    def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> AgePeriodCohortFit:
+        stages = _fit_stages(self, {"": data}, checked_cell_weights(data, weights))
+        return AgePeriodCohortFit(stages.whole[""].announce())
 
-    def _stages(self, data: Mapping[str, MortalityData], weights: Floats | None) -> "_Stages":
-        pooled = _pooled(list(data.values()))
-        common = self._solved(pooled, weights, self._structure(pooled, weights))
-        if common._structure.cohort_loading is not None:
-            raise InputError("a common-factor model cannot have a cohort effect; remove it.")
-        own = {}
-        for name, each in data.items():
-            with prefixed(f"population {name}" if name else "the second factor"):
-                structure = self._structure(each, weights)
-                if (lost := np.setxor1d(structure.cells.years, common._cells.years)).size:
-                    raise InputError(
-                        f"not every population can be fitted in {spans(lost)}; "
-                        "give those years no weight."
-                    )
-                own[name] = self._solved(each, weights, _given(structure, common._parameters))
-        converged = all(fit.converged for fit in (common, *own.values()))
-        # The common fit's a(x) is no part of any population's rates.
-        shared = common.n_parameters - len(common._cells.ages) * common._structure.has_age_effect
-        whole = {
-            name: CommonFactorFit(
-                *(self, fit.data, weights, fit._cells, converged, _doubled(fit._structure)),
-                *(_joined(common._parameters, fit._parameters), shared + fit.n_parameters, None),
-                group=dict(data),
-                name=name,
-            )
-            for name, fit in own.items()
-        }
-        return _Stages(common, own, whole)
-
-    def _restore(self, state: Mapping[str, Any]) -> AgePeriodCohortFit:
-        structure = _doubled(self._structure(state["data"], state["weights"]))
-        fields = self._saved_fields(state, structure)
-        return CommonFactorFit(*fields, group=state["group"], name=state["population"])
+    def restore(self, state: Mapping[str, Any]) -> AgePeriodCohortFit:
+        dynamics = _doubled(self, dynamics_of(self, state["data"], state["weights"]))
+        fields = saved_fields(self, state, dynamics)
+        estimate = _Member(*fields, group=state["group"], name=state["population"])
+        return AgePeriodCohortFit(estimate.checked_against(state))
 
 
 @attrs.frozen(repr=False, eq=False)
-class CommonFactorFit(AgePeriodCohortFit):
-    """One population's fit. It keeps the whole group's data, which a bootstrap needs."""
+class _Member(TermsEstimate):
+    """One population's estimates. It keeps the whole group's data, which a bootstrap needs."""
 
-    _group: Mapping[str, MortalityData] = attrs.field(kw_only=True)
-    _name: str = attrs.field(kw_only=True)
-
-    @property
-    def _common_model(self) -> CommonFactorModel:
-        assert isinstance(self.model, CommonFactorModel)
-        return self.model
+    group: Mapping[str, MortalityData] = attrs.field(kw_only=True)
+    name: str = attrs.field(kw_only=True)
 
     @property
-    def _shared_terms(self) -> bytes:
-        return self._parameters.period[: len(self._names) // 2].tobytes()
-
-    def _period_specs(self) -> tuple[Arima, ...]:
-        model, n = self._common_model, len(self._names) // 2
-        return (*model._period_specs(n), *[model.own_arima] * n)
+    def shared_terms(self) -> bytes:
+        return self.values.period[: len(self.values.period) // 2].tobytes()
 
     @cached_property
     def _stages(self) -> "_Stages":
-        return self._common_model._stages(self._group, self._weights)
+        return _fit_stages(cast(CommonFactorModel, self.model), self.group, self.weights)
 
-    def _refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
-        return [self._refit(each) for each in resamples]
+    def refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
+        return [self.refit(each) for each in resamples]
 
-    def _refit(self, resample: Resample) -> Replicate | None:
+    def refit(self, resample: Resample) -> Replicate | None:
         # The whole group is refitted, so that refit i has the same common term in every population.
         stages, common = self._stages, self._stages.common
         cells = {name: resample(fit) for name, fit in stages.whole.items()}
-        family = common._cells.family.pooling([each.family for each in cells.values()])
-        pooled = attrs.evolve(common._cells, family=family)
-        if (shared := common._refitted(attrs.evolve(common._structure, cells=pooled))) is None:
+        family = common.cells.family.pooling([each.family for each in cells.values()])
+        pooled = attrs.evolve(common.cells, family=family)
+        if (shared := common.refitted(attrs.evolve(common.structure, cells=pooled))) is None:
             return None
         replicates = {}
         for name, fit in stages.whole.items():
             alone = stages.own[name]
-            own = alone._refitted(_given(attrs.evolve(alone._structure, cells=cells[name]), shared))
-            if own is None or (replicate := fit._replicate(_joined(shared, own))) is None:
+            own = alone.refitted(_given(attrs.evolve(alone.structure, cells=cells[name]), shared))
+            if own is None or (replicate := fit.replicate(_joined(shared, own))) is None:
                 return None
             replicates[name] = replicate
-        return replicates[self._name]
+        return replicates[self.name]
 
-    def _estimates(self) -> dict[str, Any]:
-        return super()._estimates() | {"group": dict(self._group), "population": self._name}
+    def saved(self) -> dict[str, Any]:
+        return super().saved() | {"group": dict(self.group), "population": self.name}
 
 
 @attrs.frozen(eq=False)
 class _Stages:
     """The pooled fit; each population's own terms given that; and the two together."""
 
-    common: AgePeriodCohortFit
-    own: dict[str, AgePeriodCohortFit]
-    whole: dict[str, CommonFactorFit]
+    common: TermsEstimate
+    own: dict[str, TermsEstimate]
+    whole: dict[str, _Member]
+
+
+def _fit_stages(
+    model: CommonFactorModel, data: Mapping[str, MortalityData], weights: Floats | None
+) -> _Stages:
+    pooled = _pooled(list(data.values()))
+    common = solved(model, pooled, weights, dynamics_of(model, pooled, weights))
+    if common.structure.cohort_loading is not None:
+        raise InputError("a common-factor model cannot have a cohort effect; remove it.")
+    own = {}
+    for name, each in data.items():
+        with prefixed(f"population {name}" if name else "the second factor"):
+            dynamics = dynamics_of(model, each, weights)
+            if (lost := np.setxor1d(dynamics.structure.cells.years, common.cells.years)).size:
+                raise InputError(
+                    f"not every population can be fitted in {spans(lost)}; "
+                    "give those years no weight."
+                )
+            structure = _given(dynamics.structure, common.values)
+            own[name] = solved(model, each, weights, attrs.evolve(dynamics, structure=structure))
+    converged = all(fit.converged for fit in (common, *own.values()))
+    # The common fit's a(x) is no part of any population's rates.
+    shared = common.n_parameters - len(common.cells.ages) * common.structure.has_age_effect
+    whole = {
+        name: _Member(
+            *(model, fit.data, weights, fit.cells, converged, _doubled(model, fit.dynamics)),
+            *(_joined(common.values, fit.values), shared + fit.n_parameters, None),
+            group=dict(data),
+            name=name,
+        )
+        for name, fit in own.items()
+    }
+    return _Stages(common, own, whole)
 
 
 def _pooled(group: list[MortalityData]) -> MortalityData:
@@ -161,10 +167,12 @@ def _given(structure: Structure, common: Parameters) -> Structure:
     return attrs.evolve(structure, offset=common.loadings @ common.period)
 
 
-def _doubled(structure: Structure) -> Structure:
-    n = structure.loadings.shape[1]
-    free = (*structure.free, *(n + i for i in structure.free))
-    return attrs.evolve(structure, loadings=np.tile(structure.loadings, 2), free=free, offset=0.0)
+def _doubled(model: CommonFactorModel, dynamics: Dynamics) -> Dynamics:
+    """The common terms, and then as many of the population's own."""
+    single, n = dynamics.structure, len(dynamics.period)
+    free = (*single.free, *(n + i for i in single.free))
+    both = attrs.evolve(single, loadings=np.tile(single.loadings, 2), free=free, offset=0.0)
+    return attrs.evolve(dynamics, structure=both, period=(*dynamics.period, *[model.own_arima] * n))
 
 
 def _joined(common: Parameters, own: Parameters) -> Parameters:

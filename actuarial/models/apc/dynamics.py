@@ -9,7 +9,7 @@ from actuarial._arrays import Floats
 from actuarial.models.apc.structure import Parameters, Structure
 from actuarial.models.grid.projection import CohortTerm, Factors
 from actuarial.series import estimation
-from actuarial.series.arima import Arima, Arma
+from actuarial.series.arima import Arima, Arma, windowed
 from actuarial.series.indices import ArimaIndices
 from actuarial.series.jumps import Jumps
 
@@ -36,7 +36,7 @@ class Dynamics:
         if not any(arma.ar or arma.ma for arma in armas):
             return tuple(armas)
         found = [
-            estimation.refine(arma, series, spec._window(weights))
+            estimation.refine(arma, series, windowed(spec, weights))
             for arma, (spec, series, weights, *_) in zip(
                 armas, self._series(parameters), strict=True
             )
@@ -49,11 +49,11 @@ class Dynamics:
 
         n, uncertain, term = len(self.period), self.drift_uncertainty, None
         series = np.array([self._yearly(each) for each in replicates])
-        weights = [spec._window(self.year_weights) for spec in self.period]
+        weights = [windowed(spec, self.year_weights) for spec in self.period]
         period = ArimaIndices.of(series, weights, [each[:n] for each in armas], uncertain)
         if self.structure.cohort_loading is not None:
             effects = stacked("cohort")
-            weights = [self.cohort._window(np.ones(len(effects)))]
+            weights = [windowed(self.cohort, np.ones(len(effects)))]
             future = ArimaIndices.of(effects.T[:, None], weights, [x[n:] for x in armas], uncertain)
             term = CohortTerm(stacked("cohort_loading"), self.structure.cohorts, effects, future)
         past = stacked("period").swapaxes(0, 1)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,13 +12,15 @@ from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
+from actuarial.models.apc.dynamics import Dynamics
+from actuarial.models.apc.estimate import TermsEstimate
 from actuarial.models.apc.fit import AgePeriodCohortFit
 from actuarial.models.apc.identify import normalise
 from actuarial.models.apc.predictor import Predictor
 from actuarial.models.apc.solve import solve
 from actuarial.models.apc.structure import Structure
 from actuarial.models.grid.cells import single_ages
-from actuarial.models.grid.model import GridModel
+from actuarial.models.grid.model import GridModel, cells_to_fit, checked_cell_weights, given_weights
 from actuarial.series.arima import Arima, Arma
 from actuarial.series.jumps import Jumps
 
@@ -68,60 +70,66 @@ class AgePeriodCohortModel(GridModel):
     def predictor(self, ages: Floats) -> Predictor:
         """The model's terms at the ages being fitted."""
 
-    if TYPE_CHECKING:
-
-        def fit(
-            self, data: MortalityData, *, weights: ArrayLike | None = None
-        ) -> AgePeriodCohortFit: ...
-
-    def _fit(self, data: MortalityData, weights: Floats | None) -> AgePeriodCohortFit:
-        return self._solved(data, weights, self._structure(data, weights))
-
-    def _solved(
-        self, data: MortalityData, weights: Floats | None, structure: Structure
-    ) -> AgePeriodCohortFit:
-        solution, size = solve(structure, self.max_iterations)
-        parameters = normalise(structure, solution.parameters, solution.null)
+    def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> AgePeriodCohortFit:
+        grid = checked_cell_weights(data, weights)
         return AgePeriodCohortFit(
-            self, data, weights, structure.cells, solution.converged, structure, parameters, size
+            solved(self, data, grid, dynamics_of(self, data, grid)).announce()
         )
 
-    def _restore(self, state: Mapping[str, Any]) -> AgePeriodCohortFit:
-        structure = self._structure(state["data"], state["weights"])
-        return AgePeriodCohortFit(*self._saved_fields(state, structure))
+    def restore(self, state: Mapping[str, Any]) -> AgePeriodCohortFit:
+        dynamics = dynamics_of(self, state["data"], state["weights"])
+        estimate = TermsEstimate(*saved_fields(self, state, dynamics))
+        return AgePeriodCohortFit(estimate.checked_against(state))
 
-    def _saved_fields(self, state: Mapping[str, Any], structure: Structure) -> tuple[Any, ...]:
-        wanted = structure.terms(structure.unpack(np.zeros(structure.size)))
-        saved = state["parameters"]
-        if {k: len(x) for k, x in saved.items()} != {k: len(at) for k, (at, _) in wanted.items()}:
-            raise InputError(
-                f"{type(self).__name__} now has other terms; fit again, or install the version "
-                "that saved it."
-            )
-        parameters = structure.unpack(np.concatenate([saved[name] for name in wanted]))
-        head = self, state["data"], state["weights"], structure.cells, state["converged"]
-        return (
-            *head,
-            structure,
-            parameters,
-            state["n_parameters"],
-            Arma.listed(state["time_series"]),
+
+def dynamics_of(
+    model: AgePeriodCohortModel, data: MortalityData, weights: Floats | None
+) -> Dynamics:
+    """The model's terms on the cells to fit, and the process that each index is to follow."""
+    predictor = model.predictor(single_ages(data).ages.astype(np.float64))
+    specs, n = model.period_arima, len(predictor.period)
+    if isinstance(specs, Arima):
+        specs = (specs,) * n
+    elif len(specs) != n:
+        raise InputError(
+            f"period_arima lists {len(specs)}, but the model has {n} period "
+            "indices; give one for each, or a single one for all."
         )
+    clip = 0 if predictor.cohort is None else 3
+    cells = cells_to_fit(model, data, weights, predictor.link, predictor.method, clip)
+    of_years = given_weights(model, data, weights).max(axis=0) * np.isin(data.years, cells.years)
+    return Dynamics(
+        Structure.of(predictor, cells),
+        of_years,
+        specs,
+        model.cohort_arima,
+        model.drift_uncertainty,
+        model.jumps,
+    )
 
-    def _structure(self, data: MortalityData, weights: Floats | None) -> Structure:
-        predictor = self.predictor(single_ages(data).ages.astype(np.float64))
-        self._period_specs(len(predictor.period))
-        clip = 0 if predictor.cohort is None else 3
-        return Structure.of(
-            predictor, self._cells(data, weights, predictor.link, predictor.method, clip)
+
+def solved(
+    model: AgePeriodCohortModel, data: MortalityData, weights: Floats | None, dynamics: Dynamics
+) -> TermsEstimate:
+    structure = dynamics.structure
+    solution, n_free = solve(structure, model.max_iterations)
+    values = normalise(structure, solution.parameters, solution.null)
+    return TermsEstimate(
+        model, data, weights, structure.cells, solution.converged, dynamics, values, n_free
+    )
+
+
+def saved_fields(
+    model: AgePeriodCohortModel, state: Mapping[str, Any], dynamics: Dynamics
+) -> tuple[Any, ...]:
+    """Those of a `TermsEstimate`, in order."""
+    structure, saved = dynamics.structure, state["parameters"]
+    wanted = structure.terms(structure.unpack(np.zeros(structure.size)))
+    if {k: len(x) for k, x in saved.items()} != {k: len(at) for k, (at, _) in wanted.items()}:
+        raise InputError(
+            f"{type(model).__name__} now has other terms; fit again, or install the version "
+            "that saved it."
         )
-
-    def _period_specs(self, n: int) -> tuple[Arima, ...]:
-        if isinstance(self.period_arima, Arima):
-            return (self.period_arima,) * n
-        if len(self.period_arima) != n:
-            raise InputError(
-                f"period_arima lists {len(self.period_arima)}, but the model has {n} period "
-                "indices; give one for each, or a single one for all."
-            )
-        return self.period_arima
+    values = structure.unpack(np.concatenate([saved[name] for name in wanted]))
+    head = model, state["data"], state["weights"], structure.cells, state["converged"]
+    return *head, dynamics, values, state["n_parameters"], Arma.listed(state["time_series"])

@@ -15,12 +15,10 @@ from actuarial._arrays import Floats
 from actuarial._tasks import Progress, in_order
 from actuarial._text import count, listing, spans
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import ConvergenceError, DataWarning, InputError, warn
+from actuarial.errors import ConvergenceError, DataWarning, InputError, noting, warn
 from actuarial.models.choosing.comparison import Models, labelled_models
 from actuarial.models.grid.cells import single_ages
-from actuarial.models.grid.futures import Quantiles
-from actuarial.models.grid.model import GridModel
-from actuarial.models.grid.simulation import Simulation
+from actuarial.models.grid.fit import GridFit, estimate_of
 from actuarial.models.model import MortalityModel
 from actuarial.scenarios.base import Cohort, Scenarios
 from actuarial.scenarios.weights import tails
@@ -229,20 +227,14 @@ class _Trial:
         self, model: MortalityModel, past: MortalityData
     ) -> tuple[Scenarios, Scenarios, tuple[str, ...]]:
         limit = int(past.ages[-1]) + 1
-        if not isinstance(model, GridModel):
-            other = model.fit(past)
-            paths = other.simulate(self.n, seed=self.seed, limiting_age=limit)
-            return other.forecast(limiting_age=limit), paths, ()
         # What would be warned of at every origin is kept as notes instead.
-        if not (fit := model._fit(past, None)).converged:
-            raise ConvergenceError(f"{fit._failure()}.")
-        projection = fit._project(limit, None, insist=False)
-        paths = Simulation(projection, np.full(self.n, 1 / self.n), self.seed)
-        return (
-            Quantiles(projection, np.ones(1), np.zeros(1)),
-            paths,
-            fit.notes + projection.cautions,
-        )
+        with noting() as said:
+            fit = model.fit(past)
+            if isinstance(fit, GridFit) and not fit.converged:
+                raise ConvergenceError(f"{estimate_of(fit).failure()}.")
+            paths = fit.simulate(self.n, seed=self.seed, limiting_age=limit)
+            central = fit.forecast(limiting_age=limit)
+        return central, paths, tuple(dict.fromkeys(map(str, said)))
 
 
 def _rates(scenarios: Scenarios, cells: MortalityData) -> Floats:

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats, Mask
+from actuarial._arrays import Mask
 from actuarial._text import distinct, label
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError, prefixed
+from actuarial.errors import ConvergenceWarning, InputError, noting, prefixed, warn
 from actuarial.models.grid.cells import single_ages
 from actuarial.models.grid.families import Binomial, Counts, Poisson
-from actuarial.models.grid.fit import GridFit
+from actuarial.models.grid.fit import GridFit, estimate_of
 from actuarial.models.grid.links import to_rates
-from actuarial.models.grid.model import GridModel
+from actuarial.models.grid.model import GridModel, given_weights
 from actuarial.models.model import FittedModel, MortalityModel
 
 Models = MortalityModel | Iterable[MortalityModel] | Mapping[str, MortalityModel]
@@ -54,25 +56,21 @@ def labelled_models(models: Models) -> dict[str, MortalityModel]:
 def fit_alike(models: Mapping[str, MortalityModel], data: MortalityData) -> dict[str, FittedModel]:
     single_ages(data)
     ours = {name: model for name, model in models.items() if isinstance(model, GridModel)}
-    if len({model._weights_of_years(data).tobytes() for model in ours.values()}) > 1:
+    if len({given_weights(model, data, None).tobytes() for model in ours.values()}) > 1:
         raise InputError("models with different year_weights cannot be compared; make them alike.")
-
-    def fitted(name: str, weights: Floats | None) -> GridFit:
-        with prefixed(f"model {name}"):
-            return ours[name]._fit(data, weights)
-
-    alone = {name: fitted(name, None) for name in ours}
-    shared = np.all([_used(fit) for fit in alone.values()], axis=0)
     fits: dict[str, FittedModel] = {}
     for name, model in models.items():
-        if name in alone:
-            fit = alone[name]
-            ours[name]._announce_cells(fit, f"{name}: ")
-            fits[name] = fit = fit if (_used(fit) == shared).all() else fitted(name, shared * 1.0)
-            fit._announce_failure(f"{name}: ")
-        else:
-            with prefixed(f"model {name}"):
-                fits[name] = model.fit(data)
+        with prefixed(f"model {name}"), noting() if name in ours else nullcontext():
+            fits[name] = model.fit(data)
+    alone = {name: fit for name in ours if isinstance(fit := fits[name], GridFit)}
+    shared = np.all([_used(fit) for fit in alone.values()], axis=0)
+    for name, fit in alone.items():
+        estimate_of(fit).announce(f"{name}: ", failure=False)
+        if (_used(fit) != shared).any():
+            with prefixed(f"model {name}"), noting():
+                fits[name] = fit = cast(GridFit, ours[name].fit(data, weights=shared * 1.0))
+        if not fit.converged:
+            warn(f"{name}: {estimate_of(fit).failure()}.", ConvergenceWarning)
     return fits
 
 
@@ -88,7 +86,7 @@ def tabulate(fits: Mapping[str, FittedModel]) -> pd.DataFrame:
         if (fit := ours.get(name)) is None:
             rows.append({"note": "Its cells are not known, so it cannot be scored; back-test it."})
             continue
-        note = "" if fit.converged else f"{fit._failure()}."
+        note = "" if fit.converged else f"{estimate_of(fit).failure()}."
         scores = dict(zip(_COLUMNS, _scores(fit, alike), strict=True))
         rows.append({**scores, "converged": fit.converged, "note": note})
     table = pd.DataFrame(rows, pd.Index(list(fits), name="model"), [*_COLUMNS, "converged", "note"])
@@ -99,15 +97,15 @@ def tabulate(fits: Mapping[str, FittedModel]) -> pd.DataFrame:
 
 def _used(fit: GridFit) -> Mask:
     """On the grid of the data, which may have an open age group and years that were skipped."""
-    used, cells = np.zeros(fit.data.rates.shape, dtype=bool), fit._cells
+    used, cells = np.zeros(fit.data.rates.shape, dtype=bool), estimate_of(fit).cells
     used[: len(cells.ages), cells.years - fit.data.years[0]] = cells.used
     return used
 
 
 def _scores(fit: GridFit, own_likelihood: bool) -> tuple[object, ...]:
-    cells, data, size = fit._cells, fit.data, fit.n_parameters
+    cells, data, size = estimate_of(fit).cells, fit.data, fit.n_parameters
     weights = cells.family.weights
-    log_rates = np.log(np.where(cells.used, to_rates(fit._predictor, cells.link), 1))
+    log_rates = np.log(np.where(cells.used, to_rates(estimate_of(fit).predictor, cells.link), 1))
     if isinstance(cells.family, Binomial):
         # Its q counts deaths in E + D / 2, which implies this central rate.
         q = -np.expm1(-np.exp(log_rates))

@@ -1,102 +1,170 @@
-"""What every fit to a grid has: its statistics and its futures."""
+"""The public faces of a fit to a grid and of its bootstrap: their statistics and their futures."""
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from statistics import NormalDist
+from typing import Any, Literal, get_args
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial._ages import MAX_AGE
-from actuarial._arrays import Floats, Ints, Mask, read_only
+from actuarial._arrays import Floats, floats, read_only
 from actuarial._tasks import Progress
-from actuarial._text import spans
+from actuarial._text import count, spans
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import ConvergenceError, ConvergenceWarning, InputError, warn
-from actuarial.models import kannisto
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.models.grid.bootstrap import bootstrap
 from actuarial.models.grid.cells import Cells
+from actuarial.models.grid.estimate import Estimate, Replicate, labels
 from actuarial.models.grid.families import Counts
-from actuarial.models.grid.futures import History
-from actuarial.models.grid.links import to_link, to_rates
+from actuarial.models.grid.futures import History, Projected, Quantiles, Recipe
 from actuarial.models.grid.model import GridModel
-from actuarial.models.grid.projecting import Projecting
 from actuarial.models.grid.projection import Factors, Projection
+from actuarial.models.grid.simulation import SimulatedQuantiles, Simulation
+from actuarial.models.model import FittedModel
 from actuarial.scenarios.base import Scenarios
-from actuarial.series.arima import Arma
+from actuarial.scenarios.draws import Sampling
+from actuarial.scenarios.weights import checked_weights, scenario_count, tails
 
-if TYPE_CHECKING:
-    from actuarial.models.grid.bootstrap import BootstrapFit
-
-# With fewer, chance alone puts a rate out by over a tenth.
-_FEW_DEATHS = 100
-
-Resample = Callable[["GridFit"], Cells]
-"""Gives a fit's cells with new random observations."""
+_QUANTILE_PATHS = 10_000
 
 
-@attrs.frozen(eq=False)
-class Replicate:
-    """A fit's parameters as a vector, with the coefficients of its time series if it has any."""
+class Projecting(FittedModel):
+    """Each projection also takes ``kannisto_slope``, to replace the fitted slope of the extension
+    to old ages, and ``allow_unconverged``.
+    """
 
-    parameters: Floats
-    armas: tuple[Arma, ...] | None
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def _central(self) -> Estimate:
+        """That of the fit to the observed data."""
+
+    @abstractmethod
+    def _project(self, limiting_age: int, slope: float | None, insist: bool) -> Projection: ...
+
+    def forecast(
+        self,
+        *,
+        limiting_age: int = 120,
+        kannisto_slope: float | None = None,
+        allow_unconverged: bool = False,
+    ) -> Projected:
+        """The central path, on which every innovation is zero."""
+        projection = _announced(
+            self._central.project(limiting_age, kannisto_slope, allow_unconverged)
+        )
+        recipe = self._recipe("forecast", projection)
+        return Quantiles(projection, read_only(np.ones(1)), np.zeros(1), recipe=recipe)
+
+    def simulate(
+        self,
+        n: int,
+        *,
+        seed: int,
+        sampling: Sampling = "random",
+        limiting_age: int = 120,
+        kannisto_slope: float | None = None,
+        allow_unconverged: bool = False,
+    ) -> Simulation:
+        """``n`` random futures. With the same seed, a larger set begins with a smaller one.
+
+        ``"antithetic"`` sampling pairs each with its mirror image. ``"sobol"`` spreads them evenly,
+        best when ``n`` is a power of two. Monte Carlo errors allow for either.
+        """
+        checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
+        n = scenario_count(n)
+        seed = checks.whole().clean("seed", seed)
+        projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
+        recipe = self._recipe("simulate", projection, n=n, seed=seed, sampling=sampling)
+        return Simulation(
+            projection, checked_weights(None, n, "scenario"), seed, sampling, recipe=recipe
+        )
+
+    def quantile_scenarios(
+        self,
+        levels: Sequence[float],
+        weights: Sequence[float] | None = None,
+        *,
+        limiting_age: int = 120,
+        kannisto_slope: float | None = None,
+        allow_unconverged: bool = False,
+    ) -> Projected:
+        """Every future predictor at its quantile for each level.
+
+        A low level is low mortality at every age. Weights are equal by default.
+        """
+        array = floats(levels, "levels")
+        if array.ndim != 1 or ((array <= 0) | (array >= 1)).any():
+            raise InputError(
+                "levels must be a list of probabilities strictly between 0 and 1, "
+                f"such as [0.05, 0.5, 0.95], not {array.tolist()}."
+            )
+        shares = checked_weights(weights, len(array), "level")
+        projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
+        given = None if weights is None else floats(weights, "weights")
+        recipe = self._recipe("quantile_scenarios", projection, levels=array, weights=given)
+        return self._quantiles(projection, array, shares, recipe)
+
+    def fitted_and_forecast(self, *, limiting_age: int = 120, **options: Any) -> Scenarios:
+        projection, estimate = (
+            self.forecast(limiting_age=limiting_age, **options).projection,
+            self._central,
+        )
+        jump = estimate.jump(estimate.own_factors)
+        return History(projection, read_only(np.ones(1)), np.zeros(1), estimate.cells.years, jump)
+
+    def _quantiles(
+        self, projection: Projection, levels: Floats, weights: Floats, recipe: Recipe
+    ) -> Projected:
+        if projection.factors.jumps is not None:
+            raise InputError("quantile scenarios cannot show jumps; simulate, or leave jumps out.")
+        z = np.array([NormalDist().inv_cdf(level) for level in levels])
+        return Quantiles(projection, weights, z, recipe=recipe)
+
+    def _recipe(self, call: str, projection: Projection, **arguments: Any) -> Recipe:
+        arguments |= {
+            "limiting_age": projection.limiting_age,
+            "kannisto_slope": projection.kannisto_slope or None,
+            "allow_unconverged": not self._central.converged,
+        }
+        return Recipe(self, call, arguments)
 
 
 @attrs.frozen(repr=False, eq=False)
 class GridFit(Projecting):
-    model: GridModel
-    data: MortalityData
-    _weights: Floats | None
-    _cells: Cells
-    converged: bool
+    _estimate: Estimate
 
     @property
-    @abstractmethod
+    def model(self) -> GridModel:
+        """The model that was fitted."""
+        return self._estimate.model
+
+    @property
+    def data(self) -> MortalityData:
+        """The data that it was fitted to."""
+        return self._estimate.data
+
+    @property
+    def converged(self) -> bool:
+        """Whether the fit reached a maximum."""
+        return self._estimate.converged
+
+    @property
     def n_parameters(self) -> float:
-        """The number of free parameters."""
+        """The number of free parameters; for a smooth surface, the effective number."""
+        return self._estimate.n_parameters
 
     @property
-    @abstractmethod
     def parameters(self) -> "pd.Series[float]":
         """Every estimate, by term and by age, year or cohort."""
-
-    @property
-    @abstractmethod
-    def _predictor(self) -> Floats:
-        """Finite in every cell, even one that is not `_estimated`."""
-
-    @abstractmethod
-    def _factors(self, replicates: Sequence[Replicate] | None) -> Factors:
-        """Of these replicates, or else of the fit itself."""
-
-    @abstractmethod
-    def _refit(self, resample: Resample) -> Replicate | None:
-        """``None`` if it does not converge."""
-
-    def _refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
-        return [self._refit(each) for each in resamples]
-
-    @abstractmethod
-    def _failure(self) -> str:
-        """Why the fit did not converge, and the cure."""
-
-    @abstractmethod
-    def _cautions(self, factors: Factors) -> Iterator[str]:
-        """Of estimates that fit the past but say little about the future."""
-
-    @abstractmethod
-    def _estimates(self) -> dict[str, Any]:
-        """What the model needs besides the data to restore the fit."""
-
-    @property
-    def _estimated(self) -> Mask:
-        """The cells that have a fitted rate."""
-        return np.ones_like(self._cells.used)
+        return self._estimate.parameters
 
     @property
     def method(self) -> str:
@@ -108,22 +176,20 @@ class GridFit(Projecting):
         """Which cells were left out and why, and any change of method."""
         return self._cells.notes
 
-    @cached_property
+    @property
     def deviance(self) -> float:
         """For a least-squares fit, the (weighted) sum of squares on the link scale."""
-        return max(self._cells.family.evaluate(self._predictor)[0], 0)
+        return self._estimate.deviance
 
     @property
     def n_cells(self) -> int:
         """The number of cells with weight."""
-        return int(self._cells.used.sum())
+        return self._estimate.n_cells
 
     @property
     def dispersion(self) -> float:
         """The deviance for each degree of freedom; about 1 if only chance is left."""
-        if self.n_cells <= self.n_parameters:
-            raise InputError("the fit has a parameter for every cell; fit more ages and years.")
-        return self.deviance / (self.n_cells - self.n_parameters)
+        return self._estimate.dispersion
 
     @property
     def log_likelihood(self) -> float:
@@ -146,12 +212,14 @@ class GridFit(Projecting):
     @property
     def fitted_rates(self) -> pd.DataFrame:
         """Central rates m by age and year; blank for cohorts whose effect was clipped."""
-        return pd.DataFrame(self._rates(), self._ages, self._years)
+        return pd.DataFrame(
+            self._estimate.rates, labels(self._cells.ages, "age"), labels(self._cells.years, "year")
+        )
 
     @property
     def kannisto_slope(self) -> float:
         """The fitted slope of logit m on age, by which rates are extended to old ages."""
-        return kannisto.fit_slope(self._cells.ages, self._rates())
+        return self._estimate.kannisto_slope
 
     def residuals(
         self, *, by: Literal["age", "year", "cohort"] | None = None, scaled: bool = False
@@ -163,7 +231,7 @@ class GridFit(Projecting):
         """
         cells = self._cells
         rows, columns = np.nonzero(cells.used)
-        values = (cells.family.residuals(self._predictor) * np.sqrt(cells.family.weights))[
+        values = (cells.family.residuals(self._estimate.predictor) * np.sqrt(cells.family.weights))[
             cells.used
         ]
         table = pd.DataFrame({"age": cells.ages[rows], "year": cells.years[columns]})
@@ -197,9 +265,8 @@ class GridFit(Projecting):
             progress: Called with the refits done so far and their total.
             executor: Runs the batches of refits, which otherwise run in turn.
         """
-        from actuarial.models.grid.bootstrap import bootstrap
-
-        return bootstrap(self, n, seed, method, progress, executor)
+        kept = bootstrap(self._estimate, n, seed, method, progress, executor)
+        return BootstrapFit(self, method, int(seed), int(n) - len(kept), kept)
 
     def summary(self) -> dict[str, str | float | bool]:
         facts: dict[str, str | float | bool] = {
@@ -220,10 +287,10 @@ class GridFit(Projecting):
     def saved_state(self) -> tuple[GridModel, Mapping[str, Any]]:
         return self.model, {
             "data": self.data,
-            "weights": self._weights,
+            "weights": self._estimate.weights,
             "converged": self.converged,
             "deviance": self.deviance,
-            **self._estimates(),
+            **self._estimate.saved(),
         }
 
     def __repr__(self) -> str:
@@ -234,98 +301,100 @@ class GridFit(Projecting):
         )
 
     @property
-    def _ages(self) -> "pd.Index[int]":
-        return labels(self._cells.ages, "age")
+    def _cells(self) -> Cells:
+        return self._estimate.cells
 
     @property
-    def _years(self) -> "pd.Index[int]":
-        return labels(self._cells.years, "year")
+    def _central(self) -> Estimate:
+        return self._estimate
+
+    def _project(self, limiting_age: int, slope: float | None, insist: bool) -> Projection:
+        return self._estimate.project(limiting_age, slope, insist)
+
+
+@attrs.frozen(repr=False, eq=False)
+class BootstrapFit(Projecting):
+    """What ``bootstrap`` returns: a fit whose simulated paths take its refits in turn.
+
+    Its ``forecast`` is that of ``fit``, and its ``quantile_scenarios`` come from 10,000 paths.
+
+    Attributes:
+        fit: The fit to the observed data.
+        method: How the deaths were resampled.
+        seed: The seed they were drawn from.
+        n_failed: How many refits did not converge, and were left out.
+    """
+
+    fit: GridFit
+    method: str
+    seed: int
+    n_failed: int
+    _replicates: tuple[Replicate, ...]
 
     @property
-    def _given_weights(self) -> Floats:
-        """The caller's weight for each cell of the data, that of its year included."""
-        cells = np.ones(self.data.rates.shape) if self._weights is None else self._weights
-        return cells * self.model._weights_of_years(self.data)
+    def model(self) -> GridModel:
+        return self.fit.model
 
     @property
-    def _shared_terms(self) -> bytes | None:
-        """The same for all fits that have terms in common."""
-        return None
-
-    def _rates(self) -> Floats:
-        return np.where(self._estimated, to_rates(self._predictor, self._cells.link), np.nan)
+    def data(self) -> MortalityData:
+        return self.fit.data
 
     @property
-    def _central(self) -> "GridFit":
-        return self
+    def parameters(self) -> pd.DataFrame:
+        """A row a refit, and a column for each of the fit's ``parameters``."""
+        values = np.array([each.parameters for each in self._replicates])
+        return pd.DataFrame(values, columns=self.fit.parameters.index).rename_axis("refit")
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Each parameter's ``estimate``, ``std`` and central interval, ``lower`` to ``upper``."""
+        values = self.parameters.to_numpy()
+        # This definition leaves the stated share outside on average, however few the refits.
+        lower, upper = np.quantile(values, tails(level), axis=0, method="weibull")
+        table = self.fit.parameters.to_frame()
+        return table.assign(std=values.std(axis=0, ddof=1), lower=lower, upper=upper)
+
+    def summary(self) -> dict[str, str | float | bool]:
+        return self.fit.summary() | {"bootstrap": self.method, "refits": len(self)}
+
+    def __len__(self) -> int:
+        return len(self._replicates)
+
+    def __repr__(self) -> str:
+        return f"<Bootstrap: {count(len(self), f'{self.method} refit')} of {repr(self.fit)[1:]}"
+
+    @property
+    def _central(self) -> Estimate:
+        return estimate_of(self.fit)
 
     @cached_property
-    def _own_factors(self) -> Factors:
-        return self._factors(None)
+    def _factors(self) -> Factors:
+        return self._central.factors(self._replicates)
 
-    def _project(
-        self, limiting_age: int, slope: float | None, insist: bool, factors: Factors | None = None
-    ) -> Projection:
-        if not (self.converged or insist):
-            raise ConvergenceError(
-                f"{self._failure()}, or set allow_unconverged to project it anyway."
-            )
-        cells, factors = self._cells, factors or self._own_factors
-        ages = cells.ages
-        limit = checks.whole(at_least=ages[0], at_most=MAX_AGE).clean("limiting_age", limiting_age)
-        if slope is not None:
-            slope = kannisto.SLOPE.clean("kannisto_slope", slope)
-        cautions = list(self._cautions(factors))
-        if limit > ages[-1] + 1:
-            slope = slope or self.kannisto_slope
-            cautions += self._thin_oldest_age()
-        factors = attrs.evolve(factors, level=factors.level + self._jump(factors))
-        first_year = int(self.data.years[-1]) + 1
-        return Projection(cells.link, ages, first_year, factors, limit, slope or 0, tuple(cautions))
+    def _project(self, limiting_age: int, slope: float | None, insist: bool) -> Projection:
+        return self._central.project(limiting_age, slope, insist, self._factors)
 
-    def _announce_failure(self, prefix: str = "") -> None:
-        if not self.converged:
-            warn(f"{prefix}{self._failure()}.", ConvergenceWarning)
-
-    def _thin_oldest_age(self) -> Iterator[str]:
-        age, deaths = self._cells.ages[-1], self.data.deaths
-        if (
-            deaths is not None
-            and (total := np.nansum(deaths[age - self.data.ages[0]])) < _FEW_DEATHS
-        ):
-            yield (
-                f"Rates are extended to old ages from age {age}, which has only {total:.0f} "
-                "deaths in all; end the fitted ages sooner."
-            )
-
-    def _jump(self, factors: Factors) -> Floats:
-        """What the jump-off adds to the predictor, by age and replicate."""
-        cells = self._cells
-        if self.model.jump_off == "fitted":
-            return np.zeros_like(factors.level)
-        rows = np.arange(len(cells.ages))
-        weights = self._given_weights[rows][:, cells.years - self.data.years[0]]
-        columns = len(cells.years) - 1 - weights[:, ::-1].argmax(axis=1)
-        years, rates = cells.years[columns], cells.rates[rows, columns]
-        if not (usable := np.isfinite(rates) & (rates > 0)).all():
+    def _quantiles(
+        self, projection: Projection, levels: Floats, weights: Floats, recipe: Recipe
+    ) -> Projected:
+        if (least := min(levels.min(), 1 - levels.max())) < 0.999e-3:
             raise InputError(
-                f"the observed rate in {spans(years[~usable])} is zero or missing at age "
-                f"{spans(cells.ages[~usable])}; use jump_off='fitted', or narrow the ages."
+                f"a bootstrap's quantiles come from {_QUANTILE_PATHS:,} paths, too few for a tail "
+                f"of {least:g}; use levels from 0.001 to 0.999, or simulate."
             )
-        fitted = factors.fitted(rows, columns, years - cells.ages)
-        return to_link(rates, cells.link)[:, None] - fitted
-
-    def _with_history(self, limiting_age: int, **options: Any) -> Scenarios:
-        projection = self.forecast(limiting_age=limiting_age, **options).projection
-        jump = self._jump(self._own_factors)
-        return History(projection, read_only(np.ones(1)), np.zeros(1), self._cells.years, jump)
+        paths = Simulation(projection, checked_weights(None, _QUANTILE_PATHS, "path"), self.seed)
+        return SimulatedQuantiles(projection, weights, levels, paths, recipe=recipe)
 
 
-def labels(values: Ints, name: str) -> "pd.Index[int]":
-    return pd.Index(values, name=name, copy=True)
+def estimate_of(fit: Projecting) -> Estimate:
+    """For the core's own use, as a member of the fit would be public for good."""
+    return fit._central
 
 
-def labelled(terms: Mapping[str, tuple[Ints, Floats]]) -> "pd.Series[float]":
-    """Estimates by term and by label."""
-    parts = {name: pd.Series(values, at) for name, (at, values) in terms.items()}
-    return pd.concat(parts, names=["term", "label"]).rename("estimate")
+def replicates_of(fit: BootstrapFit) -> tuple[Replicate, ...]:
+    return fit._replicates
+
+
+def _announced(projection: Projection) -> Projection:
+    for caution in projection.cautions:
+        warn(caution, DataWarning)
+    return projection

@@ -29,7 +29,7 @@ class Recipe:
 class Projected(Scenarios):
     projection: Projection
     weights: Floats
-    _recipe: Recipe | None = attrs.field(default=None, kw_only=True)
+    recipe: Recipe | None = attrs.field(default=None, kw_only=True)
 
     @property
     def first_year(self) -> int:
@@ -60,12 +60,12 @@ class Projected(Scenarios):
         return True
 
     @abstractmethod
-    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+    def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         """A new array, with a row a year and a column a scenario."""
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         cells = self.projection.diagonal(cohort.age, year, years)
-        return self.projection.death_probabilities(self._predictor(cells, rows), cells)
+        return self.projection.death_probabilities(self.predictor(cells, rows), cells)
 
 
 class Moments:
@@ -107,7 +107,7 @@ class Quantiles(Projected):
     def _moments(self) -> Moments:
         return Moments(self.projection)
 
-    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+    def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         mean, std = self._moments(cells)
         return mean[:, None] + std[:, None] * self.z[rows]
 
@@ -126,7 +126,7 @@ class History(Quantiles):
     def first_year(self) -> int:
         return int(self.years[0])
 
-    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+    def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         past, parts = cells.steps < 0, []
         if past.any():
             years, ages = cells.steps[past] + self.projection.first_year, cells.rows[past]
@@ -137,5 +137,5 @@ class History(Quantiles):
             parts.append(fitted - self.jump[ages])
         if not past.all():
             later = Diagonal(*(each[~past] for each in attrs.astuple(cells, recurse=False)))
-            parts.append(super()._predictor(later, rows))
+            parts.append(super().predictor(later, rows))
         return np.vstack(parts)

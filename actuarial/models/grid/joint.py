@@ -9,8 +9,7 @@ import numpy as np
 from actuarial import checks
 from actuarial._arrays import Floats, symmetric_root
 from actuarial.errors import InputError
-from actuarial.models.grid.bootstrap import BootstrapFit
-from actuarial.models.grid.projecting import Projecting
+from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
 from actuarial.models.grid.simulation import Sharing
 from actuarial.models.model import FittedModel
 from actuarial.scenarios.base import Scenarios
@@ -58,7 +57,9 @@ def simulate(
 
     alone, periods, cohorts = {}, {}, {}
     for name in names:
-        factors = fit._central._own_factors if isinstance(fit := fits[name], Projecting) else None
+        factors = (
+            estimate_of(fit).own_factors if isinstance(fit := fits[name], Projecting) else None
+        )
         if not (
             isinstance(fit, Projecting) and factors and isinstance(factors.period, ArimaIndices)
         ):
@@ -83,7 +84,7 @@ def _check_resampled_together(fits: Mapping[str, FittedModel]) -> None:
     """A path must take the same refit of a common term in every population that has it."""
     seen: dict[bytes, tuple[str, object]] = {}
     for name, fit in fits.items():
-        if isinstance(fit, Projecting) and (terms := fit._central._shared_terms):
+        if isinstance(fit, Projecting) and (terms := estimate_of(fit).shared_terms):
             own = (fit.method, fit.seed, len(fit)) if isinstance(fit, BootstrapFit) else None
             other, theirs = seen.setdefault(terms, (name, own))
             if theirs != own:

@@ -1,8 +1,8 @@
-"""The options and the fitting steps that every model of a grid shares."""
+"""The options that every model of a grid shares, and the cells that they choose."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -11,15 +11,11 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._ages import YEAR
 from actuarial._arrays import Floats
-from actuarial._text import spans
 from actuarial.data.mortality_data import MortalityData, checked_grid
-from actuarial.errors import DataWarning, InputError, warn
+from actuarial.errors import InputError
 from actuarial.models.grid.cells import Cells, Method, choose_cells, single_ages
 from actuarial.models.grid.links import Link
-from actuarial.models.model import MortalityModel
-
-if TYPE_CHECKING:
-    from actuarial.models.grid.fit import GridFit
+from actuarial.models.model import FittedModel, MortalityModel
 
 
 def _year_weights(given: Mapping[int, float] | None) -> Mapping[int, float] | None:
@@ -53,61 +49,43 @@ class GridModel(MortalityModel):
     max_iterations: int = attrs.field(default=200, validator=checks.whole(at_least=1))
 
     @abstractmethod
-    def _fit(self, data: MortalityData, weights: Floats | None) -> "GridFit":
-        """`fit` without its warnings."""
-
-    @abstractmethod
-    def _restore(self, state: Mapping[str, Any]) -> "GridFit": ...
-
-    def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> "GridFit":
+    def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> FittedModel:
         """Estimate the model, warning of any cell left out and of a failure to converge.
 
         ``weights`` multiply each cell's log-likelihood or square, with a row an age and a column a
         year. They run from 0 to 1.
         """
-        single_ages(data)
-        grid = None
-        if weights is not None:
-            grid = checked_grid(weights, "weights", data.ages, data.years)
-            if not (grid <= 1).all():
-                raise InputError("weights must run from 0 to 1, with none missing; rescale them.")
-        fit = self._fit(data, grid)
-        self._announce_cells(fit)
-        fit._announce_failure()
-        return fit
 
-    def restore(self, state: Mapping[str, Any]) -> "GridFit":
-        fit = self._restore(state)
-        if not np.isclose(fit.deviance, state["deviance"], rtol=1e-8, atol=1e-6):
-            raise InputError(
-                f"its deviance was {state['deviance']:.10g} but is now {fit.deviance:.10g}, so "
-                f"{type(self).__name__} has changed; fit again, or install the version that "
-                "saved it."
-            )
-        return fit
 
-    def _announce_cells(self, fit: "GridFit", prefix: str = "") -> None:
-        if strays := set(self.year_weights or ()) - set(fit.data.years.tolist()):
-            warn(
-                f"{prefix}year_weights names {spans(strays)}, but the data cover only "
-                f"{spans(fit.data.years)}.",
-                DataWarning,
-            )
-        for note in fit.notes:
-            warn(prefix + note, DataWarning)
+def checked_cell_weights(data: MortalityData, weights: ArrayLike | None) -> Floats | None:
+    """Refuse data that cannot be fitted, and weights that do not suit them."""
+    single_ages(data)
+    if weights is None:
+        return None
+    grid = checked_grid(weights, "weights", data.ages, data.years)
+    if not (grid <= 1).all():
+        raise InputError("weights must run from 0 to 1, with none missing; rescale them.")
+    return grid
 
-    def _weights_of_years(self, data: MortalityData) -> Floats:
-        return np.array([(self.year_weights or {}).get(year, 1.0) for year in data.years.tolist()])
 
-    def _cells(
-        self, data: MortalityData, weights: Floats | None, link: Link, method: Method, clip: int
-    ) -> Cells:
-        """``link`` and ``clip`` are the model's own, which the caller's options replace."""
-        given = np.ones(data.rates.shape) if weights is None else weights
-        clip = clip if self.clip_cohorts is None else self.clip_cohorts
-        cells = choose_cells(
-            data, self.link or link, method, clip, given * self._weights_of_years(data)
-        )
-        if len(cells.years) < 2:
-            raise InputError(f"a fit needs at least two years that can be used; widen {data!r}.")
-        return cells
+def given_weights(model: GridModel, data: MortalityData, weights: Floats | None) -> Floats:
+    """The caller's weight for each cell of the data, that of its year included."""
+    of_years = np.array([(model.year_weights or {}).get(t, 1.0) for t in data.years.tolist()])
+    return np.asarray(of_years * (np.ones(data.rates.shape) if weights is None else weights))
+
+
+def cells_to_fit(
+    model: GridModel,
+    data: MortalityData,
+    weights: Floats | None,
+    link: Link,
+    method: Method,
+    clip: int,
+) -> Cells:
+    """``link`` and ``clip`` are the model's own, which the caller's options replace."""
+    clip = clip if model.clip_cohorts is None else model.clip_cohorts
+    given = given_weights(model, data, weights)
+    cells = choose_cells(data, model.link or link, method, clip, given)
+    if len(cells.years) < 2:
+        raise InputError(f"a fit needs at least two years that can be used; widen {data!r}.")
+    return cells

@@ -11,6 +11,7 @@ from actuarial.models.grid.projection import Diagonal
 from actuarial.scenarios.base import shifted
 from actuarial.scenarios.draws import Sampling, independent_draws, sampled_normals
 from actuarial.series.indices import Indices
+from actuarial.series.jumps import jump_sizes
 
 # Part of what a seed means, like the streams below.
 _PERIOD, _COHORT, _ERRORS, _JUMPS = 0, 1, 2, 4
@@ -61,10 +62,10 @@ class Simulation(Projected):
             self.projection, self.weights[rows], self.seed, self.sampling, self.sharing, offset, {}
         )
 
-    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
+    def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         if self._paths is None or rows != slice(0, len(self)):
             chunk = self._chunk(rows)
-            return chunk._predictor(cells, slice(0, len(chunk)))
+            return chunk.predictor(cells, slice(0, len(chunk)))
         factors, replicates = self.projection.factors, self._replicates
         steps = int(cells.steps[-1]) + 1
         period = self._drawn(_PERIOD, factors.period, steps)[cells.steps[0] : steps]
@@ -79,7 +80,8 @@ class Simulation(Projected):
         if factors.jumps is not None:
             # Not mixed with the other populations' draws, so that all share each catastrophe.
             if len(self._paths.get(_JUMPS, ())) < steps:
-                self._paths[_JUMPS] = factors.jumps._sizes(self._normals(_JUMPS, 2, None, 0, steps))
+                normals = self._normals(_JUMPS, 2, None, 0, steps)
+                self._paths[_JUMPS] = jump_sizes(factors.jumps, normals)
             shape = loadings[:, 0] / factors.loadings[:, 0].mean(axis=0)[replicates]
             total += shape * self._paths[_JUMPS][cells.steps[0] : steps]
         return total
@@ -123,6 +125,6 @@ class SimulatedQuantiles(Projected):
     def _sample(self) -> Simulation:
         return self.paths._chunk(slice(0, len(self.paths)))
 
-    def _predictor(self, cells: Diagonal, rows: slice) -> Floats:
-        simulated = self._sample._predictor(cells, slice(0, len(self.paths)))
+    def predictor(self, cells: Diagonal, rows: slice) -> Floats:
+        simulated = self._sample.predictor(cells, slice(0, len(self.paths)))
         return np.quantile(simulated, self.levels[rows], axis=1).T

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats
+from actuarial.models.grid.estimate import Estimate, Replicate, Resample, labelled
 from actuarial.models.grid.families import Counts
-from actuarial.models.grid.fit import GridFit, Replicate, Resample, labelled
+from actuarial.models.grid.fit import GridFit, estimate_of
 from actuarial.models.grid.projection import Factors
 from actuarial.models.smooth.future import KNOWN, SplineIndices
 from actuarial.models.smooth.penalised import Smoothed, Smoother
@@ -20,11 +21,10 @@ _DEPARTURE = 0.03  # a year, which over that time is a factor of 2.5
 
 
 @attrs.frozen(repr=False, eq=False)
-class SmoothFit(GridFit):
-    """What `SmoothModel.fit` returns. Its futures include the error of its own estimates."""
-
+class SmoothEstimate(Estimate):
     _smoother: Smoother
-    _smoothed: Smoothed
+    smoothed: Smoothed
+    _spacing: int
 
     @property
     def n_parameters(self) -> float:
@@ -32,44 +32,28 @@ class SmoothFit(GridFit):
         return self._inference[0]
 
     @property
-    def age_smoothing(self) -> float:
-        return self._smoothed.smoothing[0]
-
-    @property
-    def year_smoothing(self) -> float:
-        return self._smoothed.smoothing[1]
-
-    @property
     def parameters(self) -> "pd.Series[float]":
         """The coefficient of each age function, by the year at which its spline of time peaks."""
-        theta = self._smoothed.coefficients
-        peaks = self._cells.years[-1] + self._spacing * (np.arange(len(theta)) - len(theta) + 2)
+        theta = self.smoothed.coefficients
+        peaks = self.cells.years[-1] + self._spacing * (np.arange(len(theta)) - len(theta) + 2)
         return labelled({f"theta{i}": (peaks, each) for i, each in enumerate(theta.T, 1)})
-
-    def summary(self) -> dict[str, str | float | bool]:
-        smoothing = {"age_smoothing": self.age_smoothing, "year_smoothing": self.year_smoothing}
-        return GridFit.summary(self) | smoothing
-
-    @property
-    def _spacing(self) -> int:
-        return self.model.knot_spacing  # type: ignore[attr-defined, no-any-return]
 
     @cached_property
     def _inference(self) -> tuple[float, Floats]:
-        return self._smoother.inference(self._smoothed)
+        return self._smoother.inference(self.smoothed)
 
     @cached_property
-    def _predictor(self) -> Floats:
-        return self._smoother.predictor(self._smoothed.coefficients)
+    def predictor(self) -> Floats:
+        return self._smoother.predictor(self.smoothed.coefficients)
 
-    def _factors(self, replicates: Sequence[Replicate] | None) -> Factors:
-        smoother, theta = self._smoother, self._smoothed.coefficients
+    def factors(self, replicates: Sequence[Replicate] | None) -> Factors:
+        smoother, theta = self._smoother, self.smoothed.coefficients
         size = theta.shape[1]
         sizes, axes = np.linalg.eigh(smoother.penalties[0][:size, :size])
         sizes[sizes < 1e-12 * sizes[-1]] = 0
         turn = np.kron(np.eye(KNOWN), axes)
         covariance = turn.T @ self._inference[1][-len(turn) :, -len(turn) :] @ turn
-        scale = 1.0 if isinstance(self._cells.family, Counts) else self.dispersion
+        scale = 1.0 if isinstance(self.cells.family, Counts) else self.dispersion
         thetas = axes.T @ theta[:, :, None]
         if replicates is not None:
             thetas = axes.T @ np.stack([x.parameters.reshape(size, -1).T for x in replicates], -1)
@@ -79,42 +63,59 @@ class SmoothFit(GridFit):
         future = SplineIndices.of(
             thetas[-KNOWN:],
             covariance,
-            self.age_smoothing * sizes,
-            self.year_smoothing,
+            self.smoothed.smoothing[0] * sizes,
+            self.smoothed.smoothing[1],
             scale,
             self._spacing,
-            int(self.data.years[-1] - self._cells.years[-1]),
+            int(self.data.years[-1] - self.cells.years[-1]),
             axes,
         )
         loadings = np.repeat((smoother.by_age @ axes)[:, :, None], thetas.shape[2], axis=2)
         past = np.tensordot(smoother.by_year, thetas, 1)
         return Factors(np.zeros_like(loadings[:, 0]), loadings, past, future)
 
-    def _refit(self, resample: Resample) -> Replicate | None:
+    def refit(self, resample: Resample) -> Replicate | None:
         smoother = attrs.evolve(self._smoother, family=resample(self).family)
-        refit = smoother.fit(self._smoothed.smoothing, self._smoothed.coefficients)
+        refit = smoother.fit(self.smoothed.smoothing, self.smoothed.coefficients)
         return Replicate(refit.coefficients.T.ravel(), None) if refit.converged else None
 
-    def _cautions(self, factors: Factors) -> Iterator[str]:
-        own, years = self._own_factors, self._cells.years
+    def cautions(self, factors: Factors) -> Iterator[str]:
+        own, years = self.own_factors, self.cells.years
         ahead = own.loadings[:, :, 0] @ own.period.mean(_LOOKING_AHEAD)[-1, :, 0]
-        future = (ahead - self._predictor[:, -1]) / (
+        future = (ahead - self.predictor[:, -1]) / (
             self.data.years[-1] + _LOOKING_AHEAD - years[-1]
         )
-        past = (self._predictor[:, -1] - self._predictor[:, 0]) / (years[-1] - years[0])
+        past = (self.predictor[:, -1] - self.predictor[:, 0]) / (years[-1] - years[0])
         if (gaps := np.abs(future - past)).max() > _DEPARTURE:
             x = int(gaps.argmax())
             yield (
-                f"At age {self._cells.ages[x]} the forecast changes by {future[x]:+.1%} a year, "
+                f"At age {self.cells.ages[x]} the forecast changes by {future[x]:+.1%} a year, "
                 f"against {past[x]:+.1%} in the data, as splines carry on their latest slope. "
                 "Long projections are unreliable; raise year_smoothing or knot_spacing."
             )
 
-    def _failure(self) -> str:
+    def failure(self) -> str:
         return (
             f"The {type(self.model).__name__} fit did not converge; "
             "leave out ages with few deaths or raise max_iterations"
         )
 
-    def _estimates(self) -> dict[str, Any]:
-        return {"coefficients": self._smoothed.coefficients, "smoothing": self._smoothed.smoothing}
+    def saved(self) -> dict[str, Any]:
+        return {"coefficients": self.smoothed.coefficients, "smoothing": self.smoothed.smoothing}
+
+
+@attrs.frozen(repr=False, eq=False)
+class SmoothFit(GridFit):
+    """What `SmoothModel.fit` returns. Its futures include the error of its own estimates."""
+
+    @property
+    def age_smoothing(self) -> float:
+        return cast(SmoothEstimate, estimate_of(self)).smoothed.smoothing[0]
+
+    @property
+    def year_smoothing(self) -> float:
+        return cast(SmoothEstimate, estimate_of(self)).smoothed.smoothing[1]
+
+    def summary(self) -> dict[str, str | float | bool]:
+        smoothing = {"age_smoothing": self.age_smoothing, "year_smoothing": self.year_smoothing}
+        return GridFit.summary(self) | smoothing

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,8 +13,8 @@ from actuarial._arrays import Floats, floats
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, PluginError
 from actuarial.models.grid.cells import Cells, single_ages
-from actuarial.models.grid.model import GridModel
-from actuarial.models.smooth.fit import SmoothFit
+from actuarial.models.grid.model import GridModel, cells_to_fit, checked_cell_weights
+from actuarial.models.smooth.fit import SmoothEstimate, SmoothFit
 from actuarial.models.smooth.future import splines
 from actuarial.models.smooth.penalised import Smoothed, Smoother, roughness
 
@@ -45,20 +45,23 @@ class SmoothModel(GridModel):
         whose squares are penalised.
         """
 
-    if TYPE_CHECKING:
+    def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> SmoothFit:
+        grid = checked_cell_weights(data, weights)
+        cells, smoother = self._smoother(data, grid)
+        best = smoother.best([self.age_smoothing, self.year_smoothing])
+        estimate = SmoothEstimate(
+            self, data, grid, cells, best.converged, smoother, best, self.knot_spacing
+        )
+        return SmoothFit(estimate.announce())
 
-        def fit(self, data: MortalityData, *, weights: ArrayLike | None = None) -> SmoothFit: ...
-
-    def _fit(self, data: MortalityData, weights: Floats | None) -> SmoothFit:
-        cells, smoother = self._smoother(data, weights)
-        smoothed = smoother.best([self.age_smoothing, self.year_smoothing])
-        return SmoothFit(self, data, weights, cells, smoothed.converged, smoother, smoothed)
-
-    def _restore(self, state: Mapping[str, Any]) -> SmoothFit:
+    def restore(self, state: Mapping[str, Any]) -> SmoothFit:
         data, weights, converged = state["data"], state["weights"], state["converged"]
         cells, smoother = self._smoother(data, weights)
         smoothed = Smoothed(state["coefficients"], tuple(state["smoothing"]), converged)
-        return SmoothFit(self, data, weights, cells, converged, smoother, smoothed)
+        estimate = SmoothEstimate(
+            self, data, weights, cells, converged, smoother, smoothed, self.knot_spacing
+        )
+        return SmoothFit(estimate.checked_against(state))
 
     def _smoother(self, data: MortalityData, weights: Floats | None) -> tuple[Cells, Smoother]:
         ages = single_ages(data).ages
@@ -70,7 +73,7 @@ class SmoothModel(GridModel):
                 f"{type(self).__name__}.age_basis() must return two matrices with a column for "
                 "each function, the first with a row for each age."
             )
-        cells = self._cells(data, weights, "log", "likelihood", 0)
+        cells = cells_to_fit(self, data, weights, "log", "likelihood", 0)
         times = cells.years - cells.years[-1]
         by_year = splines(times, self.knot_spacing, int(times[0]) // self.knot_spacing)
         n_ages, n_years = by_age.shape[1], by_year.shape[1]

@@ -9,8 +9,7 @@ from actuarial import checks
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.models.choosing.backtest import Backtest
-from actuarial.models.grid.bootstrap import BootstrapFit
-from actuarial.models.grid.fit import GridFit
+from actuarial.models.grid.fit import BootstrapFit, GridFit
 from actuarial.models.model import FittedModel
 from actuarial.report.charts import style
 
