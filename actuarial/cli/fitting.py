@@ -71,8 +71,9 @@ def carry_out(asked: Request, manner: Manner) -> None:
 
     notices = []
     if out is not None:
-        written = results.to_files(projected, warned, excel=manner.excel)
-        output.write_folder(out, written, inputs=reading.files)
+        written = output.with_listing(results.to_files(projected, warned, excel=manner.excel))
+        with reporting_warnings():
+            output.write_folder(out, written, inputs=reading.files)
         notices.append(f"Wrote summary.json and the tables to {out}")
     if save is not None and saved is not None:
         output.write_file(save, saved)
@@ -80,7 +81,7 @@ def carry_out(asked: Request, manner: Manner) -> None:
     for notice in () if manner.quiet else notices:
         tell(notice)
     if manner.json:
-        sys.stdout.write(results.to_json(warned))
+        sys.stdout.write(written["summary.json"].decode() if out else results.to_json(warned))
     else:
         show(*results.sections())
 

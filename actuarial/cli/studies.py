@@ -36,7 +36,8 @@ def demo(out: Path) -> None:
             report = report or page(results, "An invented book of annuities on US men", warned)
         show(text(title, bold=True), summary.assumptions(results), *summary.sections(results))
     show(hedges.legend())
-    output.write_folder(out, {"report.html": report})
+    with reporting_warnings():
+        output.write_folder(out, {"report.html": report})
     show(
         text(f"The report on the men is {out / 'report.html'}."),
         text("Next: 'actuarial init' writes this study for you to edit and run."),
@@ -50,11 +51,14 @@ def run(study: Path, manner: Manner) -> None:
         if out is not None:
             work.step("Writing the report")
             files = {"report.html": page(results, study.name, warned)}
-            files |= record.to_files(results, warned, excel=manner.excel)
+            files = output.with_listing(
+                files | record.to_files(results, warned, excel=manner.excel)
+            )
     if out is not None:
-        output.write_folder(out, files, inputs=results.files)
+        with reporting_warnings():
+            output.write_folder(out, files, inputs=results.files)
     if manner.json:
-        sys.stdout.write(record.to_json(results, warned))
+        sys.stdout.write(files["results.json"].decode() if out else record.to_json(results, warned))
     else:
         legend = [hedges.legend()] * bool(results.study.hedges)
         show(summary.assumptions(results), *summary.sections(results), *legend)

@@ -1,14 +1,16 @@
 """One hedge at many settings."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from numbers import Real
 from typing import Any
 
 import attrs
 import pandas as pd
 
+from actuarial._limits import check_limit, limit
 from actuarial._text import label, sentence, suggestion
 from actuarial.errors import InputError
 from actuarial.hedging.compare import compare
@@ -59,15 +61,20 @@ def sweep(
 
 def grid(over: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     """Every combination, with the last option changing fastest."""
-    lists = [
-        list(x) if isinstance(x, Iterable) and not isinstance(x, str | Mapping) else []
-        for x in (over.values() if isinstance(over, Mapping) else ())
-    ]
+    lists = [_values(x) for x in (over.values() if isinstance(over, Mapping) else ())]
     if not (lists and all(lists)):
         raise InputError(
             "over must give a list of values for each option, like loading = [0, 0.1]."
         )
+    check_limit("SETTINGS", math.prod(map(len, lists)), "the sweep has {} settings or more")
     return [dict(zip(over, values, strict=True)) for values in product(*lists)]
+
+
+def _values(given: object) -> list[Any]:
+    """No more than show that there are too many, as a range or a generator can be endless."""
+    if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+        return []
+    return list(islice(given, limit("SETTINGS") + 1))
 
 
 def swept(

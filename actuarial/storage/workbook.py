@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from actuarial._text import distinct
 from actuarial.errors import InputError
 
 _ROWS, _COLUMNS, _CHARACTERS = 2**20 - 1, 2**14, 32_767
+_DIGITS = 15
+"""A spreadsheet rounds a longer number, which would merge identifiers."""
 
 
 def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
@@ -23,6 +25,8 @@ def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
     content, taken = io.BytesIO(), set[str]()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+        # With no time of its own, the same tables give the same bytes.
+        book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         bold = book.add_format({"bold": True})
         day = book.add_format({"num_format": "yyyy-mm-dd"})
         for name, table in tables.items():
@@ -48,6 +52,8 @@ def _write(sheet: Any, row: int, column: int, cell: Any, day: object) -> None:
         return
     if isinstance(cell, bool | np.bool_):
         sheet.write_boolean(row, column, cell)
+    elif isinstance(cell, Integral) and len(str(abs(int(cell)))) > _DIGITS:
+        sheet.write_string(row, column, str(cell))
     elif isinstance(cell, Real) and math.isfinite(cell):
         sheet.write_number(row, column, cell)
     elif isinstance(cell, datetime.date) and cell.year > 1900 and not getattr(cell, "tzinfo", None):

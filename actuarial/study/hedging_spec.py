@@ -50,6 +50,8 @@ class FrontierSpec:
     def __attrs_post_init__(self) -> None:
         if not hasattr(self.hedge, "frontier"):
             raise InputError('this hedge has no frontier; use one like kind = "optimal".')
+        if isinstance(self.budgets, int):
+            checks.whole(at_least=2, at_most=1000).clean("budgets", self.budgets)
 
 
 @attrs.frozen(kw_only=True)

@@ -1,10 +1,8 @@
 """A study's results as JSON and CSV."""
 
-import hashlib
 import platform
 from collections.abc import Sequence
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -12,7 +10,7 @@ import pandas as pd
 
 from actuarial._version import __version__
 from actuarial.data.mortality_data import MortalityData
-from actuarial.storage import tables
+from actuarial.storage import output, tables
 from actuarial.storage.exporting import as_files
 from actuarial.study.run import Results
 
@@ -36,7 +34,7 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             {"kind": each.kind, "name": each.name, "package": each.package, "version": each.version}
             for each in results.plugins
         ],
-        "inputs": [{"path": str(path), "sha256": _sha256(path)} for path in results.files],
+        "inputs": [{"path": str(path), "sha256": output.sha256(path)} for path in results.files],
         "fits": [
             {
                 "population": each.population,
@@ -119,10 +117,3 @@ def _trades(results: Results) -> pd.DataFrame:
         for term, value in trade.terms.items()
     ]
     return pd.DataFrame(rows, columns=["hedge", "term", "value"])
-
-
-def _sha256(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

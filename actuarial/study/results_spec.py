@@ -22,7 +22,9 @@ class ResultsSpec:
     after: tuple[int, ...] = ()
     tail: tuple[float, ...] = ()
     tail_method: Literal["auto", "normal", "sample"] = "auto"
-    draws: int | None = None
+    draws: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(checks.whole(at_least=100, at_most=10**8))
+    )
     capital: bool = False
     capital_per: Literal["life", "policy"] = "life"
 

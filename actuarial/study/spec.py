@@ -14,7 +14,7 @@ from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.scenarios.draws import Sampling
-from actuarial.scenarios.weights import checked_weights
+from actuarial.scenarios.weights import checked_weights, scenario_count
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec, merged
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import (
@@ -63,7 +63,7 @@ class ScenarioSpec:
     kannisto_slope: float | None = None
     allow_unconverged: bool = False
     bootstrap: int | None = attrs.field(
-        default=None, validator=attrs.validators.optional(checks.whole(at_least=2))
+        default=None, validator=attrs.validators.optional(checks.whole(at_least=2, at_most=10**6))
     )
     bootstrap_method: Literal["semiparametric", "residual"] = "semiparametric"
     correlated: bool = True
@@ -71,6 +71,7 @@ class ScenarioSpec:
     def __attrs_post_init__(self) -> None:
         if (self.simulate is None) == (self.levels is None):
             raise InputError("give either simulate = 10_000, or levels = [...], but not both.")
+        scenario_count(self.simulate or len(self.levels or ()) or 1)
         if self.levels is not None:
             checked_weights(self.weights, len(self.levels), "level")
         elif self.weights is not None:
