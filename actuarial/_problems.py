@@ -1,5 +1,6 @@
 """The faults of a table, reported together."""
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -17,6 +18,19 @@ _LONG = 160
 ITEM = "\n- "
 """Starts each line of an error that lists several."""
 
+NO_VALUE = "#NO VALUE"
+"""Stands in a workbook's cell for a formula that was never calculated."""
+UNCALCULATED = "its formula was never calculated; open the workbook, recalculate it and save it."
+SHEET_ERROR = r"#(N/A|NO VALUE|NV|GETTING_DATA|[A-Z/0]+[!?])|Err:\d+"
+"""The pattern of what a spreadsheet shows in place of a value."""
+
+
+def cure_of_error(cell: str) -> str | None:
+    """What to do, if this cell is a spreadsheet's error."""
+    if cell == NO_VALUE:
+        return UNCALCULATED
+    return "that is a spreadsheet's error; correct it." if re.fullmatch(SHEET_ERROR, cell) else None
+
 
 class Problems:
     """Collects faults by row. ``index`` labels the rows, and its name says what they are called."""
@@ -32,12 +46,13 @@ class Problems:
         column = "" if cells is None else str(cells.name)
         self._counts[column] += len(at)
         for row in at[:_IN_FULL]:
-            place = self._place(row)
+            place, own = self._place(row), None
             if cells is not None:
                 cell = cells.iloc[row]
                 value = "empty" if pd.isna(cell) is True or str(cell) == "" else repr(str(cell))
                 place += f", column {column!r} is {value[:80]}"
-            self._first.append((int(row), column, place, cure))
+                own = cure_of_error(str(cell))
+            self._first.append((int(row), column, place, own or cure))
 
     def refuse(self) -> None:
         """Raise one error for them all, if there are any."""

@@ -37,7 +37,7 @@ def _meanings(cells: Sequence[str]) -> list[str | None]:
     return [_NAMES.get(bare(unit_in(cell)[1])) for cell in cells]
 
 
-CURVE_HEADER = Header(_meanings, "maturity,rate")
+CURVE_HEADER = Header(_meanings, "maturity,rate", ("maturity",))
 
 
 def read_curve(
@@ -80,6 +80,7 @@ def read_curve(
 
 def read_own_curve(path: Path, hints: Hints) -> Reading:
     table = read_table(path, CURVE_HEADER, ("maturity", "rate"), hints)
+    table.warn_of_skipped(notes=False)
     meanings = _meanings([str(name) for name in table.frame])
     if any(meanings.count(name) != 1 for name in ("maturity", "rate")):
         raise InputError("a curve needs one column of maturity and one of rate; rename them.")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import attrs
 
+from actuarial._problems import NO_VALUE, UNCALCULATED
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.reading.own_tables import read_own
@@ -77,7 +78,13 @@ def naming(source: Source) -> Iterator[None]:
             "for a DataFrame, use MortalityData.from_frame."
         )
     with prefixed(os.fspath(source)):
-        yield
+        try:
+            yield
+        except InputError as error:
+            # Whichever reader met such a cell, the cure is the same.
+            if NO_VALUE in str(error) and UNCALCULATED not in str(error):
+                raise InputError(f"{error} Where a cell is {NO_VALUE!r}, {UNCALCULATED}") from None
+            raise
 
 
 def kind_of(reading: Reading) -> str:

@@ -12,7 +12,12 @@ from actuarial.errors import InputError
 from actuarial.reading import dispatch
 from actuarial.reading.curves import CURVE_HEADER, read_own_curve
 from actuarial.reading.own_tables import mortality_header, read_own
-from actuarial.reading.policies.book import policy_names, policy_table, read_policies
+from actuarial.reading.policies.book import (
+    policy_names,
+    policy_table,
+    read_policies,
+    warn_of_surroundings,
+)
 from actuarial.reading.policies.products import product_fields
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
@@ -71,7 +76,13 @@ def _own(path: Path, registry: Registry, hints: Hints) -> Reading:
     names = policy_names(
         fields, {k: x for k, x in mapped.items() if x in policy_names(fields, {}, []).known}, []
     )
-    rows = [row for _, top in islice(read_sheets(path, first=WITHIN), 20) for row in top]
+    sheets = read_sheets(path, first=WITHIN, hidden=hints.sheet is not None)
+    rows = [
+        row
+        for name, top in islice(sheets, 20)
+        if hints.sheet in (None, name) or not name
+        for row in top
+    ]
     if read_bytes(path, 4) == b"PAR1":
         rows = [list(map(str, policy_table(path, names, fields, hints).frame.columns))]
     if any(
@@ -79,6 +90,7 @@ def _own(path: Path, registry: Registry, hints: Hints) -> Reading:
         for x in rows
     ):
         table = policy_table(path, names, fields, hints)
+        warn_of_surroundings(table)
         return Reading(table.frame, path.name, (path,), {**table.facts, "holds": "policies"})
     if any(
         CURVE_HEADER.score(x) == 2

@@ -12,7 +12,7 @@ from actuarial._text import listing, words
 from actuarial.errors import InputError
 from actuarial.reading.titles import titled_unit, warn_of_thousands
 from actuarial.registry.reader import Reading
-from actuarial.tabular.header import Header
+from actuarial.tabular.header import Header, Row
 from actuarial.tabular.table import Table, read_tables
 from actuarial.tidying.headings import MEASURES, RATES, heading, headings
 from actuarial.tidying.hints import Hints
@@ -46,15 +46,34 @@ def mortality_header(hints: Hints) -> Header:
             return [None] * len(found)
         return [x.name for x in found]
 
-    return Header(meanings, "year,age,deaths,exposure", _is_part)
+    return _MortalityHeader(meanings, "year,age,deaths,exposure", ("age", "year", "birth_year"))
 
 
-def _is_part(label: str) -> bool:
-    return bool(heading(label).year or named_sex(label))
+class _MortalityHeader(Header):
+    """A year or a sex can name a sheet, or stand over several columns."""
+
+    def is_part(self, label: str) -> bool:
+        return bool(heading(label).year or named_sex(label))
+
+    def names(self, rows: Sequence[Row], at: int) -> list[str]:
+        names = super().names(rows, at)
+        measured = [x not in (None, "age", "year", "sex") for x in self.meanings(names)]
+        above = [cell.strip() for cell in rows[at - 1][1]] if at else []
+        start = max(measured.index(True) - 1, 0) if any(measured) else len(above)
+        labels = [x for x in above[start:] if x and self.meanings([x])[0] in (None, "value")]
+        if len(labels) < 2 or not all(map(self.is_part, labels)):
+            return names
+        label = ""
+        for i, name in enumerate(names):
+            label = above[i] if i < len(above) and self.is_part(above[i]) else label
+            names[i] = f"{name} {label}" if measured[i] else name
+        return names
 
 
 def read_own(path: Path, hints: Hints) -> Reading:
     tables = read_tables(path, mortality_header(hints), (*MEASURES, "age", "year"), hints)
+    for table in tables.values():
+        table.warn_of_skipped(notes=False)
     longs = {name: _titled(table, name, hints) for name, table in tables.items()}
     several = len(tables) > 1
     frames = []

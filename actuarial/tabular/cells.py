@@ -1,7 +1,7 @@
 """A table's text, held in Arrow columns so that millions of rows stay small."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from actuarial._limits import check_limit
 from actuarial._text import count
 from actuarial.errors import InputError
-from actuarial.tabular.header import Row, Rows
+from actuarial.tabular.header import Rows, Surroundings, text_of
 
 _BATCH = 20_000
 
@@ -22,14 +22,14 @@ _BATCH = 20_000
 class Cells:
     """``point_by_default`` says whether 1.234 is a decimal if no other number settles it.
 
-    ``titles`` are the lines above the header, and ``facts`` say how the file was read.
+    ``facts`` say how the file was read.
     """
 
     names: list[str]
     columns: list[Any]
     index: "pd.Index[int]"
     point_by_default: bool
-    titles: tuple[str, ...] = ()
+    around: Surroundings = attrs.field(factory=Surroundings)
     facts: Mapping[str, str] = attrs.field(factory=dict)
 
     @staticmethod
@@ -45,23 +45,18 @@ class Cells:
         columns = [pa.chunked_array(each, pa.string()) for each in chunks]
         return Cells(names, columns, pd.Index(numbers, name=unit), point_by_default)
 
-    def framed(self, above: Sequence[Row], notes: Sequence[Sequence[str]], **facts: str) -> "Cells":
-        """``above`` are the rows down to the header, and ``notes`` those under the table."""
-        titles, footnotes = (
-            [
-                text
-                for cells in rows
-                if (text := " ".join(" ".join(cells).replace("\0", "").split()))
-            ]
-            for rows in ([cells for _, cells in above[:-1]], notes)
-        )
-        facts["header"] = f"{self.index.name} {above[-1][0]}"
-        facts |= {k: " / ".join(x) for k, x in (("titles", titles), ("footnotes", footnotes)) if x}
-        return attrs.evolve(self, titles=tuple(titles), facts=facts)
+    def framed(self, header: int, around: Surroundings, **facts: str) -> "Cells":
+        """``header`` is the number of that row."""
+        unit = self.index.name
+        facts["header"] = f"{unit} {header}"
+        for name, rows in (("titles", around.titles), ("footnotes", around.notes)):
+            if rows:
+                facts[name] = " / ".join(f"{text_of(x)} ({unit} {number})" for number, x in rows)
+        return attrs.evolve(self, around=around, facts=facts)
 
     def trimmed(self) -> "Cells":
         """Without stray spaces, empty rows, or empty columns that have no header."""
-        columns = [pc.utf8_trim_whitespace(each) for each in self.columns]
+        columns = [_trimmed(each) for each in self.columns]
         filled = [pc.not_equal(each, "") for each in columns]
         last = max(i for i, name in enumerate(self.names) if name)
         for beyond in filled[last + 1 :]:
@@ -79,3 +74,9 @@ class Cells:
             columns=[columns[i] if whole else columns[i].filter(rows) for i in kept],
             index=self.index if whole else self.index[rows.to_numpy()],
         )
+
+
+def _trimmed(column: Any) -> Any:
+    """The same column, and not a second copy, if nothing changes."""
+    trimmed = pc.utf8_trim_whitespace(column)
+    return column if trimmed.equals(column) else trimmed

@@ -67,7 +67,9 @@ def distinct(cells: "pd.Series[Any]") -> tuple[Ints, list[str]]:
         codes, values = pd.factorize(cells)
     except (TypeError, NotImplementedError):  # lists, which a plugin's option can be
         codes, values = pd.factorize(cells.map(lambda x: str(np.asarray(x).tolist()), "ignore"))
-    return np.where(codes < 0, len(values), codes), [*(str(x).strip() for x in values), ""]
+    # Most columns have few values, and small codes save a large table much memory.
+    codes = np.where(codes < 0, len(values), codes).astype(np.min_scalar_type(-len(values) - 1))
+    return codes, [*(str(x).strip() for x in values), ""]
 
 
 def combined(*columns: Ints) -> tuple[Ints, Ints]:

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice, takewhile
 from pathlib import Path
 
@@ -12,11 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from actuarial._limits import check_limit
+from actuarial._limits import check_limit, limit
 from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.tabular.cells import Cells
-from actuarial.tabular.header import WITHIN, Header, Row, Rows, footer
+from actuarial.tabular.header import WITHIN, Header, Row, Rows, has_figures
 from actuarial.tabular.text import decoded, read_bytes
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
@@ -30,6 +31,9 @@ def read(path: Path, header: Header, encoding: str | None) -> Cells:
         # Any sentence has spaces, so they count only if nothing else does.
         if delimiter != " " or not found:
             top = _top(content, delimiter)
+            if delimiter != " ":
+                widest = max((len(cells) - cells.count("") for _, cells in top), default=0)
+                check_limit("COLUMNS", widest, "it has {} columns")
             best = header.find(top)
             if best and (delimiter != " " or _heads_columns(top, best[1])):
                 found.append((*best, delimiter, top))
@@ -42,19 +46,21 @@ def read(path: Path, header: Header, encoding: str | None) -> Cells:
     _, at, delimiter, top = max(found, key=lambda x: (x[0], _heads_columns(x[3], x[1])))
     line, names = top[at][0], header.names(top, at)
     check_limit("COLUMNS", len(names), "it has {} columns")
-    end, notes = _end(content, delimiter, header.meanings(names))
+    end, notes = _end(content, delimiter, header, names)
     if (cells := _regular(content, end, delimiter, line, names)) is None:
         while not names[-1]:
             names.pop()
         rest = islice(rows_of(content[:end], delimiter), at + 1, None)
         cells = Cells.of(names, _checked(rest, len(names), delimiter), "line", delimiter in ", ")
+    around = header.surroundings(top, at, notes)
     return cells.framed(
-        top[: at + 1], notes, format=f"text with {DELIMITERS[delimiter]}", encoding=encoding
+        line, around, format=f"text with {DELIMITERS[delimiter]}", encoding=encoding
     )
 
 
 def contents(path: Path, encoding: str | None) -> tuple[bytes, str]:
     """As UTF-8, with the encoding that it had."""
+    _check_length(path)
     text, encoding = decoded(read_bytes(path), encoding)
     if not text or text.isspace():
         raise InputError("the file is empty; download or save it again.")
@@ -63,8 +69,16 @@ def contents(path: Path, encoding: str | None) -> tuple[bytes, str]:
             "this is a web page, perhaps a login page saved in place of the data; "
             "log in, and download the file again."
         )
-    check_limit("ROWS", text.count("\n"), "it has {} lines")
     return text.encode(errors="replace"), encoding
+
+
+def _check_length(path: Path) -> None:
+    """Count the lines of a large file before it is loaded."""
+    if read_bytes(path, 1) and path.stat().st_size > limit("ROWS"):
+        with path.open("rb") as file:
+            blocks = iter(partial(file.read, _ENDS), b"")
+            lines = sum(block.count(b"\n") or block.count(b"\r") for block in blocks)
+        check_limit("ROWS", lines, "it has {} lines")
 
 
 def _top(content: bytes, delimiter: str) -> list[Row]:
@@ -86,9 +100,7 @@ def _heads_columns(top: list[Row], at: int) -> bool:
     return sizes[1:2] == sizes[:1]
 
 
-def _end(
-    content: bytes, delimiter: str, meanings: Sequence[str | None]
-) -> tuple[int, list[list[str]]]:
+def _end(content: bytes, delimiter: str, header: Header, names: list[str]) -> tuple[int, list[Row]]:
     """Where the table stops, and the notes after it."""
     lines = content[-_ENDS:].split(b"\n")[1:][-WITHIN:]
     # A line with an odd number of quotes ends a cell that began earlier.
@@ -97,10 +109,18 @@ def _end(
         rows = [next(rows_of(line, delimiter), (0, []))[1] for line in whole]
     except InputError:
         return len(content), []
-    if delimiter == " ":
-        rows = [[" ".join(cells)] if sum(map(str.isalpha, cells)) > 1 else cells for cells in rows]
-    start = len(rows) - footer(rows, meanings)
-    return len(content) - sum(len(line) + 1 for line in whole[start:]), rows[start:]
+    if delimiter == " ":  # the words of a note are not cells
+        rows = [[" ".join(cells)] if _is_prose(cells, names) else cells for cells in rows]
+    start = len(rows) - header.footer(rows, names)
+    end = len(content) - sum(len(line) + 1 for line in whole[start:])
+    if not any(map(any, rows[start:])):
+        return end, []
+    return end, list(enumerate(rows[start:], content.count(b"\n", 0, end) + 2))
+
+
+def _is_prose(cells: list[str], names: list[str]) -> bool:
+    figures = sum(has_figures([cell]) for cell in cells)
+    return sum(map(str.isalpha, cells)) > 1 and not (len(cells) == len(names) and figures > 1)
 
 
 def _regular(content: bytes, end: int, delimiter: str, line: int, names: list[str]) -> Cells | None:

@@ -1,12 +1,14 @@
 """Where a table starts and ends, among titles and footnotes."""
 
+import datetime
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import groupby
 
 import attrs
 
-from actuarial._sexes import standard_sex
 from actuarial._text import bare, words
+from actuarial.tabular.survey import EPOCH
 
 WITHIN = 50
 """How many rows can stand above the header, or below the table."""
@@ -16,30 +18,61 @@ Row = tuple[int, list[str]]
 Rows = Iterable[Row]
 
 _LABELLED = re.compile(
-    r"(sources?|notes?|footnotes?|źródło|uwag[ai]|zdroj|pozn\w*\.?|quelle|hinweis|anmerkung\w*)"
+    r"(sources?|notes?|footnotes?|źródło|uwag[ai]|zdroj|pozn(ámk[ay]|\.)?|quelle|hinweis|anmerkung\w*)"
     r"\s*(\d*:|$)|(crown )?copyright\b|\u00a9|[_=`\x1a-]{3,}$|\x1a$",
     re.I,
 )
 _MARKED = re.compile(r"([*#\u2020\u2021]+|\(?\w\)|\[\w+\]|\d\.)\s+[^\W\d]|\*+[^\W\d]")
-_TOTALS = ("sum", "suma", "summe", "soucet", "totals", "grandtotal")
-_KEYS = ("age", "birth_date", "product", "maturity")
-_DIGIT = re.compile(r"[\s\d.,+%/-]*\d[\s\d.,+%/\0-]*")
+_TOTALS = (
+    *("total", "totals", "grandtotal", "subtotal", "sum", "all", "t", "both", "bothsexes"),
+    *("persons", "suma", "ogolem", "razem", "soucet", "celkem", "summe", "insgesamt", "gesamt"),
+)
+_FIGURE = re.compile(r"[\s.,+%/$£€-]*\d[\s\d.,+%/$£€\0-]*")
+
+
+@attrs.frozen(kw_only=True)
+class Surroundings:
+    """What a file has besides its table.
+
+    Attributes:
+        titles: The rows above the header.
+        doubtful: Those of them that look like data.
+        notes: The notes and totals under the table.
+        hidden: The numbers of the table's own rows that a workbook hides. They are read.
+        other_sheets: Those that were not read, but have a table as wide.
+        epoch: The day from which the file counts days.
+    """
+
+    titles: list[Row] = attrs.field(factory=list)
+    doubtful: list[Row] = attrs.field(factory=list)
+    notes: list[Row] = attrs.field(factory=list)
+    hidden: list[int] = attrs.field(factory=list)
+    other_sheets: list[str] = attrs.field(factory=list)
+    epoch: datetime.date = EPOCH
 
 
 @attrs.frozen
 class Header:
-    """``meanings`` gives the standard name of each of a row's cells, or ``None``.
+    """How to know a kind of table.
 
-    Each name counts once towards a row being the header. ``spans`` knows a label that can stand
-    over several columns.
+    Attributes:
+        meanings: Gives the standard name of each of a row's cells, or ``None``. Each name counts
+            once towards a row being the header.
+        example: A header to show to someone whose file has none.
+        keys: The names of the columns that tell what a row is about. A total leaves them empty.
     """
 
     meanings: Callable[[Sequence[str]], Sequence[str | None]]
     example: str
-    spans: Callable[[str], bool] = lambda _: False
+    keys: Collection[str]
+
+    def is_part(self, label: str) -> bool:
+        """Whether this label, of a sheet or over some columns, names one part of a larger table."""
+        return False
 
     def score(self, cells: Sequence[str]) -> int:
-        return len(set(self.meanings([cell.strip() for cell in cells])) - {None})
+        # A run of empty cells, which a stray one can make very long, says no more than one.
+        return len(set(self.meanings([x.strip() for x, _ in groupby(cells)])) - {None})
 
     def find(self, rows: Sequence[Row]) -> tuple[int, int] | None:
         """The score and position of the row with the most known names, if it has two."""
@@ -48,46 +81,60 @@ class Header:
             return None
         at = scores.index(best)
         # Words often stand over symbols that say the same.
-        return best, at + (scores[at + 1 : at + 2] == [best] and not _figures(rows[at + 1][1]))
+        return best, at + (scores[at + 1 : at + 2] == [best] and not has_figures(rows[at + 1][1]))
 
     def names(self, rows: Sequence[Row], at: int) -> list[str]:
-        """Those of the header at this position, each with any label over it."""
-        names = [cell.strip().rstrip("\0") for cell in rows[at][1]]
-        measured = [x not in (None, "age", "year", "sex") for x in self.meanings(names)]
-        above = [cell.strip() for cell in rows[at - 1][1]] if at else []
-        start = max(measured.index(True) - 1, 0) if any(measured) else len(above)
-        labels = [x for x in above[start:] if x and self.meanings([x])[0] in (None, "value")]
-        if len(labels) < 2 or not all(map(self.spans, labels)):
-            return names
-        label = ""
-        for i, name in enumerate(names):
-            label = above[i] if i < len(above) and self.spans(above[i]) else label
-            names[i] = f"{name} {label}" if measured[i] else name
-        return names
+        """Those of the header at this position."""
+        return [cell.strip().rstrip("\0") for cell in rows[at][1]]
+
+    def surroundings(self, top: Sequence[Row], at: int, notes: Iterable[Row]) -> Surroundings:
+        """For the header at this position in the top rows."""
+        titles = [row for row in top[:at] if text_of(row[1])]
+        keys = self._key_columns(self.names(top, at))
+        doubtful = [
+            (number, cells)
+            for number, cells in titles
+            if _fills(keys, cells)
+            and sum(has_figures([cell]) for cell in cells) > 1
+            and not all(self.is_part(x.strip()) for x in cells if has_figures([x]))
+        ]
+        return Surroundings(
+            titles=titles, doubtful=doubtful, notes=[row for row in notes if text_of(row[1])]
+        )
+
+    def footer(self, rows: Sequence[Sequence[str]], names: Sequence[str]) -> int:
+        """How many of these last rows are notes, a total, or empty. In doubt, a row is data."""
+        start, keys = len(rows), self._key_columns(names)
+        for i in reversed(range(len(rows))):
+            filled = [(j, cell.strip()) for j, cell in enumerate(rows[i]) if cell.strip()]
+            if not filled:
+                continue
+            (column, first), *rest = filled
+            digits = any(re.search(r"\d|^#", cell) for _, cell in rest) or has_figures([first])
+            # Whatever its first cell says, a row whose others read as data is data.
+            others = ["" if j == column else cell for j, cell in enumerate(rows[i])]
+            if digits and _fills(keys, others) and not (first.endswith(":") and len(rest) == 1):
+                break
+            after_gap = not rest and i > 0 and not "".join(rows[i - 1]).strip()
+            prose = sum(map(str.isalpha, words(first))) >= (2 if after_gap else 4)
+            worded = (prose or _MARKED.match(first)) and not digits
+            if not (worded or _LABELLED.match(first) or bare(first) in _TOTALS):
+                break
+            start = i
+        return len(rows) - start
+
+    def _key_columns(self, names: Sequence[str]) -> list[int]:
+        return [i for i, meaning in enumerate(self.meanings(names)) if meaning in self.keys]
 
 
-def footer(rows: Sequence[Sequence[str]], meanings: Sequence[str | None]) -> int:
-    """How many of these last rows are notes, a total, or empty. In doubt, a row is data."""
-    start = len(rows)
-    for i in reversed(range(len(rows))):
-        filled = [(j, cell.strip()) for j, cell in enumerate(rows[i]) if cell.strip()]
-        if not filled:
-            continue
-        (column, first), *rest = filled
-        keyed = any(j < len(meanings) and meanings[j] in _KEYS for j, _ in rest)
-        digits = any(re.search(r"\d", cell) for _, cell in rest) or _figures([first])
-        after_gap = not rest and i > 0 and not "".join(rows[i - 1]).strip()
-        prose = sum(map(str.isalpha, words(first))) >= (2 if after_gap else 4)
-        total = standard_sex(first) == "total" or bare(first) in _TOTALS
-        if not (
-            _LABELLED.match(first)
-            or ((prose or _MARKED.match(first)) and not digits)
-            or (total and not keyed and "sex" not in meanings[column : column + 1])
-        ):
-            break
-        start = i
-    return len(rows) - start
+def text_of(cells: Sequence[str]) -> str:
+    return " ".join(" ".join(cells).replace("\0", "").split())
 
 
-def _figures(cells: Iterable[str]) -> bool:
-    return any(map(_DIGIT.fullmatch, cells))
+def has_figures(cells: Iterable[str]) -> bool:
+    return any(map(_FIGURE.fullmatch, cells))
+
+
+def _fills(keys: list[int], cells: Sequence[str]) -> bool:
+    """Whether a row has something in two of these columns, or in the only one."""
+    return sum(bool(cells[i].strip()) for i in keys if i < len(cells)) >= (2 if keys[1:] else 1)

@@ -11,7 +11,7 @@ from actuarial.tabular.cells import Cells
 from actuarial.tabular.columns import plain_floats
 
 _MILLE = "\u2030"
-_CURRENCY = "[$£€]|zł|Kč|PLN|CZK|EUR|GBP|USD|CHF"
+CURRENCY = "[$£€]|zł|Kč|PLN|CZK|EUR|GBP|USD|CHF"
 
 
 def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cells:
@@ -64,10 +64,10 @@ def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cell
 
 def _without_currency(texts: Any) -> Any:
     """If there is only one. Amounts in several cannot be added, and are left to be refused."""
-    signs = pc.extract_regex(texts, f"(?P<sign>{_CURRENCY})").drop_null()
+    signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null()
     if len(pc.unique(signs.field("sign"))) != 1:
         return texts
-    return pc.replace_substring_regex(texts, f"[ \u00a0]?({_CURRENCY})[ \u00a0]?", "")
+    return pc.replace_substring_regex(texts, f"[ \u00a0]?({CURRENCY})[ \u00a0]?", "")
 
 
 def _style(decimal: str) -> str:

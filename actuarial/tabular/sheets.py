@@ -18,30 +18,33 @@ Sheet = tuple[str, list[list[str]]]
 _PEEK = 2**16
 
 
-def read_sheets(path: str | os.PathLike[str], *, first: int | None = None) -> Iterator[Sheet]:
+def read_sheets(
+    path: str | os.PathLike[str], *, first: int | None = None, hidden: bool = False
+) -> Iterator[Sheet]:
     """Each sheet's name and rows, however the file was saved. A text file is one, with no name.
 
     Cells are trimmed text, with numbers in Python's notation. Row n is at position n - 1, and the
     rows of a text file can differ in length.
 
     With ``first``, only that many rows of each are given, to recognise a format. Numbers then stay
-    as they were written, and what cannot be read has no sheets.
+    as they were written, and what cannot be read has no sheets. A workbook's hidden sheets are
+    given only with ``hidden``.
     """
     if first is None:
-        for name, rows in _raw(Path(path), None):
+        for name, rows in _raw(Path(path), None, hidden):
             yield name, _plain(rows, name)
     elif os.path.isfile(path):  # noqa: PTH113 - unlike Path's, it never raises
         with suppress(InputError):
-            for name, rows in _raw(Path(path), first):
+            for name, rows in _raw(Path(path), first, hidden):
                 yield name, [[cell.strip().rstrip("\0") for cell in row] for row in rows]
 
 
-def _raw(path: Path, first: int | None) -> Iterator[Sheet]:
+def _raw(path: Path, first: int | None, hidden: bool) -> Iterator[Sheet]:
     from actuarial.tabular import delimited, workbook
 
     if read_bytes(path, 4) in WORKBOOKS:
         with workbook.opened(path) as book:
-            for name in book.names:
+            for name in book.names(hidden=hidden):
                 yield name, [cells for _, cells in islice(book.sheet(name)[1], first)]
         return
     start = read_text(path, first=_PEEK)

@@ -2,18 +2,17 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import attrs
 import pandas as pd
 
 from actuarial._limits import check_limit
 from actuarial._text import listing
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.tabular.archives import ZIP, is_archive, unpacked
-from actuarial.tabular.header import Header
+from actuarial.tabular.header import WITHIN, Header, Surroundings, has_figures, text_of
 from actuarial.tabular.text import read_bytes
-from actuarial.tidying.hints import Hints
 
 if TYPE_CHECKING:
     from actuarial.tabular.cells import Cells
@@ -21,19 +20,50 @@ if TYPE_CHECKING:
 WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
+class Saving(Protocol):
+    """What a caller says of how a file was saved."""
+
+    @property
+    def sheet(self) -> str | None: ...
+    @property
+    def decimal(self) -> str | None: ...
+    @property
+    def encoding(self) -> str | None: ...
+
+
 @attrs.frozen(eq=False)
 class Table:
     """Cells indexed by line or row. They are text, except from a Parquet file.
 
-    ``titles`` are the lines above the header, and ``facts`` say how the file was read.
+    ``facts`` say how the file was read.
     """
 
     frame: pd.DataFrame
-    titles: tuple[str, ...]
+    around: Surroundings
     facts: Mapping[str, str]
 
+    @property
+    def titles(self) -> tuple[str, ...]:
+        return tuple(text_of(cells) for _, cells in self.around.titles)
 
-def read_table(path: Path, header: Header, numeric: Collection[str], hints: Hints) -> Table:
+    def warn_of_skipped(self, *, notes: bool) -> None:
+        """Name the rows that were left out and could be data, or with ``notes`` every note too."""
+        rows = self.around.doubtful + [
+            (number, cells)
+            for number, cells in self.around.notes
+            if notes or (has_figures(cells) and ":" not in text_of(cells))
+        ]
+        if rows:
+            sheet = f" of sheet {self.facts['sheet']!r}" if "sheet" in self.facts else ""
+            shown = (f"{self.frame.index.name} {n}{sheet} ({text_of(x)[:60]!r})" for n, x in rows)
+            warn(
+                f"Left out as a title, note or total: {listing(shown, WITHIN)}. Correct any that "
+                "is data; remove the others to read the file without this warning.",
+                DataWarning,
+            )
+
+
+def read_table(path: Path, header: Header, numeric: Collection[str], hints: Saving) -> Table:
     """`read_tables` where there must be only one."""
     tables = read_tables(path, header, numeric, hints)
     if len(tables) > 1:
@@ -44,7 +74,7 @@ def read_table(path: Path, header: Header, numeric: Collection[str], hints: Hint
 
 
 def read_tables(
-    path: Path, header: Header, numeric: Collection[str], hints: Hints
+    path: Path, header: Header, numeric: Collection[str], hints: Saving
 ) -> dict[str, Table]:
     """By sheet. A file of another kind has one table, with an empty name.
 
@@ -52,7 +82,7 @@ def read_tables(
         path: The file, whose content tells its format.
         header: How to know the header row, above which titles can stand.
         numeric: The standard names of the columns whose numbers to put in Python's notation.
-        hints: Its ``sheet``, ``decimal`` and ``encoding`` count here.
+        hints: What the content may leave open.
     """
     from actuarial.tabular import delimited, workbook
 
@@ -67,7 +97,7 @@ def read_tables(
     elif hints.sheet is not None:
         raise InputError("this is not a workbook, so it has no sheets; leave sheet out.")
     elif start == b"PAR1":
-        return {"": Table(_parquet(path), (), {"format": "Parquet"})}
+        return {"": Table(_parquet(path), Surroundings(), {"format": "Parquet"})}
     else:
         sheets = {"": delimited.read(path, header, hints.encoding)}
     return {name: _table(sheets.pop(name), header, numeric, hints.decimal) for name in list(sheets)}
@@ -89,7 +119,7 @@ def _table(cells: "Cells", header: Header, numeric: Collection[str], decimal: st
     frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
     release_memory()
     return Table(
-        frame.set_axis(cells.names, axis=1).set_axis(cells.index), cells.titles, cells.facts
+        frame.set_axis(cells.names, axis=1).set_axis(cells.index), cells.around, cells.facts
     )
 
 
@@ -111,7 +141,11 @@ def _parquet(path: Path) -> pd.DataFrame:
             check_limit("COLUMNS", about.num_columns, "it has {} columns")
             size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
             check_limit("UNPACKED_MB", size / 1e6, "it unpacks to {} MB")
-            frame = pd.read_parquet(file)
+            table = pyarrow.parquet.read_table(file)
+        # With a gap, whole numbers would become floats, which merge those above 2**53.
+        exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+        gaps = any(column.null_count for column in table.columns if column.type in exact)
+        frame: pd.DataFrame = table.to_pandas(types_mapper=exact.get if gaps else None)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:

@@ -1,66 +1,72 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+import struct
 import zipfile
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import chain, islice
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 import attrs
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from actuarial._limits import check_limit
-from actuarial._text import suggestion
-from actuarial.errors import InputError
-from actuarial.tabular import xlsx
-from actuarial.tabular.archives import DAMAGE, check_unpacked
+from actuarial._problems import cure_of_error
+from actuarial._text import listing, suggestion
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.tabular import biff, ods, xlsx
+from actuarial.tabular.archives import DAMAGE, ZIP, check_unpacked
 from actuarial.tabular.cells import Cells
-from actuarial.tabular.header import WITHIN, Header, Row, Rows, footer
-
-_XLS_COLUMNS = 256
+from actuarial.tabular.header import WITHIN, Header, Row, Rows, has_figures
+from actuarial.tabular.survey import SheetSurvey, Survey
+from actuarial.tabular.text import read_bytes
 
 STORED = "\0"
 """Ends a fraction that was stored as a number, and so says nothing of how text is to be read."""
+
+_STRAY = "delete any stray cell to the right of the table"
+_FAILURES = (CalamineError, ExpatError, struct.error, LookupError, OverflowError, *DAMAGE)
 
 
 @attrs.frozen
 class Workbook:
     """Use it within `opened`, which turns the reader's failures into clear errors."""
 
-    path: Path
     book: CalamineWorkbook
+    survey: Survey
 
-    @property
-    def names(self) -> list[str]:
-        return [x.name for x in self.book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
+    def names(self, *, hidden: bool = False) -> list[str]:
+        return [
+            each.name
+            for each in self.book.sheets_metadata
+            if each.typ == SheetTypeEnum.WorkSheet
+            and (hidden or each.visible == SheetVisibleEnum.Visible)
+        ]
 
-    def sheet(self, name: str) -> tuple[Any, Iterator[Row]]:
-        broken = xlsx.examined(self.path, name)
-        own = self.book.get_sheet_by_name(name)
-        if own.end and own.end[1] > _XLS_COLUMNS and not zipfile.is_zipfile(self.path):
-            raise InputError(f"sheet {name!r} is damaged; download or save the file again.")
-        return own, _rows(own, broken)
+    def sheet(self, name: str) -> tuple[SheetSurvey, Iterator[Row]]:
+        """Every row from the top of the sheet, with the columns from the first that is used."""
+        found = self.survey.sheet(self.book.sheet_names.index(name))
+        return found, _rows(self.book.get_sheet_by_name(name), found)
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[Workbook]:
     try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                check_unpacked(archive)
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        yield Workbook(path, book)
+        with ExitStack() as stack:
+            survey = _survey(path, stack)
+            with path.open("rb") as file:
+                book = CalamineWorkbook.from_filelike(file)
+            yield Workbook(book, survey)
     except InputError:
         raise
     except BaseException as error:
         # A panic in the reader is no Exception, and its class cannot be imported.
-        known = isinstance(error, (CalamineError, ElementTree.ParseError, LookupError, *DAMAGE))
-        if not known and type(error).__name__ != "PanicException":
+        if not isinstance(error, _FAILURES) and type(error).__name__ != "PanicException":
             raise
         raise InputError(
             f"this is not a workbook that can be read ({error}); unpack an archive, remove any "
@@ -68,81 +74,135 @@ def opened(path: Path) -> Iterator[Workbook]:
         ) from None
 
 
+def _survey(path: Path, stack: ExitStack) -> Survey:
+    if read_bytes(path, 4) != ZIP:
+        return biff.survey_xls(path)
+    archive = stack.enter_context(zipfile.ZipFile(path))
+    check_unpacked(archive)
+    if "content.xml" in archive.namelist():
+        return ods.survey(archive)
+    main = xlsx.main_part(archive)
+    return (biff.survey_xlsb if main.endswith(".bin") else xlsx.survey)(archive, main)
+
+
 def read(path: Path, header: Header, sheet: str | None) -> dict[str, Cells]:
-    """Each sheet that holds such a table."""
-    tables = {}
+    """Each visible sheet that holds such a table, or else the one that is named."""
+    tables, others = {}, dict[str, list[Row]]()
     with opened(path) as book:
-        held = book.names
-        if sheet is not None and sheet not in held:
-            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, book.names)}")
-        for name in book.names if sheet is None else [sheet]:
-            own, rows = book.sheet(name)
+        visible, every = book.names(), book.names(hidden=True)
+        if sheet is not None and sheet not in every:
+            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, every)}")
+        for name in visible if sheet is None else [sheet]:
+            found, rows = book.sheet(name)
             top = list(islice(rows, WITHIN))
-            if (found := header.find(top)) is None:
-                continue
-            start = found[1] + 1
-            names = header.names(top, start - 1)
-            check_limit("COLUMNS", len(names), "it has {} columns")
-            notes: list[list[str]] = []
-            meanings = header.meanings(names)
-            body = _unmerged(_until_notes(chain(top[start:], rows), meanings, notes), own, meanings)
-            cells = Cells.of(names, body, "row", False)
-            tables[name] = cells.framed(top[:start], notes, format="workbook", sheet=name)
-    # As in a workbook with a sheet a year, of which one has a slip in its header.
-    skipped = [x for x in held if x not in tables and header.spans(x)]
-    if sheet is None and skipped and any(map(header.spans, tables)):
-        raise InputError(
-            f"sheet {skipped[0]!r} has no header like the others; correct it, or set sheet."
-        )
+            if best := header.find(top):
+                tables[name] = _cells(found, top, best[1], rows, header, book.survey.epoch)
+            else:
+                others[name] = top
+    hidden = [name for name in every if name not in visible and sheet is None]
     if not tables:
-        raise InputError(f"no header row was found; give a sheet one such as {header.example}.")
-    return tables
+        unread = f" A hidden sheet ({listing(map(repr, hidden))}) is read only if sheet names it."
+        raise InputError(
+            f"no header row was found; give a sheet one such as {header.example}."
+            + unread * bool(hidden)
+        )
+    # As in a workbook with a sheet a year, of which one has a slip in its header.
+    if any(map(header.is_part, tables)):
+        for name in filter(header.is_part, others):
+            raise InputError(
+                f"sheet {name!r} has no header like the others; correct it, or set sheet."
+            )
+        if parts := list(filter(header.is_part, hidden)):
+            warn(f"Hidden sheets were not read: {listing(map(repr, parts))}.", DataWarning)
+    return {name: _beside(cells, others) for name, cells in tables.items()}
 
 
-def _until_notes(rows: Rows, meanings: Sequence[str | None], notes: list[list[str]]) -> Rows:
-    """The rows that follow the table are put in ``notes``."""
+def _cells(
+    found: SheetSurvey, top: list[Row], at: int, rest: Rows, header: Header, epoch: datetime.date
+) -> Cells:
+    """The table whose header is at this position in the top rows."""
+    line, names = top[at][0], header.names(top, at)
+    check_limit("COLUMNS", len(names), f"sheet {found.name!r} has {{}} columns", _STRAY)
+    for fault in found.faults.get(line, {}).values():
+        raise InputError(f"row {line} has {fault!r} for a header: {cure_of_error(fault)}")
+    notes: list[Row] = []
+    body = _until_notes(chain(top[at + 1 :], rest), header, names, notes)
+    cells = Cells.of(names, body, "row", False)
+    _check_unmerged(cells, found, header.meanings(names))
+    hidden = cells.index[cells.index.isin(_within(found.hidden, found.last_row))]
+    around = attrs.evolve(header.surroundings(top, at, notes), hidden=list(hidden), epoch=epoch)
+    return cells.framed(line, around, format="workbook", sheet=found.name)
+
+
+def _beside(cells: Cells, others: dict[str, list[Row]]) -> Cells:
+    """Note the sheets with figures in as many columns, which may be more of the same table."""
+    width = sum(map(bool, cells.names))
+    alike = [
+        name
+        for name, top in others.items()
+        if any(len(row) - row.count("") >= width and has_figures(row) for _, row in top)
+    ]
+    return attrs.evolve(cells, around=attrs.evolve(cells.around, other_sheets=alike))
+
+
+def _until_notes(rows: Rows, header: Header, names: list[str], notes: list[Row]) -> Rows:
+    """Those that are not empty. The rows that follow the table are put in ``notes``."""
     held: deque[Row] = deque()
     for row in rows:
-        held.append(row)
-        if len(held) > WITHIN:
-            yield held.popleft()
-    last = [cells for _, cells in held]
-    end = len(last) - footer(last, meanings)
-    notes += last[end:]
-    yield from islice(held, end)
+        # One empty row is enough to show a gap.
+        if any(row[1]) or (held and any(held[-1][1])):
+            held.append(row)
+        if len(held) > WITHIN and any((first := held.popleft())[1]):
+            yield first
+    end = len(held) - header.footer([cells for _, cells in held], names)
+    notes += islice(held, end, None)
+    yield from (row for row in islice(held, end) if any(row[1]))
 
 
-def _rows(sheet: Any, broken: xlsx.Broken) -> Iterator[Row]:
-    if sheet.start is None:
+def _rows(sheet: Any, found: SheetSurvey) -> Iterator[Row]:
+    # The reader leaves out a row or column at the edge that has only uncalculated formulas.
+    edges = {column for row in found.faults.values() for column in row}
+    edges |= {sheet.start[1], sheet.end[1]} if sheet.start else set()
+    if not edges:
         return
-    # Rows are counted from the top of the sheet, but columns from the first that is used.
-    for number, row in enumerate(sheet.iter_rows(), 1):
+    left, right = min(edges), max(edges)
+    found.first_column = left
+    start, end = (sheet.start[1], sheet.end[1]) if sheet.start else (left, left - 1)
+    before, after = [""] * (start - left), [""] * (right - end)
+    rows = chain(sheet.iter_rows() if sheet.start else (), repeat([""] * (end - start + 1)))
+    last = max(sheet.end[0] + 1 if sheet.end else 0, *found.faults, 0)
+    for number, row in enumerate(islice(rows, last), 1):
         cells = [cell if type(cell) is str else _text(cell) for cell in row]
-        for column, error in broken.get(number, ()):
-            if 0 <= column - sheet.start[1] < len(cells):
-                cells[column - sheet.start[1]] = error
+        if before or after:
+            cells = before + cells + after
+        if number in found.faults:
+            for column, fault in found.faults[number].items():
+                cells[column - left] = fault
         yield number, cells
 
 
-def _unmerged(rows: Rows, sheet: Any, meanings: Sequence[str | None]) -> Rows:
+def _check_unmerged(cells: Cells, found: SheetSurvey, meanings: Sequence[str | None]) -> None:
     """A merged cell's later rows read as empty, which means a default."""
-    covered = {
-        row + 1
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
-        if any(meanings[max(left - sheet.start[1], 0) :][:1])
-        for row in range(top + 1, bottom + 1)
-    }
-    for number, cells in rows:
-        if number in covered and any(cells):
-            raise InputError(
-                f"row {number} has a cell merged with the one above; unmerge it and fill it in."
-            )
-        yield number, cells
+    areas = [
+        range(first + 1, last + 1)
+        for first, last, column in found.merged
+        if any(meanings[max(column - found.first_column, 0) :][:1])
+    ]
+    for number in cells.index[cells.index.isin(_within(areas, found.last_row))]:
+        raise InputError(
+            f"row {number} has a cell merged with the one above; unmerge it and fill it in."
+        )
+
+
+def _within(runs: list[range], last: int) -> list[int]:
+    return [row for run in runs for row in range(run.start, min(run.stop, last + 1))]
 
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
-        if cell.is_integer() and abs(cell) < 1e16:
-            return str(int(cell))
+        if cell.is_integer():
+            # Past 15 digits a spreadsheet rounds to tens, and past 2**53 any float is rounded.
+            exact = abs(cell) < 1e15 or (abs(cell) < 2**53 and cell % 10)
+            return str(int(cell)) if exact else np.format_float_scientific(cell, trim="0") + STORED
         return repr(cell) + STORED
     return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)

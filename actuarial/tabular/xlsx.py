@@ -1,71 +1,160 @@
-"""What the workbook reader does not tell of an xlsx file, and is needed before it runs."""
+"""The survey of an Office Open XML workbook."""
 
+import functools
 import posixpath
 import re
-import zipfile
-from pathlib import Path
-from xml.etree import ElementTree
+from collections import ChainMap
+from collections.abc import Iterator
+from typing import IO
+from zipfile import ZipFile
 
-from actuarial._limits import check_limit
-from actuarial.errors import InputError
+from actuarial._problems import NO_VALUE
+from actuarial.tabular.survey import EPOCH, EPOCH_1904, SheetSurvey, Survey, xml_parser
 
-# A cell that holds an error such as #N/A, or a formula that was never calculated.
-_NO_VALUE = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f\b[^<]*(?:</f>)?)?(?:<v>([^<]*))?|'
-    rb'(?![^>]* t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)'
-)
-# Cells with content that lie past column Z, or far down.
-_WIDE = re.compile(rb' r="([A-Z]{2,9})\d+"(?:[^>]*[^/>])?>')
-_DEEP = re.compile(rb' r="[A-Z]+(\d{4,12})"(?:[^>]*[^/>])?>')
-_BLOCK, _LAST_ROW = 2**24, 2**20
-
-Broken = dict[int, list[tuple[int, str]]]
+_TRUE = ("1", "true")
+_BLOCK = 2**16
+# A run of rows with none of these has no formula, error or hidden row.
+_SIGNS = (b"<f", b'"e"', b"'", b'hidden="1"', b'hidden="true"')
+_FAR_COLUMN = re.compile(rb' r="([A-Za-z]{2,})')
+_ROW_NUMBER = re.compile(rb'<row r="(\d+)"')
 
 
-def examined(path: Path, sheet: str) -> Broken:
-    """The columns and errors of cells with no value, by row. The reader calls them empty.
+def survey(archive: ZipFile, main: str) -> Survey:
+    """``main`` is the part that lists the sheets."""
+    found, parts = _elements(archive, main), links(archive, main)
+    settings = ChainMap(*found.get("workbookPr", ()), *found.get("calcPr", ()))
+    # A program that cannot calculate writes 0 for each result, and leaves the work to the next.
+    uncalculated = settings.get("fullCalcOnLoad") in _TRUE or settings.get("calcOnSave") == "0"
 
-    It also fills in the whole rectangle round a sheet's cells, and ends the process if it cannot.
-    """
-    found: Broken = {}
-    if not zipfile.is_zipfile(path):
-        return found
-    with zipfile.ZipFile(path) as archive:
-        if (member := _member(archive, sheet)) is None:
-            return found
-        with archive.open(member) as file:
-            rest, width, depth = b"", 26, 1000
-            while block := file.read(_BLOCK):
-                whole, _, rest = (rest + block).rpartition(b"row>")
-                width = max([width, *(_column(x) + 1 for x in set(_WIDE.findall(whole)))])
-                # Rows are in order, so the deepest is at the end, unless only formats follow it.
-                last = _DEEP.findall(whole[-(2**16) :]) or _DEEP.findall(whole)
-                depth = max([depth, *map(int, last)])
-                if depth > _LAST_ROW:
-                    raise InputError(f"sheet {sheet!r} is damaged; save it again.")
-                stray = f"sheet {sheet!r} spans {{}} cells, perhaps because of a stray one"
-                check_limit("SHEET_CELLS", width * depth, stray)
-                if b'"e"' in whole or b"<f" in whole:
-                    for letters, row, error in _NO_VALUE.findall(whole):
-                        cell = _column(letters), error.decode(errors="replace") or "#NO VALUE"
-                        found.setdefault(int(row), []).append(cell)
+    def sheet(position: int) -> SheetSurvey:
+        entry = found["sheet"][position]
+        link = {key.rpartition(":")[2]: value for key, value in entry.items()}["id"]
+        with open_part(archive, parts[link]) as file:
+            return _Sheet(entry["name"], uncalculated).read(file)
+
+    return Survey(EPOCH_1904 if settings.get("date1904") in _TRUE else EPOCH, sheet)
+
+
+def main_part(archive: ZipFile) -> str:
+    """The name of the part that lists the sheets."""
+    names = [*links(archive, "").values()] if "_rels/.rels" in archive.namelist() else []
+    return next((x for x in names if re.search(r"(?i)book[^/]*$", x)), "xl/workbook.xml")
+
+
+def links(archive: ZipFile, part: str) -> dict[str, str]:
+    """The parts that this one refers to, by their identifiers."""
+    folder, name = posixpath.split(part)
+    found = _elements(archive, posixpath.join(folder, "_rels", f"{name}.rels"))
+    return {
+        each["Id"]: posixpath.normpath(posixpath.join(folder, each["Target"])).lstrip("/")
+        for each in found.get("Relationship", ())
+    }
+
+
+def open_part(archive: ZipFile, part: str) -> IO[bytes]:
+    """Programs differ in the case of a part's name, and in their slashes."""
+    names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+    return archive.open(names[part.lower()])
+
+
+def _elements(archive: ZipFile, part: str) -> dict[str, list[dict[str, str]]]:
+    """The attributes of each element, by its name."""
+    found: dict[str, list[dict[str, str]]] = {}
+    parser = xml_parser(lambda tag, x: found.setdefault(tag.rpartition(":")[2], []).append(x))
+    with open_part(archive, part) as file:
+        parser.ParseFile(file)
     return found
 
 
-def _column(letters: bytes) -> int:
-    return int(sum(26**i * (x - 64) for i, x in enumerate(reversed(letters))) - 1)
+class _Sheet:
+    """Follows a sheet's XML. A row or cell that gives no place comes after the one before."""
+
+    def __init__(self, name: str, uncalculated: bool) -> None:
+        self.found, self.uncalculated = SheetSurvey(name), uncalculated
+        self.row, self.column, self.kind = 0, -1, ""
+        self.has_formula, self.in_value = False, False
+        self.value: str | None = None
+
+    def read(self, file: IO[bytes]) -> SheetSurvey:
+        parser = xml_parser(self.start, self.end, self.text)
+        for block in _blocks(file):
+            if not self.passed_over(block):
+                parser.Parse(block)
+        parser.Parse(b"", True)
+        self.found.check_size()
+        return self.found
+
+    def passed_over(self, block: bytes) -> bool:
+        """Parsing is slow, so whole rows that follow on with nothing to find are only counted."""
+        last = _ROW_NUMBER.match(block, block.rfind(b"<row "))
+        if (
+            not (last and block.startswith(b"<row ") and block.endswith(b"</row>"))
+            or any(sign in block for sign in _SIGNS)
+            or int(last[1]) != self.row + block.count(b"<row ")
+            or self.found.last_row != self.row
+            or not {_column(x.decode()) for x in set(_FAR_COLUMN.findall(block))}
+            <= self.found.columns_used
+            or not re.search(rb"<(v|is)>", block[last.end() :])
+        ):
+            return False
+        self.found.rows_used += int(last[1]) - self.row
+        self.found.last_row = self.row = int(last[1])
+        return True
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "c":
+            self.column += 1
+            if place := attributes.get("r"):
+                self.row, self.column = _place(place)
+            self.kind, self.has_formula, self.value = attributes.get("t", "n"), False, None
+        elif tag in ("v", "t"):
+            self.value, self.in_value = self.value or "", True
+        elif tag == "f":
+            self.has_formula = True
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), -1
+            if attributes.get("hidden") in _TRUE:
+                self.found.hidden.append(range(self.row, self.row + 1))
+        elif tag == "mergeCell":
+            first, *_, last = [*map(_place, attributes["ref"].split(":"))] * 2
+            self.found.merged.append((first[0], last[0], first[1]))
+
+    def text(self, text: str) -> None:
+        if self.in_value:
+            self.value = (self.value or "") + text
+
+    def end(self, tag: str) -> None:
+        self.in_value = False
+        is_cell = tag == "c" or tag.endswith(":c")
+        if is_cell and (self.value is not None or self.has_formula or self.kind == "e"):
+            self.found.use(self.row, self.column, self.fault())
+
+    def fault(self) -> str | None:
+        if self.kind == "e":
+            return self.value or NO_VALUE
+        if not self.has_formula:
+            return None
+        if self.value is None or (self.uncalculated and self.value.strip() in ("", "0", "0.0")):
+            return NO_VALUE
+        return None if self.value or self.kind in ("str", "inlineStr") else NO_VALUE
 
 
-def _member(archive: zipfile.ZipFile, sheet: str) -> str | None:
-    """Where an xlsx file keeps a sheet."""
-    parts = ["xl/workbook.xml", "xl/_rels/workbook.xml.rels"]
-    if not set(parts) <= set(archive.namelist()):
-        return None
-    texts = [archive.read(part) for part in parts]
-    if any(b"<!DOCTYPE" in text.replace(b"\0", b"") for text in texts):
-        raise InputError("its XML defines entities, which no spreadsheet does; save it again.")
-    book, links = map(ElementTree.fromstring, texts)
-    own = next((x.attrib for x in book.iterfind("{*}sheets/*") if x.get("name") == sheet), {})
-    ids = [value for key, value in own.items() if key.endswith("}id")]
-    targets = (posixpath.join("xl", x.get("Target", "")) for x in links if x.get("Id") in ids)
-    return next((x.lstrip("/") for x in targets if x.lstrip("/") in archive.namelist()), None)
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """The file in pieces, each cut after a row if it has the end of one."""
+    rest = b""
+    while block := file.read(_BLOCK):
+        whole, end, rest = (rest + block).rpartition(b"</row>")
+        yield whole + end if end else rest
+        rest = rest if end else b""
+    yield rest
+
+
+def _place(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]), _column(letters)
+
+
+@functools.lru_cache(2**14)
+def _column(letters: str) -> int:
+    return int(sum(26**i * (ord(x) - 64) for i, x in enumerate(reversed(letters.upper()))) - 1)

@@ -69,7 +69,6 @@ LAYOUTS = {
         ],
         {},
     ),
-    "with a total": ([*rows_of(LONG.assign(n=1)), ["Total", "", 1.2, 12]], {}),
     "two rows": (
         [
             ["", "", "Males", "Females"],

@@ -244,7 +244,7 @@ def test_a_misspelt_option_is_refused(read, header):
 @pytest.mark.parametrize(
     ("header", "meant"),
     [
-        ("escalation rate", "escalation"),
+        ("escalation basis", "escalation"),
         ("esc", "escalation"),
         ("deferred", "deferral"),
         ("loan_rate", "loan_rate"),
@@ -428,7 +428,8 @@ def test_books_in_other_languages(read, check, header, sexes, encoding):
     "notes", ["Total,,,,,251800.5,,,,,,\n", "\nSource: our system, 2019\n* At year end"]
 )
 def test_notes_under_a_book(read, check, notes):
-    check(read(FILE + notes))
+    with pytest.warns(act.DataWarning, match="Left out as a title, note or total: line [56]"):
+        check(read(FILE + notes))
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,15 @@ import pandas as pd
 from actuarial import checks
 from actuarial._ages import YEAR
 from actuarial._arrays import Floats, Ints
+from actuarial._text import listing, spans
 from actuarial.contracts.legs import HORIZON
 from actuarial.contracts.product import Product
 from actuarial.contracts.schedule import Schedule, level_premiums
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.reading.dispatch import Source, naming
+from actuarial.reading.policies.births import Dating
 from actuarial.reading.policies.lives import AGE_RULES, read_lives
 from actuarial.reading.policies.products import (
     Contracts,
@@ -31,7 +33,6 @@ from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD,
 from actuarial.reading.titles import warn_of_thousands
 from actuarial.registry.registry import Registry
 from actuarial.tabular import columns as cells
-from actuarial.tabular.dates import Dating
 from actuarial.tabular.header import Header
 from actuarial.tabular.table import Table, read_table, release_memory
 from actuarial.tidying.hints import Hints, Mark
@@ -82,7 +83,7 @@ def read_policies(
     fields = product_fields(registry)
     names = policy_names(fields, columns or {}, _words(labels))
 
-    def book(frame: pd.DataFrame) -> Portfolio:
+    def book(frame: pd.DataFrame, dating: Dating) -> Portfolio:
         table = PolicyTable.of(frame, names)
         contracts = read_contracts(table, fields, registry)
         release_memory()
@@ -111,11 +112,29 @@ def read_policies(
     if isinstance(source, pd.DataFrame):
         if sheet is not None:
             raise InputError("a DataFrame has no sheets; leave sheet out.")
-        return book(source)
+        return book(source, dating)
     with naming(source):
         found = policy_table(Path(source).expanduser(), names, fields, hints)
-        warn_of_thousands(found.titles)
-        return book(found.frame)
+        warn_of_surroundings(found)
+        return book(found.frame, attrs.evolve(dating, epoch=found.around.epoch))
+
+
+def warn_of_surroundings(table: Table) -> None:
+    """Tell whatever in the file could make the book another than its owner has in mind."""
+    warn_of_thousands(table.titles)
+    table.warn_of_skipped(notes=True)
+    if hidden := table.around.hidden:
+        warn(
+            f"Hidden or filtered rows are valued with the rest ({spans(hidden)}); delete them to "
+            "leave them out, or show them to read the file without this warning.",
+            DataWarning,
+        )
+    if others := table.around.other_sheets:
+        warn(
+            f"Only sheet {table.facts['sheet']!r} was read, not {listing(map(repr, others))}. Give "
+            "any other policies the same headers and read them too, or set sheet to confirm.",
+            DataWarning,
+        )
 
 
 def policy_names(fields: Fields, columns: Mapping[str, str], labels: list[str]) -> Names:
@@ -126,7 +145,9 @@ def policy_names(fields: Fields, columns: Mapping[str, str], labels: list[str]) 
 def policy_table(path: Path, names: Names, fields: Fields, hints: Hints) -> Table:
     options = {name for own in fields.values() for name, x in own.items() if is_numeric(x)}
     numeric = {*NUMERIC, *NUMERIC_OPTIONS, *options}
-    return read_table(path, Header(names.meanings, _EXAMPLE), numeric, hints)
+    return read_table(
+        path, Header(names.meanings, _EXAMPLE, ("product", "age", "birth_date")), numeric, hints
+    )
 
 
 @attrs.frozen(repr=False, eq=False)

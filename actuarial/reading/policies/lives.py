@@ -11,18 +11,20 @@ import pandas as pd
 
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
+from actuarial._problems import SHEET_ERROR
 from actuarial._sexes import SEXES, judged_sexes, same_sex, standard_sex
-from actuarial._text import suggestion
-from actuarial.errors import InputError
+from actuarial._text import count, listing, suggestion
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.portfolio.couple import Unit, unit_of
+from actuarial.reading.policies.births import Dating, birth_dates
 from actuarial.reading.policies.table import PolicyTable
 from actuarial.tabular import columns
-from actuarial.tabular.dates import Dating, dates
 
 AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0}
 """What each adds to an exact age before rounding it down."""
 
 _OLDEST = 130
+_ROUNDED = r"\d([.,]\d+)?[eE]\+\d+|(\d{17,}|9\d{15})\.0"
 
 
 @attrs.frozen(eq=False)
@@ -58,7 +60,8 @@ def read_lives(
     ages, column, _ = _ages(table, "", dating)
     age = of_life(ages, column, "age")
     names: list[str | None] = []
-    population = of_life(*_populations(table, "", populations, names, True), "population")
+    sexes = _sexes(table, populations)
+    population = of_life(*_populations(table, "", populations, sexes, names, True), "population")
     counts = table.numbers("lives")
     lives = of_life(np.where(np.isnan(counts), 1, counts), "lives", "number of lives")
     # The latest selection is the one that tells of a life's health.
@@ -69,12 +72,23 @@ def read_lives(
 
     coupled = (np.bincount(life, on_two) > 0)[life]
     ages, column, blank = _ages(table, "second_", dating)
+    # An age of 0 is how some systems write that there is no spouse.
+    unused = np.flatnonzero(~coupled & ~blank & (ages != 0))
     second_age = of_life(ages, column, "second age", rows=coupled)
     alone = on_two & (np.bincount(life, ~blank) == 0)[life]
     table.fault(alone, column, "the product is on two lives; give the second's age.")
-    found = _populations(table, "second_", populations, names, coupled & ~blank)
+    found = _populations(table, "second_", populations, sexes, names, coupled & ~blank)
     second_population = of_life(*found, "second population", rows=coupled & ~blank)
     table.problems.refuse()
+    if len(unused):
+        index = table.frame.index
+        warn(
+            f"The second life is ignored in {count(len(unused), 'row')} whose product is on one "
+            f"life ({index.name} {listing(index[unused[:5]])}{', ...' * (len(unused) > 5)}). If a "
+            "spouse is to be paid, use a product on two lives, such as last-survivor-annuity; if "
+            f"not, empty {table.headers[column]!r} there.",
+            DataWarning,
+        )
 
     keys = [age, population, duration, second_age, second_population]
     codes = [np.fmax(key, -1).astype(np.int64) for key in keys]  # -1 for NaN
@@ -92,20 +106,31 @@ def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
     if name not in table:
         return np.arange(len(table)), np.arange(len(table))
     cells = table.cells(name)
-    if not pd.api.types.is_numeric_dtype(cells):
+    if pd.api.types.is_float_dtype(cells):
+        values = cells.to_numpy(na_value=np.nan)
+        _check_unrounded(table, name, np.spacing(np.abs(values)) > 1)
+    elif not pd.api.types.is_numeric_dtype(cells):
         texts = columns.texts(cells)
-        if cells.dtype == object:  # which can hold both 1 and 1.0
-            texts = texts.str.removesuffix(".0")
         if texts.str.isdecimal().all() and 0 < texts.str.len().max() < 17:
             # As numbers they are far quicker to tell apart. The length keeps 07 from being 7.
             with suppress(ValueError):
                 digits = texts.astype("int64[pyarrow]").to_numpy(np.int64)
                 return columns.combined(digits * 18 + texts.str.len().to_numpy(np.int64))
-        broken = np.asarray(texts.str.match(r"#(N/A|NO VALUE|[A-Z/0]+[!?])$"), dtype=bool)
-        table.fault(broken, name, "that is a spreadsheet's error; correct it.")
+        _check_unrounded(table, name, np.asarray(texts.str.fullmatch(_ROUNDED), dtype=bool))
+        if cells.dtype == object:  # which can hold both 1 and 1.0
+            texts = texts.str.removesuffix(".0")
+        broken = np.asarray(texts.str.fullmatch(SHEET_ERROR), dtype=bool)
+        table.fault(broken, name, "correct it.")
         cells = texts.mask(columns.empty(texts) | broken)
     codes = pd.factorize(cells)[0]
     return columns.combined(np.where(codes < 0, len(table) + np.arange(len(table)), codes))
+
+
+def _check_unrounded(table: PolicyTable, name: str, rounded: Mask) -> None:
+    """Identifiers that have lost their last digits may be alike only for that reason."""
+    at = np.flatnonzero(rounded)
+    cure = "this is a rounded number, which another row has too; store the identifiers as text."
+    table.fault(at[table.cells(name).iloc[at].duplicated().to_numpy()], name, cure)
 
 
 def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, Mask]:
@@ -130,7 +155,7 @@ def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, 
                 f"ages from {born} need a valuation_date and an age_rule; set both, such as "
                 "2025-12-31 and 'nearest-birthday'."
             )
-        births, unborn = dates(table.cells(born), dating, table.problems)
+        births, unborn = birth_dates(table.cells(born), dating, table.problems)
         reached = _age_on(births, dating.date, dating.rule)
         impossible = (births > pd.Timestamp(dating.date)) | (reached > _OLDEST)
         cure = f"give a date in the {_OLDEST} years up to the valuation date, {dating.date}."
@@ -151,21 +176,51 @@ def _age_on(births: pd.DatetimeIndex, date: datetime.date, rule: str) -> Floats:
     return np.asarray(np.floor(months / 12 + AGE_RULES[rule]))
 
 
+def _population_column(table: PolicyTable, whose: str) -> str:
+    return f"{whose}population" if f"{whose}population" in table else f"{whose}sex"
+
+
+def _sexes(table: PolicyTable, allowed: Collection[str] | None) -> dict[object, str]:
+    """What the labels for a sex mean, judged from both lives' together."""
+    used = [x for whose in ("", "second_") if (x := _population_column(table, whose)) in table]
+    labels = {text for x in used for text in table.distinct(x)[1]}
+    labels = {text for text in labels if text.lower() not in columns.EMPTY}
+    if labels <= set(allowed or ()):
+        return {}
+    if all(x.endswith("sex") for x in used):
+        try:
+            return judged_sexes(labels - {x for x in allowed or () if standard_sex(x) not in SEXES})
+        except InputError:
+            if all(standard_sex(x) in SEXES for x in labels):
+                raise
+            return {}  # the unknown ones are reported with their rows
+    if not all(standard_sex(x) in SEXES for x in labels):
+        return {}
+    # A population keeps its own name, unless that would be matched with the other sex's.
+    misleading = {k: x for k, x in judged_sexes(labels).items() if x != standard_sex(k)}
+    if misleading and allowed is None:
+        warn(
+            f"The populations {listing(sorted(map(repr, labels)))} are taken as names. If they are "
+            "sexes, head the column sex; if not, list them in populations.",
+            DataWarning,
+        )
+        return {}
+    return misleading
+
+
 def _populations(
     table: PolicyTable,
     whose: str,
     allowed: Collection[str] | None,
+    sexes: dict[object, str],
     names: list[Any],
     rows: Mask | bool,
 ) -> tuple[Floats, str]:
     """Each row's position in ``names``, which is added to; and the column that was read."""
-    column = f"{whose}population" if f"{whose}population" in table else f"{whose}sex"
-    if column not in table:
+    if (column := _population_column(table, whose)) not in table:
         return np.full(len(table), np.nan), column
-    codes, texts = columns.distinct(table.cells(column))
-    if column.endswith("sex") and not set(texts) & set(allowed or ()):
-        coded = judged_sexes(texts)
-        texts = [coded.get(text, text) for text in texts]
+    codes, texts = table.distinct(column)
+    texts = [sexes.get(text, text) for text in texts]
     positions = np.full(len(texts), np.nan)
     for i, text in enumerate(texts):
         name: str | None = standard_sex(text) if column.endswith("sex") else text

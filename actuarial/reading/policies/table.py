@@ -3,17 +3,19 @@
 import difflib
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats, Mask
+from actuarial._arrays import Floats, Ints, Mask
 from actuarial._problems import Problems
 from actuarial._text import bare, listing, suggestion, vocabulary
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.tabular.columns import numbers
+from actuarial.reading.policies.labels import held_by
+from actuarial.tabular.columns import distinct, numbers
 
 NUMERIC = ("age", "second_age", "duration", "lives", "amount", "premium")
 NUMERIC_OPTIONS = ("premium_term", "premium_frequency")
@@ -34,6 +36,26 @@ _SYNONYMS = vocabulary(
         "amount": "kwota, suma ubezpieczenia, částka, pojistná částka, Betrag, Versicherungssumme",
         "premium": "składka, pojistné, Prämie, Beitrag",
         "term": "okres, pojistná doba, Laufzeit, Restlaufzeit",
+    }
+)
+_PARTNER = ("spouse", "spouse's", "partner", "partner's")
+# These stand back for a column of the same meaning, and so are only labels beside it.
+_LOOSER_SYNONYMS = vocabulary(
+    {
+        "amount": "pension, annual pension, pension amount, pension pa, sum assured, sum insured",
+        "escalation": "escalation rate, pension increase, pension increases, pension increase "
+        "rate, annual increase, increase rate, indexation, indexation rate, waloryzacja, "
+        "indeksacja, valorizace, Rentendynamik, Rentenanpassung",
+        "reversion": "reversion rate, reversionary fraction, "
+        + ", ".join(f"{x} {y}" for x in _PARTNER for y in ("fraction", "proportion", "share")),
+        "frequency": "payment frequency, payments per year",
+        "guarantee": "guarantee period, guarantee years",
+        "deferral": "deferral period, deferred period, deferment, deferment period",
+        "second_age": ", ".join(f"{x} age" for x in _PARTNER),
+        "second_sex": ", ".join(f"{x} {y}" for x in _PARTNER for y in ("sex", "gender")),
+        "second_birth_date": ", ".join(
+            f"{x} {y}" for x in _PARTNER for y in ("dob", "date of birth", "birth date")
+        ),
     }
 )
 _IN_MONEY = r"\s*[(\[](EUR|GBP|USD|CHF|PLN|CZK|[$£€]|zł|Kč)[)\]]$"
@@ -63,15 +85,26 @@ class Names:
     def meaning(self, header: object) -> str | None:
         return self.meanings([header])[0]
 
-    def meanings(self, headers: Sequence[object]) -> list[str | None]:
+    @cached_property
+    def _by_header(self) -> dict[str, str | None]:
         mapped = {_bare(theirs): ours for theirs, ours in self.mapped.items()}
         names = {k: x for k, x in _SYNONYMS.items() if x in self.known}
         names |= {_bare(x): x for x in self.known}
         free = {k: x for k, x in names.items() if x not in mapped.values()}
-        found = {**free, **dict.fromkeys(map(_bare, self.labels)), **mapped}
-        return [
-            found.get(_bare(x), found.get(_bare(re.sub(_IN_MONEY, "", str(x))))) for x in headers
+        return {**free, **dict.fromkeys(map(_bare, self.labels)), **mapped}
+
+    def meanings(self, headers: Sequence[object]) -> list[str | None]:
+        found, free = self._by_header, set(self.known) - set(self.mapped.values())
+        keys = [
+            key if (key := _bare(x)) in found else _bare(re.sub(_IN_MONEY, "", str(x)))
+            for x in headers
         ]
+        meanings = [found.get(key) for key in keys]
+        loose = [None if key in found else _LOOSER_SYNONYMS.get(key) for key in keys]
+        for i, name in enumerate(loose):
+            if name in free and name not in meanings and loose.count(name) == 1:
+                meanings[i] = name
+        return meanings
 
 
 @attrs.frozen(eq=False)
@@ -81,6 +114,7 @@ class PolicyTable:
     frame: pd.DataFrame
     headers: Mapping[str, str]
     problems: Problems
+    _distinct: dict[str, tuple[Ints, list[str]]] = attrs.field(init=False, factory=dict)
 
     @staticmethod
     def of(frame: pd.DataFrame, names: Names) -> "PolicyTable":
@@ -91,17 +125,21 @@ class PolicyTable:
             frame = frame.set_axis(frame.index.to_flat_index().rename("row"))
         given = [str(header) or f"column {i}" for i, header in enumerate(frame.columns, 1)]
         known: dict[str, str] = {}
-        for header in given:
+        meanings = names.meanings(given)
+        for header, name in zip(given, meanings, strict=True):
             if given.count(header) > 1:
                 raise InputError(f"two columns are headed {header!r}; rename or remove one.")
-            if (name := names.meaning(header)) and known.setdefault(name, header) != header:
+            if name and known.setdefault(name, header) != header:
                 raise InputError(
                     f"columns {known[name]!r} and {header!r} both give {name}; keep one."
                 )
         for asked in (*names.mapped, *names.labels):
             if _bare(asked) not in map(_bare, given):
                 raise InputError(f"there is no column {asked!r}; {suggestion(asked, given)}")
-        _check_headers([x for x in given if x not in known.values()], known, names)
+        others = [x for x in given if x not in known.values()]
+        unlisted = [x for x in others if _bare(x) not in map(_bare, names.labels)]
+        near = _check_headers(others, known, names)
+        _warn_of_ignored({x: frame.iloc[:, given.index(x)] for x in unlisted if x not in near})
         for i, header in enumerate(given):
             money = _bare(header) in _CURRENCY and _bare(header) not in map(_bare, names.labels)
             if money and len(held := frame.iloc[:, i].dropna().unique()) > 1:
@@ -111,7 +149,10 @@ class PolicyTable:
                 )
         if frame.empty:
             raise InputError("the table has no policies; add a row for each.")
-        labels = [names.meaning(x) or (f"{x} (given)" if x in known else x) for x in given]
+        labels = [
+            name or (f"{x} (given)" if x in known else x)
+            for x, name in zip(given, meanings, strict=True)
+        ]
         return PolicyTable(frame.set_axis(labels, axis=1), known, Problems(frame.index))
 
     def __contains__(self, name: str) -> bool:
@@ -125,6 +166,12 @@ class PolicyTable:
         if name not in self:
             return pd.Series(np.nan, self.frame.index, name=name)
         return self.frame[name].rename(self.headers[name])
+
+    def distinct(self, name: str) -> tuple[Ints, list[str]]:
+        """Each row's position among the column's distinct texts, and those texts."""
+        if name not in self._distinct:
+            self._distinct[name] = distinct(self.cells(name))
+        return self._distinct[name]
 
     def fault(self, rows: Any, name: str, cure: str) -> None:
         if rows.any() if rows.dtype == bool else len(rows):
@@ -154,9 +201,10 @@ def _bare(header: object) -> str:
     return bare(header) or str(header)
 
 
-def _check_headers(others: list[str], found: Mapping[str, str], names: Names) -> None:
+def _check_headers(others: list[str], found: Mapping[str, str], names: Names) -> list[str]:
+    """Refuse a table that lacks a column, or misspells one. Gives the headers that it warned of."""
     absent = [name for name in names.known if name not in found]
-    faults = []
+    faults, warned = [], []
     for header in (x for x in others if _bare(x) not in map(_bare, names.labels)):
         word, words = _bare(header), re.findall(r"[a-z]+", header.lower())
         if near := [name for name in absent if _one_slip(word, _bare(name))]:
@@ -165,6 +213,7 @@ def _check_headers(others: list[str], found: Mapping[str, str], names: Names) ->
                 "it in labels if it is something else."
             )
         elif near := [x for x in absent if x in words or _similar(word, _bare(x))]:
+            warned.append(header)
             warn(
                 f"Column {header!r} does not affect the value. If it gives {near[0]!r}, map it to "
                 "that in columns; if not, list it in labels.",
@@ -178,6 +227,17 @@ def _check_headers(others: list[str], found: Mapping[str, str], names: Names) ->
         )
     if faults:
         raise InputError(" And ".join(faults))
+    return warned
+
+
+def _warn_of_ignored(columns: "Mapping[str, pd.Series[Any]]") -> None:
+    held = [f"{name!r} ({kind})" for name, cells in columns.items() if (kind := held_by(cells))]
+    if held:
+        warn(
+            f"These columns do not affect the value: {listing(held, len(held))}. Map any that "
+            "should with columns, and list the others in labels.",
+            DataWarning,
+        )
 
 
 def _one_slip(word: str, name: str) -> bool:

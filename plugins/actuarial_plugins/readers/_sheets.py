@@ -38,10 +38,10 @@ def place(number: int, sheet: str) -> str:
 def body(
     rows: Rows, header: int, columns: list[int], sheet: str
 ) -> Iterable[tuple[str, list[str]]]:
-    """These columns of each row under the header, but for empty rows and notes."""
+    """These columns of each row under the header, if one of them is a number or an error."""
     for number, row in enumerate(rows[header + 1 :], header + 2):
         cells = [row[i] for i in columns if i < len(row)]
-        if not any(re.fullmatch(r"[\d.eE+-]*\d\+?", cell) for cell in cells):
+        if not any(re.fullmatch(r"[\d.eE+-]*\d\+?|#[A-Z].*", cell) for cell in cells):
             continue
         if len(cells) < len(columns) or len(row) < sum(map(bool, rows[header])):
             raise InputError(f"row {place(number, sheet)} is cut short; download the file again.")

@@ -19,7 +19,8 @@ class Eiopa(Reader):
 
     def read(self, source: str) -> Reading:
         cells, date = [], ""
-        for name, rows in read_sheets(source):
+        # A curve is chosen by its sheet's name, so a hidden one cannot be taken by mistake.
+        for name, rows in read_sheets(source, hidden=True):
             # The volatility adjustments are laid out like curves.
             if not (top := _identifiers(rows)) or name == "VA":
                 continue
@@ -27,7 +28,7 @@ class Eiopa(Reader):
             for at, (maturity, *rates) in body(rows, top, [min(curves) - 1, *curves], name):
                 # The curve's parameters stand between its name and its rates.
                 for (i, curve), rate in zip(curves.items(), rates, strict=True):
-                    if maturity[:1].isdigit():
+                    if re.match(r"[\d#]", maturity):
                         cells.append((at, name, rows[top - 1][i], curve[1], maturity, rate))
                     date = f"{curve[4]}-{curve[3]:0>2}-{curve[2]:0>2}"
         # The first is the default.
