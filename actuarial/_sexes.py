@@ -56,6 +56,18 @@ def judged_sexes(labels: Iterable[object]) -> dict[object, str]:
     return {label: meanings[text] for label, text in texts.items() if text in meanings}
 
 
+def clearer_labels(labels: Iterable[object]) -> dict[object, str]:
+    """A word for each label that `standard_sex` would misread if it stood alone.
+
+    A woman's M becomes ``mujer``, so that a later request for sex M is still seen to be in doubt.
+    """
+    return {
+        label: "mujer" if bare(label) == "m" else sex
+        for label, sex in judged_sexes(labels).items()
+        if sex != standard_sex(label)
+    }
+
+
 def named_sex(name: str | None) -> str | None:
     """The sex that a population's name stands for, if it stands for one."""
     return sex if (sex := standard_sex(name)) in ("female", "male") else None
@@ -63,5 +75,11 @@ def named_sex(name: str | None) -> str | None:
 
 def same_sex(label: str, names: Iterable[str]) -> str | None:
     """The one name that differs from the label only in case or in its word for a sex."""
-    alike = [name for name in names if standard_sex(name) == standard_sex(label)]
+    sexes = {name: standard_sex(name) for name in names}
+    if label in sexes:
+        return label
+    if _IBERIAN & set(map(bare, sexes)):
+        sexes |= {name: "female" for name in sexes if bare(name) == "m"}
+    alike = [name for name in sexes if str(name).casefold() == str(label).casefold()]
+    alike = alike or [name for name, sex in sexes.items() if sex == standard_sex(label)]
     return alike[0] if len(alike) == 1 else None

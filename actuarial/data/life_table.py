@@ -8,14 +8,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial import checks
-from actuarial._ages import AGE, MAX_AGE
+from actuarial._ages import AGE, MAX_AGE, Span, within
 from actuarial._arrays import Floats, floats, keeps_read_only, read_only
 from actuarial._text import count
 from actuarial.data.by_age import ByAge
-from actuarial.data.invented_end import LAST_SINGLE_AGE, NEARLY_ALL_DEAD
+from actuarial.data.extending import ExtendingLaw, continued
+from actuarial.data.invented_end import CURE, LAST_SINGLE_AGE, NEARLY_ALL_DEAD, warn_of_invented_end
 from actuarial.errors import DataWarning, InputError, warn
 
 _END = 120
+_FITTED_AGES = 15
 
 
 @keeps_read_only
@@ -23,7 +25,8 @@ _END = 120
 class LifeTable:
     """One-year death probabilities q at consecutive ages, the same in every calendar year.
 
-    The table ends at its first q of 1. If it has none, it ends with q = 1 at the next age.
+    The table ends at its first q of 1. If it has none, it ends with q = 1 at the next age, and
+    a result that rests on that end warns: see `joined` and `extended`.
     A pandas Series is read by its index; otherwise the ages start at ``first_age``, by default 0.
 
     A select table also has ``select``, with a row for each age at selection and a column for each
@@ -74,15 +77,100 @@ class LifeTable:
 
         ``duration`` is the years since it was selected, here and below.
         """
-        return float(rates_onwards(self, age, duration, 1)[0])
+        q = float(rates_onwards(self, age, duration, 1)[0])
+        if q < 1:  # a closing 1 speaks for itself
+            self._warn_of_end(age, np.ones(1))
+        return q
 
     def survival(self, age: int, *, duration: int | None = None) -> Floats:
         """The probability of living t = 0, 1, ... more years, from 1 down to 0."""
-        return read_only(np.append(1.0, np.cumprod(1 - rates_onwards(self, age, duration))))
+        alive = self._alive(age, duration)
+        self._warn_of_end(age, alive)
+        return read_only(alive)
 
     def life_expectancy(self, age: int, *, duration: int | None = None) -> float:
         """Complete expectation of life in years, with deaths uniform within each year."""
-        return float(self.survival(age, duration=duration).sum() - 0.5)
+        alive = self._alive(age, duration)
+        # An open group's central rate gives the years lived in it, if few outlast the table.
+        if not (age <= (self.invented_from or 0) < self.limiting_age and alive[-2] < 0.01):
+            self._warn_of_end(age, alive)
+        return float(alive.sum() - 0.5)
+
+    def _alive(self, age: int, duration: int | None = None) -> Floats:
+        return np.append(1.0, np.cumprod(1 - rates_onwards(self, age, duration)))
+
+    def _warn_of_end(self, age: int, alive: Floats) -> None:
+        """``alive`` is the survival from ``age``, as far as the result looks."""
+        if (end := self.invented_from) is not None and (wait := max(end - age, 0)) < len(alive):
+            warn_of_invented_end(end, alive[int(wait)], lives=f"the lives aged {age}")
+
+    def joined(self, older: "LifeTable", *, age: int | None = None) -> "LifeTable":
+        """This table below an age, and another from that age on.
+
+        Select rates and published rates are joined in the same way.
+
+        Args:
+            older: The table for the older ages, such as that of retirees after that of employees.
+            age: The first age to take from ``older``; by default `invented_from`.
+
+        Returns:
+            A table that ends as ``older`` does.
+        """
+        if not isinstance(older, LifeTable):
+            raise InputError(
+                f"a table is joined to a LifeTable, not {type(older).__name__}; "
+                "read one with read_life_table, or call table() on a law."
+            )
+        at = self.invented_from if age is None else AGE.clean("age", age)
+        if at is None:
+            raise InputError("the table has an end of its own; give the age at which to join it.")
+        low = max(self.first_age + 1, older.first_age)
+        high = min(self._last_given_age + 1, older._last_given_age)
+        if not low <= at <= high:
+            raise InputError(
+                f"tables with rates for ages {self.first_age}-{self._last_given_age} and "
+                f"{older.first_age}-{older._last_given_age} cannot be joined at {at}; "
+                + (f"set age from {low} to {high}." if low <= high else "choose another table.")
+            )
+        young, old = self.death_probabilities, older.death_probabilities
+        q = np.append(young[: at - self.first_age], old[at - older.first_age :])
+        table = LifeTable(q, first_age=self.first_age, select=_joined_select(self, older, at))
+        if self._published or older._published:
+            table = with_published(table, self.published().joined(older.published(), age=age))
+        return with_invented_end(table, older.invented_from)
+
+    def extended(
+        self, *, law: ExtendingLaw = "kannisto", ages: Span | None = None, limiting_age: int = _END
+    ) -> "LifeTable":
+        """This table, carried on to old ages by a law that starts from its last rate.
+
+        For a law with parameters of your own, use ``table.joined(law.table())``.
+
+        Args:
+            law: ``"kannisto"``, whose force of mortality levels off at 1, or ``"gompertz"``, whose
+                force rises without limit.
+            ages: The inclusive ``(first, last)`` ages that give the law's slope; by default the
+                15 oldest with given rates. The law replaces all rates above them.
+            limiting_age: The age at which q is 1.
+
+        Returns:
+            A table with no invented end.
+        """
+        first, last = within(ages, "ages", self.first_age, self._last_given_age)
+        first = first if ages is not None else max(first, last + 1 - _FITTED_AGES)
+        end = checks.whole(at_least=last + 2, at_most=MAX_AGE).clean("limiting_age", limiting_age)
+        given = self.death_probabilities[first - self.first_age : last + 1 - self.first_age]
+        q = np.append(continued(given, first, law, end - last - 1), 1)
+        table = with_published(self, None).joined(LifeTable(q, first_age=last + 1), age=last + 1)
+        published = self._published and self._published.extended(
+            law=law, ages=ages, limiting_age=end
+        )
+        return with_published(table, published)
+
+    @property
+    def _last_given_age(self) -> int:
+        """The oldest age with a given q below 1."""
+        return (self.limiting_age if self.invented_from is None else self.invented_from) - 1
 
     def adjusted(self, *, factor: float = 1.0, age_shift: int = 0) -> "LifeTable":
         """The table on which a life aged x meets ``factor`` times this one's q(x + ``age_shift``).
@@ -133,16 +221,20 @@ class LifeTable:
 
     def to_frame(self) -> pd.DataFrame:
         """By age: ``q``, ``survivors`` out of 1, and ``life_expectancy``."""
+        self._warn_of_end(self.first_age, self._alive(self.first_age))
+        return self._frame()
+
+    def _frame(self) -> pd.DataFrame:
         ages = range(self.first_age, self.limiting_age + 1)
         columns = {
             "q": self.death_probabilities,
-            "survivors": self.survival(self.first_age)[:-1],
-            "life_expectancy": [self.life_expectancy(age) for age in ages],
+            "survivors": self._alive(self.first_age)[:-1],
+            "life_expectancy": [self._alive(age).sum() - 0.5 for age in ages],
         }
         return pd.DataFrame(columns, index=pd.Index(ages, name="age"))
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(max_rows=12)
+        return self._frame().to_html(max_rows=12)
 
     def __repr__(self) -> str:
         select = f", select for {count(select_period(self), 'year')}" if self._select else ""
@@ -208,6 +300,24 @@ def rates_onwards(
     return q[:years]
 
 
+def _joined_select(younger: LifeTable, older: LifeTable, age: int) -> pd.DataFrame | None:
+    """By age at selection and duration, with each cell from the table of its attained age."""
+    if not (period := max(select_period(younger), select_period(older))):
+        return None
+    attained = np.arange(MAX_AGE + 1)[:, None] + np.arange(period)
+
+    def cells(table: LifeTable) -> Floats:
+        q = pd.Series(table.death_probabilities).rename(lambda row: row + table.first_age)
+        grid = q.reindex(attained.ravel()).to_numpy(copy=True).reshape(attained.shape)
+        if (select := table.select) is not None:
+            grid[:, : select.shape[1]] = select.reindex(range(len(grid)))
+        return grid
+
+    grid = pd.DataFrame(np.where(attained < age, cells(younger), cells(older)))
+    held = grid.dropna(how="all").index
+    return grid.iloc[held[0] : held[-1] + 1]
+
+
 def checked_adjustment(factor: float, age_shift: int, last: int) -> tuple[float, int]:
     """For mortality that has ``last`` for its limiting age."""
     if (factor := checks.number(above=0).clean("factor", factor)) >= 20:
@@ -267,12 +377,23 @@ def through_open_group(q: Floats, first_age: int) -> Floats:
     """A row an age. The last row stands for all ages above too, so its rate holds to the end."""
     if (last := first_age + len(q) - 1) >= LAST_SINGLE_AGE:
         return np.concatenate([q[:-1], np.ones_like(q[-1:])])
-    if (q[-1] == 1).all() and last < NEARLY_ALL_DEAD:
+    if (q[-1] == 0).any():
+        raise InputError(
+            f"the open group {last}+ has a rate of 0, so nobody in it would ever die; correct it, "
+            "or remove it and extend the table by a law."
+        )
+    if (q[-1] == 1).all():
+        if last < NEARLY_ALL_DEAD and (q[:-1] < 1).all():
+            warn(
+                f"The table ends with the open group {last}+, so nobody lives past {last + 1}; "
+                f"give that group's central rate m to carry it on, or {CURE}.",
+                DataWarning,
+            )
+        return q
+    if len(q) > 1 and ((q[-1] < q[-2] / 2) & (q[-2] < 1)).any():
         warn(
-            f"The table ends with the open group {last}+, so nobody lives past {last + 1}; "
-            "give that group's central rate m to carry it on.",
+            f"The rate of the open group {last}+ is under half that at age {last - 1}, yet it is "
+            f"used up to age {_END}; correct it, or {CURE}.",
             DataWarning,
         )
-    return (
-        q if (q[-1] == 1).all() else np.concatenate([q, np.repeat(q[-1:], _END - 1 - last, axis=0)])
-    )
+    return np.concatenate([q, np.repeat(q[-1:], _END - 1 - last, axis=0)])

@@ -11,12 +11,10 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._ages import AGE, YEAR, Span, within
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
-from actuarial._sexes import named_sex
 from actuarial._text import listing, spans
 from actuarial.errors import InputError
 from actuarial.tidying.hints import Hints, Measure, Ungrouping, Unit
-from actuarial.tidying.standard import standardised
-from actuarial.tidying.tidy import TidyTable
+from actuarial.tidying.tidy import observations
 
 
 @keeps_read_only
@@ -63,6 +61,7 @@ class MortalityData:
             rates = checked_grid(rates, "rates", ages, years)
         else:
             raise InputError("give both deaths and exposures, or rates alone.")
+        open_ended = checks.flag().clean("open_ended", open_ended)
         self.__attrs_init__(ages, years, deaths, exposures, rates, open_ended, source, sex)
 
     @classmethod
@@ -86,30 +85,7 @@ class MortalityData:
         or ``survivors``. The last four options are as in `read_mortality`.
         """
         hints = Hints(columns=columns, measure=measure, unit=unit, ungroup=ungroup)
-        table = TidyTable.of(standardised(frame, hints))
-        grids = table.grids(sex=sex, ages=ages, years=years)
-        if grids.years is None:
-            raise InputError(
-                "there is no year column; add one, or read a single table with read_life_table."
-            )
-        values = grids.values
-        if "deaths" in values:
-            values = {"deaths": values["deaths"], "exposures": values["exposure"]}
-        elif "m" in values:
-            values = {"rates": values["m"]}
-        else:
-            with np.errstate(divide="ignore"):
-                values = {"rates": -np.log1p(-values["q"])}
-        if sex is None and "sex" in table.frame:
-            sex = table.frame["sex"].iloc[0]
-        return cls(
-            sex=None if sex is None else named_sex(sex) or str(sex),
-            ages=grids.ages,
-            years=grids.years,
-            open_ended=grids.open_ended,
-            source=source,
-            **values,
-        )
+        return cls(source=source, **observations(frame, hints, sex, ages, years))
 
     def select(self, *, ages: Span | None = None, years: Span | None = None) -> Self:
         """The part within inclusive ``(first, last)`` ranges."""

@@ -16,7 +16,7 @@ from actuarial.data.life_table import (
     with_invented_end,
 )
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.dispatch import Source, naming, read
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
@@ -105,6 +105,12 @@ def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTa
     years = None if year is None else (year, year)
     if year is None and "year" in table.frame and len(held := set(table.whole("year"))) > 1:
         raise InputError(f"there is a table for each of {spans(held)}; set year.")
+    if year is not None and "year" not in table.frame:
+        warn(
+            f"The table has no years, so year={year} chose nothing; leave it out, or project the "
+            "table with Scenarios.generational.",
+            DataWarning,
+        )
     grids, q = _probabilities(table, sex, years)
     if np.isnan(q).any():
         raise InputError(
@@ -147,11 +153,14 @@ def _probabilities(table: TidyTable, sex: str | None, years: Span | None) -> tup
     """With more rows than the grids have ages, if the last is an open group."""
     grids = table.grids(sex=sex, ages=None, years=years)
     q = grids.values["q"] if "q" in grids.values else -np.expm1(-grids.values["m"])
+    # A column that ends before those beside it is padded with blanks or zeros.
+    padding = np.logical_and.accumulate(~(q[::-1] > 0))[::-1]
+    q = np.where(padding & (q == 1).any(axis=0), 1.0, q)
     if not grids.open_ended:
         return grids, q
-    if "q" in grids.values and "m" in table.frame:
+    if "q" in grids.values and "m" in table.frame and (q[:-1] != 1).all(axis=0).any():
         # Everyone dies within an open group, so only its m says how soon.
         last = (grids.ages[-1],) * 2
         m = attrs.evolve(table, measures=("m",)).grids(sex=sex, ages=last, years=years).values["m"]
-        q[-1] = np.where(m[0] > 0, -np.expm1(-m[0]), q[-1])
+        q[-1] = np.where(m[0] >= 0, -np.expm1(-m[0]), q[-1])
     return grids, through_open_group(q, grids.ages[0])

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar
 
 import attrs
 
+from actuarial.data.extending import ExtendingLaw
 from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
@@ -13,6 +14,23 @@ from actuarial.tidying.hints import Hints, Mark, Unit
 
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
 _OF_A_FILE = ("country", "sheet", "unit", "decimal", "encoding")
+
+
+@attrs.frozen(kw_only=True)
+class JoinSpec(Hints):
+    """The table for the older ages. Its source and sex are by default those of the younger."""
+
+    source: str | None = None
+    sex: str | None = None
+    year: int | None = None
+    age: int | None = None
+
+
+@attrs.frozen(kw_only=True)
+class ExtendSpec:
+    law: ExtendingLaw | None = None
+    ages: tuple[int, int] | None = None
+    limiting_age: int | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -24,6 +42,8 @@ class TableSpec(Hints):
     base_year: int | None = None
     grid: bool | None = None
     hold_last_year: bool | None = None
+    join: JoinSpec | None = None
+    extend: ExtendingLaw | ExtendSpec | None = None
 
     def check(self) -> None:
         """Once a population's keys have joined the shared ones."""
@@ -31,6 +51,8 @@ class TableSpec(Hints):
             raise InputError("improvement and base_year go together; give both, or neither.")
         if self.grid and (self.year or self.base_year):
             raise InputError("a grid has rates for every year; remove year and improvement.")
+        if self.grid and (self.join or self.extend):
+            raise InputError("join and extend are for one table by age, not a grid; remove them.")
         if self.hold_last_year and not self.grid:
             raise InputError("hold_last_year goes with grid = true; add that, or remove it.")
 

@@ -14,7 +14,7 @@ from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.table import as_scenarios
-from actuarial.study.basis_spec import TableSpec, merged
+from actuarial.study.basis_spec import ExtendSpec, JoinSpec, TableSpec, given, merged
 from actuarial.tidying.hints import Hints
 
 
@@ -69,6 +69,16 @@ def given_table(spec: TableSpec, population: str | None, options: Options) -> Gi
 
 
 def improved(table: LifeTable, words: str, spec: TableSpec, options: Options) -> Given:
+    """Joined, then extended, then improved, as far as the study asks for each."""
+    if spec.join is not None:
+        with prefixed("in join"):
+            table, joined_to = _joined(table, spec, spec.join, options)
+        words += f", joined {joined_to}"
+    if spec.extend is not None:
+        extend = ExtendSpec(law=spec.extend) if isinstance(spec.extend, str) else spec.extend
+        with prefixed("in extend"):
+            table = table.extended(**given(extend))
+        words += f", extended by the {(extend.law or 'kannisto').title()} law"
     if spec.improvement is None or spec.base_year is None:
         return Given(as_scenarios(table), words, spec.sex)
     if isinstance(spec.improvement, str):
@@ -80,6 +90,22 @@ def improved(table: LifeTable, words: str, spec: TableSpec, options: Options) ->
         scenarios = Scenarios.generational(table, spec.improvement, base_year=spec.base_year)
         by = f"{spec.improvement:.2%} a year"
     return Given(scenarios, f"{words}, improved from {spec.base_year} by {by}", spec.sex)
+
+
+def _joined(
+    table: LifeTable, spec: TableSpec, join: JoinSpec, options: Options
+) -> tuple[LifeTable, str]:
+    """With where and to what, in words."""
+    if (source := join.source or spec.source) is None or not given(join).keys() - {"age"}:
+        raise InputError("give the source of the table for the older ages, or its sheet.")
+    # Another part of the same file is read in the same way.
+    hints = join if join.source else merged(merged(Hints(), spec), join)
+    year = join.year or (None if join.source else spec.year)
+    reading = read(source, options, hints)
+    with prefixed(source):
+        older = sources.life_table_of(reading, join.sex or spec.sex, year)
+    age = table.invented_from if join.age is None else join.age
+    return table.joined(older, age=age), f"at {age} to {reading.description}"
 
 
 def _sex_in(reading: Reading, spec: TableSpec, population: str | None) -> str | None:

@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 
-from actuarial._arrays import Floats, Ints
+from actuarial._arrays import Floats, Ints, Mask
 from actuarial._text import bare
 
 OPEN = -1
 """The width of a group with no upper end."""
+
+_OLDEST = 110
+"""How far an open group is taken to reach, when it guides the division of the others."""
 
 _OR_MORE = {
     *("andover", "orover", "andolder", "orolder", "ormore", "andabove", "plus", "iwiecej"),
@@ -35,20 +38,47 @@ def age_group(label: object) -> tuple[int, int] | None:
     return None if rest else (first, 1)
 
 
-def divided(measure: str, values: Floats, widths: Ints, method: str) -> Floats:
-    """Single ages' values, which keep each group's count, or its total force of mortality."""
-    from scipy.interpolate import PchipInterpolator
+def divided(measure: str, values: Floats, ages: Ints, widths: Ints, method: str) -> Floats:
+    """Single ages' values, which keep each group's count, or its total force of mortality.
 
+    ``ages`` are the first of consecutive groups. An open group stays whole.
+    """
+    is_open = widths == OPEN
+    sizes = np.where(is_open, np.maximum(_OLDEST + 1 - ages, 1), widths)
     with np.errstate(divide="ignore"):
-        totals = (
-            -np.log1p(-values) if measure == "q" else values * (widths if measure == "m" else 1)
-        )
-    singles = np.repeat(totals / widths, widths)
-    # Past a missing group, or a q of 1, there is no running total to follow.
-    known = int(np.append(np.isfinite(totals), False).argmin())
-    if method == "spline" and known > 1:
-        edges, running = (np.append(0, x[:known].cumsum()) for x in (widths, totals))
-        curve = PchipInterpolator(edges, running)(np.arange(edges[-1] + 1))
-        singles[: edges[-1]] = np.maximum(np.diff(curve), 0)
+        totals = -np.log1p(-values) if measure == "q" else values * (sizes if measure == "m" else 1)
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    # An open group's count says how the curve goes on, but its rate is that of no known age.
+    # Deaths in infancy lie on no smooth curve.
+    guides = np.isfinite(totals) & (totals > 0) & ~(is_open & (measure in ("q", "m")))
+    guides &= ages + sizes > 1
+    smooth = method == "spline" and guides.sum() > 1 and (widths > 1).any()
+    shape = _smoothest(totals, group, guides) if smooth else np.ones(len(group))
+    singles = totals[group] * shape / np.bincount(group, shape)[group]
     singles = -np.expm1(-singles) if measure == "q" else singles
-    return np.where(np.repeat(widths, widths) == 1, np.repeat(values, widths), singles)
+    kept = ~is_open[group] | (np.diff(group, prepend=-1) > 0)
+    return np.where(widths[group] > 1, singles, values[group])[kept]
+
+
+def _smoothest(totals: Floats, group: Ints, guides: Mask) -> Floats:
+    """Values by age that add up to the guiding groups' totals, with the least curvature in logs.
+
+    This is the penalised composite link model (Rizzi, Gampe and Eilers, 2015), with a penalty so
+    light that the totals are all but kept. It is fitted to their logs, so it serves for rates too.
+    """
+    members = group == np.flatnonzero(guides)[:, None]
+    wanted, ages = np.log(totals[guides]), np.arange(len(group))
+    curvature = np.diff(np.eye(len(group)), 2, axis=0)
+    penalty = 0.01 * curvature.T @ curvature
+    sizes = members.sum(axis=1)
+    logs = np.interp(ages, members @ ages / sizes, wanted - np.log(sizes))
+    for _ in range(100):  # Gauss-Newton takes about six steps
+        parts = members * np.exp(logs)
+        sums = parts.sum(axis=1)
+        shares = parts / sums[:, None]
+        gradient = shares.T @ (wanted - np.log(sums)) - penalty @ logs
+        step = np.linalg.solve(shares.T @ shares + penalty, gradient)
+        logs += step / max(1, (largest := np.abs(step).max()) / 5)
+        if largest < 1e-6:
+            break
+    return np.asarray(np.exp(logs))

@@ -1,11 +1,11 @@
 """What the headers of a mortality table say."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 
-from actuarial._sexes import SEXES, standard_sex
+from actuarial._sexes import SEXES, clearer_labels, judged_sexes, standard_sex
 from actuarial._text import bare, suggestion, vocabulary, words
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import age_group
@@ -78,20 +78,59 @@ def heading(header: object) -> Heading:
         return Heading("value", year=int(year[1]))
     if age_group(age := re.sub(r"(?i)^\s*(age|x)[ _]?", "", str(header))) is not None:
         return Heading("value", age=age)
-    unit, rest = unit_in(re.sub(r"^([qml]x)([MFW])$", r"\1 \2", str(header).strip()))
-    parts = rest.split()
+    unit, parts = _parts(header)
     if len(parts) == 2 and (name := _NAMES.get(parts[0])) and name == _NAMES.get(parts[1]):
         return Heading(name, unit)  # in two languages
     if (name := _NAMES.get("".join(parts))) in RATES:
         return Heading(name, unit)
+    for name, word in _qualified(parts):
+        if (sex := standard_sex(word)) in SEXES:
+            return Heading(name, unit, sex)
+        if re.fullmatch(r"[12]\d{3}", word):
+            return Heading(name, unit, year=int(word))
+    return Heading()
+
+
+def _parts(header: object) -> tuple[str | None, list[str]]:
+    """Its unit and its other words."""
+    unit, rest = unit_in(re.sub(r"^([qml]x)([A-Z])$", r"\1 \2", str(header).strip()))
+    return unit, rest.split()
+
+
+def _qualified(parts: list[str]) -> Iterator[tuple[str, str]]:
+    """Each way to read the words as a measure, with one more word after or before it."""
     for i in (len(parts) - 1, 0) if parts else ():
         others = "".join(parts[:i] + parts[i + 1 :])
-        if (name := _NAMES.get(others or "value")) in MEASURES:
-            if (sex := standard_sex(parts[i])) in SEXES:
-                return Heading(name, unit, sex)
-            if re.fullmatch(r"[12]\d{3}", parts[i]):
-                return Heading(name, unit, year=int(parts[i]))
-    return Heading()
+        if (name := _NAMES.get(others or "value", "")) in MEASURES:
+            yield name, parts[i]
+
+
+def with_judged_sexes(headers: Sequence[object], mapped: Mapping[str, str] | None) -> list[Heading]:
+    """The `headings` of a known header row, whose words for the sexes are judged as a set."""
+    found, own = headings(headers, mapped), set(map(bare, mapped or ()))
+    labels: dict[int, tuple[str, str]] = {}
+    for i, header in enumerate(headers):
+        if bare(header) in own or found[i].name in KEYS:
+            continue
+        for name, word in _qualified(parts := _parts(header)[1]):
+            # A letter that is no symbol may be a sex in a language that is not known.
+            letter = len(word) == 1 and word.isalpha() and word not in "xyq"
+            unknown = letter and (found[i].name is None or parts == ["m"])
+            if unknown or standard_sex(word) == found[i].sex:
+                labels.setdefault(i, (name, word))
+    alone = {i: word for i, (name, word) in labels.items() if name == "value"}
+    named = any(x.name in MEASURES and i not in alone for i, x in enumerate(found))
+    # On its own, m is the central rate. So it is in lower case beside other symbols, such as n.
+    sexed = any(found[i].sex for i in alone) or "v" in alone.values()
+    capitals = len(alone) > 1 and all(str(headers[i]).isupper() for i in alone)
+    if named or not (sexed or capitals):
+        labels = {i: label for i, label in labels.items() if i not in alone}
+    sexes = judged_sexes(word for _, word in labels.values())
+    clearer = clearer_labels(sexes)
+    for i, (name, word) in labels.items():
+        if word in sexes:
+            found[i] = attrs.evolve(found[i], name=name, sex=clearer.get(word, sexes[word]))
+    return found
 
 
 def headings(headers: Sequence[object], mapped: Mapping[str, str] | None = None) -> list[Heading]:

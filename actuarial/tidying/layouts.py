@@ -10,7 +10,7 @@ import pandas as pd
 from actuarial._sexes import standard_sex
 from actuarial._text import bare, listing, suggestion
 from actuarial.errors import InputError
-from actuarial.tidying.headings import KEYS, MEASURES, Heading, by_birth, heading, headings
+from actuarial.tidying.headings import KEYS, MEASURES, Heading, by_birth, heading, with_judged_sexes
 
 _ACROSS = ("sex", "year", "age")
 _COUNTRY = ("country", "countrycode", "geo", "kraj", "zeme", "land")
@@ -100,7 +100,7 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 def _places(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> dict[Heading, int]:
     places: dict[Heading, int] = {}
     headers = list(frame.columns)
-    for i, each in enumerate(headings(headers, mapped)):
+    for i, each in enumerate(with_judged_sexes(headers, mapped)):
         if each.name is None or (first := places.setdefault(each, i)) == i:
             continue
         cases = str(headers[first])[0], str(headers[i])[0]

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Mask
+from actuarial._arrays import Ints, Mask
 from actuarial._limits import check_limit
-from actuarial._sexes import judged_sexes, standard_sex
+from actuarial._sexes import clearer_labels, standard_sex
 from actuarial._text import listing
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.tidying.age_groups import OPEN, divided
 from actuarial.tidying.headings import KEYS, MEASURES
 from actuarial.tidying.hints import Hints
@@ -21,8 +21,8 @@ _SERIES = tuple(key for key in KEYS if key != "age")
 def standardised(table: pd.DataFrame | Long, hints: Hints) -> pd.DataFrame:
     """Doing it again changes nothing."""
     frame = settled(table if isinstance(table, Long) else lengthened(table, hints.columns), hints)
-    if "sex" in frame and (codes := judged_sexes(frame["sex"].unique())):
-        frame = frame.assign(sex=frame["sex"].map(lambda label: codes.get(label, label)))
+    if "sex" in frame and (clearer := clearer_labels(frame["sex"].unique())):
+        frame = frame.assign(sex=frame["sex"].map(lambda label: clearer.get(label, label)))
     if "survivors" in frame:
         given = {"q", "m"} & set(frame) or {"deaths", "exposure"} <= set(frame)
         frame = frame.drop(columns="survivors") if given else _from_survivors(Rows(frame), hints)
@@ -107,28 +107,55 @@ def _ungrouped(rows: Rows, method: str) -> pd.DataFrame:
     if "improvement" in rows.frame or "duration" in rows.frame:
         raise InputError("a scale or a select table cannot be ungrouped; give single ages.")
     rows, followed = _in_order(rows)
-    ages, widths = rows.groups()
-    steps = np.roll(ages, -1) - ages
-    if not (widths > 1).any() and (steps[followed] > 1).any():
-        # Each group is named by its first age, so the last has no end.
-        widths = np.where(followed, steps, OPEN)
-    rows.refuse("age", followed & (steps != widths), "the next group must start where it ends")
+    ages, widths = rows.groups()[0], _widths(rows, followed)
     sizes = np.abs(widths)
     source = np.repeat(np.arange(len(ages)), sizes)
     singles = ages[source] + np.arange(len(source)) - (sizes.cumsum() - sizes)[source]
     labels = np.char.add(singles.astype(str), np.where(widths[source] == OPEN, "+", ""))
     frame = rows.frame.iloc[source].assign(age=labels)
-    closed = widths != OPEN
     starts = np.flatnonzero(~followed)[:-1] + 1
     for name in (x for x in MEASURES if x in frame):
-        values = rows.numbers(name)
-        parts = zip(*(np.split(x, starts) for x in (values, widths, closed)), strict=True)
-        spread = values[source]
-        spread[closed[source]] = np.concatenate(
-            [divided(name, x[own], n[own], method) for x, n, own in parts]
+        series = zip(
+            *(np.split(x, starts) for x in (rows.numbers(name), ages, widths)), strict=True
         )
-        frame[name] = spread
+        frame[name] = np.concatenate([divided(name, x, age, n, method) for x, age, n in series])
     return frame
+
+
+def _widths(rows: Rows, followed: Mask) -> Ints:
+    """Of groups in order of age, where a label may give only the first age."""
+    ages, stated = rows.groups()
+    steps = np.roll(ages, -1) - ages
+    widths = stated if (stated > 1).any() else np.where(followed & (stated == 1), steps, stated)
+    rows.refuse("age", followed & (steps != widths), "the next group must start where it ends")
+    last = ~followed & np.roll(followed & (widths > 1), 1)
+    unstated = last & (stated == 1)
+    if "q" not in rows.frame:
+        if unstated.any():
+            age, width = ages[unstated][0], np.roll(widths, 1)[unstated][0]
+            warn(
+                f"The last group was read as {age}+; label it {age}+ or {age}-{age + width - 1} "
+                "to be sure.",
+                DataWarning,
+            )
+        return np.where(unstated, OPEN, widths)
+    # Everyone dies within an open group, and within no other, so q shows which the last one is.
+    q = rows.numbers("q")
+    if "m" not in rows.frame:
+        rows.refuse(
+            "q",
+            last & (stated == OPEN) & (q < 1) & (q > np.roll(q, 1)),
+            "all die within an open group, so give it a q of 1 and its m, or a last age",
+        )
+    widths = np.where(unstated, np.roll(widths, 1), widths)
+    widths = np.where(~followed & (widths > 1) & (q == 1), OPEN, widths)
+    if (sudden := (widths > 1) & (q == 1) & (np.roll(q, 1) < 1) & (ages < 100)).any():
+        warn(
+            f"All die within the group at {rows.first('age', sudden)}, and were taken to die in "
+            "its first year; make it an open group with its m, or extend the table by a law.",
+            DataWarning,
+        )
+    return widths
 
 
 def _by_calendar(rows: Rows) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """From a long table, a row for each age and year, to checked grids."""
 
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -9,9 +9,9 @@ import pandas as pd
 from actuarial._ages import Span, within
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._limits import check_limit
-from actuarial._sexes import SEXES, standard_sex
+from actuarial._sexes import SEXES, judged_sexes, named_sex, standard_sex
 from actuarial._text import count, listing, spans
-from actuarial.errors import DataWarning, InputError, warn
+from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.tidying.hints import Hints
 from actuarial.tidying.measures import refuse_absurd_counts, refuse_absurd_rates
 from actuarial.tidying.rows import GROUPED, Rows
@@ -105,6 +105,9 @@ class TidyTable(Rows):
         if sex is None and len(held) > 1:
             raise InputError(f"the data hold several sexes; set sex to one of {listing(held)}.")
         wanted = held[0] if sex is None else standard_sex(sex)
+        if wanted in SEXES:
+            with prefixed(f"sex={sex!r}"):  # M is in doubt where the table is in Spanish
+                judged_sexes([sex, *self.frame["sex"][labels.isin(SEXES).to_numpy()].unique()])
         if wanted in SEXES and (odd := ~labels.isin(SEXES).to_numpy()).any() and wanted in held:
             warn(
                 f"Ignored {count(odd.sum(), 'row')} of no known sex, the first at "
@@ -186,6 +189,27 @@ class TidyTable(Rows):
                 DataWarning,
             )
         return int(own.max())
+
+
+def observations(
+    frame: pd.DataFrame, hints: Hints, sex: str | None, ages: Span | None, years: Span | None
+) -> dict[str, Any]:
+    """The arguments of `MortalityData`, from a table in any layout."""
+    table = TidyTable.of(standardised(frame, hints))
+    grids = table.grids(sex=sex, ages=ages, years=years)
+    if grids.years is None:
+        raise InputError(
+            "there is no year column; add one, or read a single table with read_life_table."
+        )
+    if "deaths" in (values := grids.values):
+        values = {"deaths": values["deaths"], "exposures": values["exposure"]}
+    else:
+        with np.errstate(divide="ignore"):
+            values = {"rates": values["m"] if "m" in values else -np.log1p(-values["q"])}
+    if sex is None and "sex" in table.frame:
+        sex = table.frame["sex"].iloc[0]
+    sex = None if sex is None else named_sex(sex) or str(sex)
+    return dict(values, sex=sex, ages=grids.ages, years=grids.years, open_ended=grids.open_ended)
 
 
 def _total(women: Grids, men: Grids) -> Grids:

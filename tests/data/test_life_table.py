@@ -13,8 +13,10 @@ def test_a_table_closes_at_the_next_age():
     table = act.LifeTable([0.1, 0.5], first_age=90)
     assert table.limiting_age == 92
     assert [table.q(age) for age in (90, 91, 92)] == [0.1, 0.5, 1]
-    assert table.survival(90) == pytest.approx([1, 0.9, 0.45, 0])
-    assert table.to_frame().loc[91].tolist() == pytest.approx([0.5, 0.9, 1.0])
+    with pytest.warns(act.DataWarning, match="45% of the lives aged 90"):
+        assert table.survival(90) == pytest.approx([1, 0.9, 0.45, 0])
+    with pytest.warns(act.DataWarning, match="invented end"):
+        assert table.to_frame().loc[91].tolist() == pytest.approx([0.5, 0.9, 1.0])
 
 
 def test_a_table_ends_at_its_first_certain_death():

@@ -92,7 +92,8 @@ def test_one_of_several_tables_an_abridged_one_and_one_of_survivors():
     with pytest.raises(act.InputError, match="in groups; to divide them, set ungroup"):
         act.read_life_table("soa:2979")
     with pytest.warns(act.DataWarning, match="open group 80"):
-        alive = act.read_life_table("soa:2979", ungroup="spline").survival(0)
+        abridged = act.read_life_table("soa:2979", ungroup="spline")
+    alive = np.cumprod([1, *(1 - abridged.death_probabilities)])
     assert alive[10] == pytest.approx((1 - 0.128) * (1 - 0.05752) * (1 - 0.01939))
     assert act.read_life_table("soa:2831").q(17) == pytest.approx(1 - 101_878 / 102_787)
 

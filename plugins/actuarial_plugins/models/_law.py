@@ -36,7 +36,7 @@ class Law(ABC):
 
     @classmethod
     def fit(cls, source: LifeTable | MortalityData, *, ages: Sequence[int] | None = None) -> Self:
-        """The law nearest to ``source`` over the inclusive ``ages``, by default all it has.
+        """The law nearest to ``source`` over the inclusive ``ages``, by default all it gives.
 
         Deaths and exposures, summed over their years, are fitted by Poisson likelihood. A table or
         rates alone are fitted by least squares on log m. In both, m = -log(1 - q).
@@ -92,12 +92,23 @@ def _observations(
 ) -> tuple[Floats, Floats, Floats | None]:
     """Ages, central rates and any exposures, with one entry an observation."""
     if isinstance(source, LifeTable):
-        if len(q := source.death_probabilities[:-1, None]) == 0:
+        # Neither the closing q = 1 nor an open group's rate is an observation.
+        end = source.limiting_age if source.invented_from is None else source.invented_from
+        if end == source.first_age:
             raise InputError("the table has no q below 1 to fit; give a longer one.")
-        if ages is not None and tuple(ages)[1:] == (source.limiting_age,):
-            ages = (ages[0], ages[1] - 1)  # its closing q = 1 is no observation
-        labels = np.arange(source.first_age, source.limiting_age)
-        source = MortalityData(ages=labels, years=[2000], rates=-np.log1p(-q))
+        labels = np.arange(source.first_age, source.limiting_age + 1)
+        with np.errstate(divide="ignore"):
+            rates = -np.log1p(-source.death_probabilities[:, None])
+        whole = MortalityData(ages=labels, years=[2000], rates=rates).select(ages=ages)
+        if whole.ages[0] >= end:
+            raise InputError(f"the table gives no rates from age {end} on; fit younger ages.")
+        if ages is not None and whole.ages[-1] > end:
+            warnings.warn(
+                f"The table gives no rates from age {end} on, so those ages were left out.",
+                DataWarning,
+                stacklevel=3,
+            )
+        source, ages = whole, (int(whole.ages[0]), min(int(whole.ages[-1]), end - 1))
     elif not isinstance(source, MortalityData):
         raise InputError(
             f"a law is fitted to a LifeTable or MortalityData, not {type(source).__name__}."
