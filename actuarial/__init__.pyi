@@ -53,7 +53,8 @@ from .reading.sources import read_improvement, read_life_table, read_mortality
 from .registry.hookspecs import hookimpl
 from .registry.reader import Reader, Reading
 from .registry.registry import Registry
-from .scenarios.base import Cohort, Scenarios
+from .scenarios.base import Scenarios
+from .scenarios.contract import Cohort
 from .series.arima import Arima
 from .series.jumps import Jumps
 from .storage.exporting import export

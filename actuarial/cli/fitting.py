@@ -21,6 +21,9 @@ from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.reading.sources import read_data
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
+from actuarial.scenarios.asking import (
+    start_year,
+)
 from actuarial.storage import files, output
 from actuarial.study.work import Work
 from actuarial.tidying.hints import Hints
@@ -138,7 +141,7 @@ def _project(
 ) -> dict[str, pd.DataFrame]:
     """The central q by age and year, and life expectancies with their intervals."""
     central, paths = fit.forecast(**options), fit.simulate(_PATHS, seed=seed, **options)
-    first = central._start(None)
+    first = start_year(central, None)
     years = range(first, first + horizon)
     age = min(max(_HEADLINE_AGE, paths.first_age), paths.limiting_age)
     kinds: tuple[Literal["cohort", "period"], ...] = ("cohort", "period")

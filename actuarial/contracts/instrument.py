@@ -1,15 +1,22 @@
 """The base class of index instruments."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial._arrays import Floats
+from actuarial._sexes import named_sex
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, PluginError
-from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.asking import (
+    start_year,
+)
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.contract import Futures
+from actuarial.scenarios.populations import named
 
 
 class Instrument(ABC):
@@ -19,27 +26,54 @@ class Instrument(ABC):
     def payments(self, scenarios: Scenarios, year: int) -> ArrayLike:
         """What the book pays, with a row a scenario and a column for each time 0, 1, 2, ...
 
-        Receipts are negative. Time 0 is 1 January of ``year``. ``scenarios`` is only a chunk of
-        the basis, so fix any strike when the instrument is made, not from these rows.
+        Receipts are negative. Time 0 is 1 January of ``year``. ``scenarios`` holds the
+        published rates, without any book's rating. It is only a subset of the basis, so fix any
+        strike when the instrument is made, not from these rows.
         """
 
-    def settle(self, observed: MortalityData | Scenarios, year: int) -> "pd.Series[float]":
-        """What the book paid at each time, on observed mortality. Time 0 is 1 January of ``year``.
+    def settle(
+        self, observed: MortalityData | Mapping[str, MortalityData] | Scenarios, year: int
+    ) -> "pd.Series[float]":
+        """What the book paid at each time, on observed mortality.
 
-        For a contract on a named population, give ``Scenarios.by_population`` of ``from_grid``.
+        Args:
+            observed: The data of the contract's population, or data by the name of each
+                population, or one scenario. A contract names its own as ``population``.
+            year: Time 0 is 1 January of this year.
+
+        Returns:
+            The payments by time in years. Receipts are negative.
         """
-        world = observed if isinstance(observed, Scenarios) else Scenarios.from_grid(observed)
+        if isinstance(observed, Mapping):
+            parts = named(observed, "mortality data", MortalityData)
+            world = Scenarios.by_population({k: Scenarios.from_grid(x) for k, x in parts.items()})
+        elif isinstance(observed, MortalityData):
+            world = _as_population(observed, getattr(self, "population", None))
+        else:
+            world = observed if isinstance(observed, Scenarios) else Scenarios.from_grid(observed)
         if len(world) != 1:
             raise InputError(f"observed mortality is one scenario, not {len(world):,}; give data.")
-        paid = checked_payments(self, world, world._start(year))[0]
+        paid = checked_payments(self, world, start_year(world, year))[0]
         return pd.Series(paid, pd.RangeIndex(len(paid), name="time"), name="payment")
 
 
-def checked_payments(instrument: Instrument, scenarios: Scenarios, year: int) -> Floats:
-    paid = np.asarray(instrument.payments(scenarios, year), dtype=np.float64)
-    if paid.ndim != 2 or len(paid) != len(scenarios) or not np.isfinite(paid).all():
+def checked_payments(instrument: Instrument, futures: Futures, year: int) -> Floats:
+    """By scenario and time. Every instrument gets its rates here, so all get the published ones."""
+    paid = np.asarray(instrument.payments(public(futures.published()), year), dtype=np.float64)
+    if paid.ndim != 2 or len(paid) != len(futures) or not np.isfinite(paid).all():
         raise PluginError(
             f"{type(instrument).__name__}.payments() must return finite numbers, "
             "with a row a scenario and a column a time."
         )
     return paid
+
+
+def _as_population(data: MortalityData, population: object) -> Scenarios:
+    """One set of data is taken to be that of the contract's population, unless it cannot be."""
+    if not isinstance(population, str):
+        return Scenarios.from_grid(data)
+    if len({named_sex(data.sex), named_sex(population)} - {None}) > 1:
+        raise InputError(
+            f"the contract is on {population!r}, but the data are {data.sex}; give its own data."
+        )
+    return Scenarios.by_population({population: Scenarios.from_grid(data)})

@@ -5,6 +5,7 @@ import math
 from actuarial._arrays import Floats
 from actuarial.portfolio.valuation import Valuation
 from actuarial.scenarios.draws import sampling_variance
+from actuarial.scenarios.parts import samples
 
 
 def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]:
@@ -33,5 +34,5 @@ def _influences(value: Valuation) -> tuple[Floats, Floats]:
 
 
 def _error(influences: Floats, value: Valuation) -> float:
-    samples, weights = value._basis.mortality._samples(), value._weights
-    return math.sqrt(sum(sampling_variance(influences[x], weights[x], y) for x, y in samples))
+    parts, weights = samples(value._basis.mortality), value._weights
+    return math.sqrt(sum(sampling_variance(influences[x], weights[x], y) for x, y in parts))

@@ -15,8 +15,13 @@ from actuarial.hedging.compare import apply_each, labelled_hedges
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis
 from actuarial.portfolio.portfolio import Portfolio, valued
-from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.observed import as_observed, oldest_observed
+from actuarial.scenarios.asking import (
+    population_meant,
+)
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.contract import Futures
+from actuarial.scenarios.observed import as_observed, oldest_observed, rated_alike
+from actuarial.scenarios.parts import mapped, one_population
 
 _NO_RATIO = "The price is negative or near zero, so a ratio has no meaning."
 
@@ -32,7 +37,8 @@ def backtest_hedges(
 ) -> pd.DataFrame:
     """Size and price each hedged book on ``basis``, and pay it out on observed mortality.
 
-    The columns are the ``price``, the present value ``paid`` at the observed rates, and the
+    Instruments are paid at the observed rates, and lives at those rates with the rating that they
+    have in ``basis``. The columns are the ``price``, the present value ``paid``, and the
     ``deviation``, paid / price - 1. The unhedged row comes first.
 
     Args:
@@ -48,7 +54,7 @@ def backtest_hedges(
     assumed, note = checked_basis(basis).mortality, ""
     if isinstance(observed, MortalityData | Mapping):
         named = {None: observed} if isinstance(observed, MortalityData) else observed
-        data = {assumed._population(name): each for name, each in named.items()}
+        data = {population_meant(assumed, name): each for name, each in named.items()}
         world, note = outturn(assumed, data, basis.year), extent(data.values())
         outcome = Basis(world, basis.interest, year=basis.year)
     else:
@@ -57,6 +63,7 @@ def backtest_hedges(
             raise InputError(f"observed mortality is one scenario, not {n:,}; use compare.")
         if outcome.year is not None:
             _dated(basis.year)
+        outcome = Basis(_rated_like(assumed, outcome.mortality), basis.interest, year=basis.year)
     books = apply_each(portfolio, labelled_hedges(hedges), basis)
     return paid_out(books, basis, outcome, note, progress, executor)
 
@@ -67,7 +74,18 @@ def outturn(
     names = assumed.populations or (None,)
     if not all(isinstance(data.get(name), MortalityData) for name in names):
         raise InputError(f"observed must give MortalityData for each of {listing(names)}.")
-    return assumed._mapped(lambda part, name: as_observed(part, data[name], _dated(year)))
+    return public(mapped(assumed, lambda part, name: as_observed(part, data[name], _dated(year))))
+
+
+def _rated_like(assumed: Scenarios, later: Scenarios) -> Scenarios:
+    """A later table is a published one, unless it has a rating of its own."""
+    if assumed.published() is assumed or later.published() is not later:
+        return later
+
+    def rated(part: Futures, name: str | None) -> Futures:
+        return rated_alike(part, one_population(later, population_meant(later, name)))
+
+    return public(mapped(assumed, rated))
 
 
 def extent(data: Iterable[MortalityData]) -> str:

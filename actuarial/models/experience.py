@@ -11,8 +11,13 @@ from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.models.model import FittedModel
-from actuarial.scenarios.base import Cohort, Scenarios
-from actuarial.scenarios.table import as_scenarios
+from actuarial.scenarios.asking import (
+    chunks,
+    rates,
+    start_year,
+)
+from actuarial.scenarios.base import Scenarios, as_scenarios
+from actuarial.scenarios.contract import Cohort
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.tidy import TidyTable
 
@@ -67,17 +72,15 @@ def actual_to_expected(
     cells = _cells(experience, scenarios, population)
     problems, q = Problems(cells.index), np.zeros(len(cells))
     keys = ["age", "year", "population", "duration"]
-    chunks = [chunk for _, chunk in scenarios._chunks()]
+    parts = [chunk for _, chunk in chunks(scenarios)]
     for rows in cells.groupby(keys, dropna=False).indices.values():
         age, year, name, duration = (None if pd.isna(x) else x for x in cells[keys].iloc[rows[0]])
         try:
             cohort, start = (
                 Cohort(age or 0, population=name, duration=duration),
-                scenarios._start(year),
+                start_year(scenarios, year),
             )
-            q[rows] = sum(
-                x.weights @ x._death_probabilities(cohort, start, 1)[:, 0] for x in chunks
-            )
+            q[rows] = sum(x.weights @ rates(x, cohort, start, 1)[:, 0] for x in parts)
         except InputError as error:
             problems.add(np.asarray(rows), str(error))
     problems.refuse()

@@ -16,8 +16,12 @@ from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import alive, mean_deaths
 from actuarial.portfolio.grouping import checked_unit
 from actuarial.portfolio.memo import Memo
-from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.table import as_scenarios
+from actuarial.scenarios.asking import (
+    chunks,
+    one_scenario,
+    start_year,
+)
+from actuarial.scenarios.base import Scenarios, as_scenarios
 
 
 @attrs.frozen(init=False, eq=False)
@@ -39,7 +43,7 @@ class Basis:
         scenarios = as_scenarios(mortality)
         if not isinstance(interest, Interest):
             raise InputError(f"interest must be like Interest(rate=0.03), not {interest!r}.")
-        start = scenarios.first_year if year is None else scenarios._start(year)
+        start = scenarios.first_year if year is None else start_year(scenarios, year)
         self.__attrs_init__(scenarios, interest, start)
 
     def survival_curves(
@@ -62,8 +66,12 @@ class Basis:
         curves = {unit: self._memo.get((unit, scenario)) for unit in asked.values()}
         units = sorted((unit for unit, x in curves.items() if x is None), key=youngest_first)
         spans = [(x, tuple(scenarios.limiting_age - y.age for y in members(x))) for x in units]
-        chunks = scenarios._weighted_chunks(scenario)
-        for unit, deaths in zip(units, mean_deaths(spans, chunks, self._start), strict=True):
+        parts = (
+            ((x, x.weights) for _, x in chunks(scenarios))
+            if scenario is None
+            else [(one_scenario(scenarios, scenario), np.ones(1))]
+        )
+        for unit, deaths in zip(units, mean_deaths(spans, parts, self._start), strict=True):
             curves[unit] = self._keep_curve(unit, scenario, deaths.ends[-1])
         return {given: curves[unit] for given, unit in asked.items()}
 
@@ -77,7 +85,7 @@ class Basis:
         """Of what each instrument pays, with a row a scenario and a column an instrument."""
         held = list(instruments)
         values = np.empty((len(self.mortality), len(held)))
-        for rows, chunk in self.mortality._chunks():
+        for rows, chunk in chunks(self.mortality):
             for i, instrument in enumerate(held):
                 paid = checked_payments(instrument, chunk, self._start)
                 values[rows, i] = paid @ self.interest.discount(np.arange(paid.shape[1]))
@@ -89,7 +97,7 @@ class Basis:
 
     @property
     def _start(self) -> int:
-        return self.mortality._start(self.year)
+        return start_year(self.mortality, self.year)
 
 
 def checked_basis(basis: Basis, name: str = "basis") -> Basis:

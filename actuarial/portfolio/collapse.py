@@ -13,7 +13,9 @@ from actuarial.contracts.legs import HORIZON
 from actuarial.portfolio.couple import members
 from actuarial.portfolio.grouping import Group
 from actuarial.portfolio.outcomes import Outcomes, times
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.parts import first_extended_age
 
 
 @attrs.frozen
@@ -82,5 +84,5 @@ def collapse(group: Group, outcomes: Outcomes, scenarios: Scenarios) -> Collapse
 
 def years_fitted(cohort: Cohort, scenarios: Scenarios) -> int:
     """The time until a cohort reaches the extended ages, which outlasts it if there are none."""
-    unfitted = scenarios._first_extended_age(cohort.population)
+    unfitted = first_extended_age(scenarios, cohort.population)
     return HORIZON if unfitted is None else max(unfitted - cohort.age, 0)

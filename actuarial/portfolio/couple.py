@@ -2,7 +2,7 @@
 
 import attrs
 
-from actuarial.scenarios.base import Cohort
+from actuarial.scenarios.contract import Cohort
 
 
 @attrs.frozen

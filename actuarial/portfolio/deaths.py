@@ -7,8 +7,12 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
+from actuarial._survival import survival
 from actuarial.portfolio.couple import Unit, members
-from actuarial.scenarios.base import Cohort, Scenarios, survival
+from actuarial.scenarios.asking import (
+    rates,
+)
+from actuarial.scenarios.contract import Cohort, Futures
 
 _KEPT_BYTES = 128 * 2**20
 
@@ -42,7 +46,7 @@ class Deaths:
 class Lifetimes:
     """A chunk's survival curves. Couples share their cohorts, so the latest are kept."""
 
-    def __init__(self, chunk: Scenarios, year: int) -> None:
+    def __init__(self, chunk: Futures, year: int) -> None:
         self._chunk, self._year = chunk, year
         self._kept: dict[Cohort, Floats] = {}
         self._bytes = 0
@@ -56,7 +60,7 @@ class Lifetimes:
         return Deaths(ends, ends[0][:n] * ends[1][:n])
 
     def _survival(self, cohort: Cohort, years: int) -> Floats:
-        return survival(self._chunk._death_probabilities(cohort, self._year, years)).T
+        return survival(rates(self._chunk, cohort, self._year, years).T)
 
     def _remembered(self, cohort: Cohort, years: int) -> Floats:
         alive = self._kept.pop(cohort, np.zeros(0))
@@ -72,7 +76,7 @@ class Lifetimes:
 
 def mean_deaths(
     units: Iterable[tuple[Unit, tuple[int, ...]]],
-    chunks: Iterable[tuple[Scenarios, Floats]],
+    chunks: Iterable[tuple[Futures, Floats]],
     year: int,
 ) -> list[Deaths]:
     """For each unit and its years, the weighted sum over chunks that come with their weights."""

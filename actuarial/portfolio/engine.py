@@ -21,7 +21,13 @@ from actuarial.portfolio.deaths import Lifetimes
 from actuarial.portfolio.grouping import Group, grouping
 from actuarial.portfolio.memo import digest
 from actuarial.portfolio.outcomes import Outcomes, outcomes
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.asking import (
+    chunks,
+    rates,
+)
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.parts import first_extended_age, strata
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -75,7 +81,7 @@ class _Task:
                 sharing.setdefault((each.cohort, each.years), []).append((layer, each))
         # The youngest first, so that paths are drawn once.
         for cohort, years in sorted(sharing, key=lambda key: youngest_first(key[0])):
-            deaths = years_of_death(chunk._death_probabilities(cohort, self.year, years))
+            deaths = years_of_death(rates(chunk, cohort, self.year, years))
             for layer, each in sharing[cohort, years]:
                 each.add_moments(deaths, layer)
             if cohort.age + years == self.limiting_age:
@@ -137,7 +143,7 @@ def _pass(
 ) -> Floats:
     total, done = len(basis.mortality), 0
     layers = np.empty((len(books) + len(instruments), 4, total))
-    leaves = list(basis.mortality._leaves())
+    leaves = [x for _, x in strata(basis.mortality)]
     pairs = [(book.couples, book.outcomes) for book in books]
     # Made one at a time, so that each chunk's paths are freed before the next is drawn.
     tasks = (
@@ -152,7 +158,7 @@ def _pass(
             basis.mortality.limiting_age,
         )
         for start, leaf in zip(accumulate(map(len, leaves), initial=0), leaves, strict=False)
-        for rows, chunk in leaf._chunks()
+        for rows, chunk in chunks(leaf)
     )
     sums: dict[Cohort, Floats] = {}
     for result, deaths in (
@@ -179,7 +185,7 @@ def _collapsed(holdings: "Holdings", basis: Basis) -> _Lives:
             raise InputError(
                 "the book's value is too large to compute; check its amounts and lives."
             )
-    leaves = {_fitted(leaf): leaf for leaf in basis.mortality._leaves()}
+    leaves = {_fitted(leaf): leaf for leaf in [x for _, x in strata(basis.mortality)]}
     collapsed = {
         k: [collapse(x, values[False], leaf) for x in singles] for k, leaf in leaves.items()
     }
@@ -187,4 +193,4 @@ def _collapsed(holdings: "Holdings", basis: Basis) -> _Lives:
 
 
 def _fitted(leaf: Scenarios) -> object:
-    return tuple((name, leaf._first_extended_age(name)) for name in leaf.populations or (None,))
+    return tuple((name, first_extended_age(leaf, name)) for name in leaf.populations or (None,))

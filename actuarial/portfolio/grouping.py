@@ -9,6 +9,10 @@ from actuarial._arrays import Floats, Ints, Mask, ranks
 from actuarial._problems import Problems
 from actuarial.errors import InputError, prefixed
 from actuarial.portfolio.couple import Couple, Unit, members, youngest_first
+from actuarial.scenarios.asking import (
+    checked_cohort,
+    covered_ages,
+)
 from actuarial.scenarios.base import Scenarios
 
 if TYPE_CHECKING:
@@ -85,17 +89,19 @@ def grouping(book: "Holdings", scenarios: Scenarios) -> Grouping:
         own = slice(bounds[i], bounds[i + 1])
         schedules = entries[own] % width
         horizon = int(horizons[schedules].max())
-        years = [min(horizon, scenarios._ages(x.population)[-1] - x.age) for x in members(unit)]
+        years = [
+            min(horizon, covered_ages(scenarios, x.population)[-1] - x.age) for x in members(unit)
+        ]
         groups.append(Group(unit, tuple(years), own, schedules, totals[own], products[own, own]))
     return Grouping(book, groups, entry, amounts)
 
 
 def checked_unit(unit: Unit, scenarios: Scenarios) -> Unit:
     if not isinstance(unit, Couple):
-        return scenarios._check(unit)
-    first = scenarios._check(unit.first)
+        return checked_cohort(scenarios, unit)
+    first = checked_cohort(scenarios, unit.first)
     with prefixed("for the second life (second_age, second_population)"):
-        return Couple(first, scenarios._check(unit.second))
+        return Couple(first, checked_cohort(scenarios, unit.second))
 
 
 def _checked(units: list[Unit], unit: Ints, book: "Holdings", scenarios: Scenarios) -> list[Unit]:

@@ -12,7 +12,13 @@ from actuarial.contracts.schedule import Schedule
 from actuarial.errors import DataWarning, warn
 from actuarial.portfolio.couple import Couple, Unit, members
 from actuarial.portfolio.grouping import grouping
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.asking import (
+    covered_ages,
+    population_meant,
+)
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.parts import strata
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -35,14 +41,14 @@ def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
     """A life that would be past the limiting age, or a mixture's lowest, counts as dead."""
     grouping(book, scenarios)  # refuses the book as it is today
 
-    leaves = list(scenarios._leaves())
+    leaves = [x for _, x in strata(scenarios)]
 
     def limit(cohort: Cohort) -> int:
         try:
-            name = scenarios._population(cohort.population)
+            name = population_meant(scenarios, cohort.population)
         except ValueError:  # the partner of a life that holds nothing on them
             return MAX_AGE
-        return max(min(leaf._ages(name)[-1] for leaf in leaves), cohort.age)
+        return max(min(covered_ages(leaf, name)[-1] for leaf in leaves), cohort.age)
 
     def older(unit: Unit) -> Unit:
         lives = [

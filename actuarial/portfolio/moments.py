@@ -12,6 +12,7 @@ from actuarial._notebook import figures_html
 from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
+from actuarial.scenarios.parts import model_sizes
 
 Utility = Callable[[float, float, float], float]
 
@@ -64,7 +65,7 @@ class Moments:
     @property
     def between_model_variance(self) -> float:
         """The systematic variance that comes from the parts of a mixture having different means."""
-        models = self._basis.mortality._models()
+        models = model_sizes(self._basis.mortality)
         if len(models) == 1 or not self.systematic_variance:
             return 0.0
         starts = np.cumsum((0, *models[:-1]))

@@ -13,6 +13,9 @@ import attrs
 from actuarial.errors import InputError
 from actuarial.hedging.compare import UNHEDGED
 from actuarial.report.charts import futures, mortality, risk
+from actuarial.scenarios.asking import (
+    covered_ages,
+)
 from actuarial.study.mortality import Fitted
 from actuarial.study.run import Results
 
@@ -87,7 +90,7 @@ def of_mortality(results: Results) -> Plots:
         else {}
     )
     for name in scenarios.populations or (None,):
-        whose, ages = "" if name is None else f" ({name})", scenarios._ages(name)
+        whose, ages = "" if name is None else f" ({name})", covered_ages(scenarios, name)
         age = max(min(_AGE, scenarios.oldest_fitted_age), ages[0])
         asked: dict[str, Any] = {"scenarios": scenarios, "age": age, "population": name}
         yield f"Mortality at {age}{whose}.", partial(futures.fan, data=seen.get(name), **asked)

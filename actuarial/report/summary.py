@@ -53,7 +53,7 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
             models.append((f"Model{whose}", f"{model}: {facts}" if facts else model))
     for name, table in mortality.tables.items():
         models.append((f"Table{_whose(name)}", table.description))
-    for (_, name), change in mortality.adjustments.items():
+    for (kind, _, name), change in mortality.adjustments.items():
         words = f"q times {change.factor:.4g}"
         if (found := change.experience) is not None:
             words += (
@@ -61,7 +61,9 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
                 f"({found.level:.0%} interval {found.lower:.3f} to {found.upper:.3f})"
             )
         shifted = f"; ages shifted by {change.age_shift:+}" * bool(change.age_shift)
-        models.append((f"Adjusted{_whose(name)}", words + shifted))
+        own = kind == "rating" or change.experience is not None
+        title = "The book's rating" if own else "Adjusted"
+        models.append((f"{title}{_whose(name)}", words + shifted))
     return [*data, *models]
 
 

@@ -10,14 +10,19 @@ from actuarial import checks
 from actuarial._ages import AGE, YEAR
 from actuarial._arrays import Floats, read_only
 from actuarial.data.by_age import ByAge
-from actuarial.data.life_table import LifeTable, scaled, through_open_group
+from actuarial.data.life_table import (
+    LifeTable,
+    open_group_invented_from,
+    scaled,
+    through_open_group,
+)
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
-from actuarial.scenarios.base import Cohort, Scenarios, View
+from actuarial.scenarios.contract import Cohort, Futures, View
 from actuarial.scenarios.table import Table
 
 
-def improve(table: LifeTable, given: Any, base_year: int, first_year: int | None) -> Scenarios:
+def improve(table: LifeTable, given: Any, base_year: int, first_year: int | None) -> Futures:
     if not isinstance(table, LifeTable):
         raise InputError(f"the base table must be a LifeTable, not {type(table).__name__}.")
     base = YEAR.clean("base_year", base_year)
@@ -51,15 +56,11 @@ class Improved(View):
         factors = np.prod(1 - rates, axis=1, where=steps <= year + elapsed)
         return scaled(self.whole.project(cohort, year, years, rows), factors)
 
-    def _chunk(self, rows: slice) -> Scenarios:
-        return self
 
-    def _covers(self, cohort: Cohort) -> None:
-        self.whole._covers(cohort)
-
-
-def from_grid(frame: pd.DataFrame | MortalityData, hold_last_year: bool) -> Scenarios:
+def from_grid(frame: pd.DataFrame | MortalityData, hold_last_year: bool) -> "Grid":
+    invented_from = None
     if isinstance(data := frame, MortalityData):
+        invented_from = open_group_invented_from(data.ages[-1]) if data.open_ended else None
         rates, first = -np.expm1(-data.rates), int(data.ages[0])
         rates = through_open_group(rates, first) if data.open_ended else rates
         frame = pd.DataFrame(rates, range(first, first + len(rates)), data.years)
@@ -67,15 +68,16 @@ def from_grid(frame: pd.DataFrame | MortalityData, hold_last_year: bool) -> Scen
     YEAR.clean("each year of the grid", q.first_column)
     q.refuse((q.values < 0) | (q.values > 1), "q", "year", "give probabilities from 0 to 1")
     AGE.clean("the age after the grid's last", q.ages.stop)
-    return Grid(q, checks.flag().clean("hold_last_year", hold_last_year))
+    return Grid(q, checks.flag().clean("hold_last_year", hold_last_year), invented_from)
 
 
 @attrs.frozen(repr=False, eq=False)
-class Grid(Scenarios):
+class Grid(Futures):
     """A table by year of birth leaves corners empty, so a cell is refused only if it is needed."""
 
     rates: ByAge
     hold_last_year: bool
+    open_group: int | None = None
 
     @property
     def weights(self) -> Floats:
@@ -92,6 +94,11 @@ class Grid(Scenarios):
     @property
     def limiting_age(self) -> int:
         return self.rates.ages.stop - bool((self.rates.values[-1] == 1).all())
+
+    @property
+    def invented_from(self) -> int | None:
+        added = self.limiting_age if self.limiting_age == self.rates.ages.stop else None
+        return self.open_group or added
 
     @property
     def select_period(self) -> int:

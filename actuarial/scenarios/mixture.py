@@ -1,6 +1,6 @@
 """Several scenario sets as one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -8,42 +8,39 @@ from numpy.typing import ArrayLike
 
 from actuarial._arrays import Floats, keeps_read_only, read_only
 from actuarial._text import listing
-from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError
-from actuarial.scenarios.base import Cohort, Scenarios
-from actuarial.scenarios.table import as_scenarios
+from actuarial.scenarios.asking import covered_ages, rates
+from actuarial.scenarios.contract import Cohort, Composite, Futures, rows_of
 from actuarial.scenarios.weights import checked_weights
 
 
-def mix(parts: Sequence[Scenarios | LifeTable], weights: ArrayLike | None) -> Scenarios:
-    sets = tuple(as_scenarios(part) for part in parts)
-    shares = checked_weights(weights, len(sets), "part")
-    starts = sorted({part.first_year for part in sets if part.first_year is not None})
+def mix(parts: Sequence[Futures], weights: ArrayLike | None) -> "Mixture":
+    shares = checked_weights(weights, len(parts), "part")
+    starts = sorted({part.first_year for part in parts if part.first_year is not None})
     if len(starts) > 1:
         raise InputError(
             f"the parts of a mixture start in different years ({listing(starts)}); "
             "fit them all to the same last year."
         )
-    if len({frozenset(part.populations) for part in sets}) > 1:
+    if len({frozenset(part.populations) for part in parts}) > 1:
         raise InputError("the parts of a mixture must all hold the same populations.")
+    weighted = [share * part.weights for share, part in zip(shares, parts, strict=True)]
     return Mixture(
-        parts=sets,
+        parts=tuple(parts),
         shares=shares,
-        weights=read_only(
-            np.concatenate([share * part.weights for share, part in zip(shares, sets, strict=True)])
-        ),
+        weights=read_only(np.concatenate(weighted)),
         first_year=starts[0] if starts else None,
-        first_age=max(part.first_age for part in sets),
-        limiting_age=max(part.limiting_age for part in sets),
-        oldest_fitted_age=min(part.oldest_fitted_age for part in sets),
-        populations=sets[0].populations,
+        first_age=max(part.first_age for part in parts),
+        limiting_age=max(part.limiting_age for part in parts),
+        oldest_fitted_age=min(part.oldest_fitted_age for part in parts),
+        populations=parts[0].populations,
     )
 
 
 @keeps_read_only
 @attrs.frozen(repr=False, eq=False)
-class Mixture(Scenarios):
-    parts: tuple[Scenarios, ...]
+class Mixture(Composite):
+    parts: tuple[Futures, ...]
     shares: Floats
     weights: Floats
     first_year: int | None
@@ -52,49 +49,43 @@ class Mixture(Scenarios):
     oldest_fitted_age: int = attrs.field()
     populations: tuple[str, ...] = attrs.field()
 
-    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
-        # Each part closes at its own limiting age.
-        return np.vstack(
-            [part._death_probabilities(cohort, year, years) for part in self._overlapping(rows)]
-        )
-
-    def _ages(self, population: str | None) -> range:
-        covered = [part._ages(population) for part in self.parts]
-        return range(max(ages.start for ages in covered), max(ages.stop for ages in covered))
-
-    def _closed(self, cohort: Cohort, year: int) -> Floats:
-        return np.concatenate([part._closed(cohort, year) for part in self.parts])
+    @property
+    def invented_from(self) -> int | None:
+        return min((x.invented_from for x in self.parts if x.invented_from), default=None)
 
     @property
     def select_period(self) -> int:
         return max(part.select_period for part in self.parts)
 
     @property
-    def _random(self) -> bool:
-        return any(part._random for part in self.parts)
+    def sampled(self) -> bool:
+        return any(part.sampled for part in self.parts)
 
-    def _covers(self, cohort: Cohort) -> None:
-        for part in self.parts:
-            if part.select_period and cohort.age in part._ages(cohort.population):
-                part._check(cohort)
+    def ages(self, population: str | None) -> range:
+        covered = [covered_ages(part, population) for part in self.parts]
+        return range(max(ages.start for ages in covered), max(ages.stop for ages in covered))
 
-    def _mapped(self, change: Callable[[Scenarios, str | None], Scenarios]) -> Scenarios:
-        return mix([part._mapped(change) for part in self.parts], self.shares)
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        # Each part closes at its own limiting age.
+        parts = (rows_of(part, own) for part, own in self._overlapping(rows))
+        return np.vstack([rates(part, cohort, year, years) for part in parts])
 
-    def _models(self) -> tuple[int, ...]:
-        return tuple(map(len, self.parts))
+    def published(self) -> Futures:
+        parts = tuple(part.published() for part in self.parts)
+        if all(new is old for new, old in zip(parts, self.parts, strict=True)):
+            return self
+        # A subset's shares no longer match its parts, so its weights are kept as they are.
+        return attrs.evolve(mix(parts, None), shares=self.shares, weights=self.weights)
 
-    def _leaves(self) -> Iterator[Scenarios]:
-        for part in self.parts:
-            yield from part._leaves()
+    def subset(self, rows: slice) -> Futures:
+        parts = tuple(part.subset(own) for part, own in self._overlapping(rows))
+        return attrs.evolve(self, parts=parts, weights=self.weights[rows])
 
-    def _chunk(self, rows: slice) -> Scenarios:
-        return attrs.evolve(self, parts=tuple(self._overlapping(rows)), weights=self.weights[rows])
-
-    def _overlapping(self, rows: slice) -> Iterator[Scenarios]:
+    def _overlapping(self, rows: slice) -> Iterator[tuple[Futures, slice]]:
+        """The parts that hold some of these rows, each with its own."""
         offset = 0
         for part in self.parts:
             start, stop = max(rows.start - offset, 0), min(rows.stop - offset, len(part))
             if start < stop:
-                yield part if stop - start == len(part) else part._chunk(slice(start, stop))
+                yield part, slice(start, stop)
             offset += len(part)

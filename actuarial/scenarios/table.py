@@ -6,12 +6,12 @@ import numpy as np
 from actuarial._arrays import Floats, read_only
 from actuarial.data.life_table import LifeTable, rates_onwards, select_period, youngest_age
 from actuarial.errors import InputError
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.contract import Cohort, Futures, unwrapped
 from actuarial.scenarios.weights import checked_weights
 
 
 @attrs.frozen(repr=False, eq=False)
-class Table(Scenarios):
+class Table(Futures):
     """A life table as one scenario."""
 
     table: LifeTable
@@ -33,24 +33,31 @@ class Table(Scenarios):
         return self.table.limiting_age
 
     @property
+    def invented_from(self) -> int | None:
+        return self.table.invented_from
+
+    @property
     def select_period(self) -> int:
         return select_period(self.table)
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         return rates_onwards(self.table, cohort.age, cohort.duration, years)[None]
 
-    def _covers(self, cohort: Cohort) -> None:
-        if self.select_period:
-            rates_onwards(self.table, cohort.age, cohort.duration, 1)
+    def published(self) -> Futures:
+        national = self.table.published()
+        return self if national is self.table else Table(national)
+
+    def subset(self, rows: slice) -> Futures:
+        return self
 
 
-def as_scenarios(mortality: Scenarios | LifeTable) -> Scenarios:
+def as_futures(mortality: Futures | LifeTable) -> Futures:
     if isinstance(mortality, LifeTable):
         return Table(mortality)
-    if not isinstance(mortality, Scenarios):
+    if not isinstance(mortality, Futures):
         raise InputError(
             f"mortality must be Scenarios or a LifeTable, not {type(mortality).__name__}; "
             "call forecast() or simulate() on a fit, or table() on a law."
         )
     checked_weights(mortality.weights, len(mortality), "scenario")
-    return mortality
+    return unwrapped(mortality)

@@ -16,12 +16,13 @@ from actuarial.models.grid.simulation import Sharing, Simulation
 from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Entry, Registry
-from actuarial.scenarios.adjusted import Adjusted
-from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.generational import Grid, Improved
+from actuarial.scenarios.adjusted import Adjusted, Rated
+from actuarial.scenarios.base import Scenarios, as_scenarios, public
+from actuarial.scenarios.contract import unwrapped
+from actuarial.scenarios.generational import Grid, Improved, from_grid
 from actuarial.scenarios.mixture import Mixture
 from actuarial.scenarios.populations import Populations
-from actuarial.scenarios.table import Table, as_scenarios
+from actuarial.scenarios.table import Table
 from actuarial.series.arima import Arma
 from actuarial.storage import values
 from actuarial.storage.life_tables import decode_grid, decode_table, encode_grid, encode_table
@@ -38,6 +39,7 @@ class Codec:
         return self._options.plugins
 
     def encode(self, obj: object) -> dict[str, Any]:
+        obj = unwrapped(obj) if isinstance(obj, Scenarios) else obj
         if isinstance(obj, BootstrapFit):
             return {
                 "type": "bootstrap",
@@ -53,6 +55,9 @@ class Codec:
             return {"type": "fit", **self._encode_model(model), "state": values.encode(state)}
         if isinstance(obj, LifeTable):
             return encode_table(obj)
+        if isinstance(obj, Rated):
+            rating = {"factor": obj.factor, "age_shift": obj.age_shift}
+            return {"type": "rated", "scenarios": self.encode(obj.whole), "rating": rating}
         if isinstance(obj, Adjusted):
             terms = {
                 "factor": obj.factor,
@@ -69,7 +74,8 @@ class Codec:
                 "first_year": obj.first_year,
             }
         if isinstance(obj, Grid):
-            return {"type": "grid", "q": encode_grid(obj.rates), "hold": obj.hold_last_year}
+            ends = {"hold": obj.hold_last_year, "open_group": obj.open_group}
+            return {"type": "grid", "q": encode_grid(obj.rates), **ends}
         if isinstance(obj, Table):
             return {"type": "one scenario", "table": self.encode(obj.table)}
         if isinstance(obj, Mixture):
@@ -113,12 +119,15 @@ class Codec:
                 return self.decode(saved["scenarios"]).adjusted(
                     **terms, year_factors=dict(saved.get("years", ()))
                 )
+            case "rated":
+                return self.decode(saved["scenarios"]).rated(**saved["rating"])
             case "generational":
                 years = {name: saved[name] for name in ("base_year", "first_year")}
                 scale = decode_grid(saved["improvement"])
                 return Scenarios.generational(self.decode(saved["table"]), scale, **years)
             case "grid":
-                return Scenarios.from_grid(decode_grid(saved["q"]), hold_last_year=saved["hold"])
+                grid = from_grid(decode_grid(saved["q"]), saved["hold"])
+                return public(attrs.evolve(grid, open_group=saved.get("open_group")))
             case "one scenario":
                 return as_scenarios(self.decode(saved["table"]))
             case "mixture":
@@ -182,7 +191,7 @@ class Codec:
 
 def _sample(scenarios: Projected) -> Floats:
     """A few rates by which to notice that a seed no longer means what it did."""
-    first = scenarios._chunk(slice(0, 1))
+    first = scenarios.subset(slice(0, 1))
     return first.death_probabilities(scenarios.first_age)[0, ::10]
 
 

@@ -1,16 +1,25 @@
 """The factors and age shifts of a study's mortality."""
 
+from collections.abc import Iterable
+
 import attrs
+import numpy as np
 import pandas as pd
 
 from actuarial._sexes import named_sex, same_sex
 from actuarial._text import listing
+from actuarial.contracts.instrument import checked_payments
+from actuarial.data.life_table import scaled
 from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.models.experience import Experience, actual_to_expected
 from actuarial.models.model import FittedModel
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry.options import Options
+from actuarial.scenarios.adjusted import stressed
+from actuarial.scenarios.asking import one_scenario, start_year
 from actuarial.scenarios.base import Scenarios
-from actuarial.study.basis_spec import AdjustmentSpec
+from actuarial.study.basis_spec import AdjustmentSpec, Kind
 from actuarial.study.tables import read
 from actuarial.tidying.tidy import TidyTable
 
@@ -53,20 +62,32 @@ class Whose:
 
 @attrs.frozen
 class Adjustment:
+    """An ``[adjustment]`` or a ``[rating]``, with any factor from experience worked out."""
+
     factor: float
     age_shift: int
     experience: Experience | None
 
-    def apply(self, scenarios: Scenarios, population: str | None) -> Scenarios:
-        with prefixed("in adjustment"):
-            return scenarios.adjusted(
-                factor=self.factor, age_shift=self.age_shift, population=population
-            )
+    def apply(self, scenarios: Scenarios, population: str | None, kind: Kind) -> Scenarios:
+        factor, shift = self.factor, self.age_shift
+        with prefixed(f"in {kind}"):
+            if kind == "rating":
+                return scenarios.rated(factor=factor, age_shift=shift, population=population)
+            if self.experience is None:
+                return scenarios.adjusted(factor=factor, age_shift=shift, population=population)
+            # A book's deaths say nothing of the population's.
+            shifted = scenarios.adjusted(age_shift=shift, population=population)
+            return shifted.rated(factor=factor, population=population)
 
 
 def adjustment(
-    spec: AdjustmentSpec, source: Scenarios | FittedModel, whose: Whose, options: Options
+    spec: AdjustmentSpec,
+    source: Scenarios | FittedModel,
+    whose: Whose,
+    options: Options,
+    beneath: Adjustment | None = None,
 ) -> Adjustment:
+    """A rating's experience is set against the source with the adjustment ``beneath`` it."""
     shift = spec.age_shift or 0
     if spec.experience is None:
         return Adjustment(1.0 if spec.factor is None else spec.factor, shift, None)
@@ -74,5 +95,25 @@ def adjustment(
     with prefixed(spec.experience):
         cells = whose.rows(TidyTable.of(reading.frame))
         past = source.fitted_and_forecast() if isinstance(source, FittedModel) else source
+        past = past if beneath is None else beneath.apply(past, None, "adjustment")
         found = actual_to_expected(cells, past.adjusted(age_shift=shift))
     return Adjustment(found.factor, shift, found)
+
+
+def warn_if_it_moves_an_index(
+    spec: AdjustmentSpec | None, books: Iterable[Portfolio], basis: Basis
+) -> None:
+    """A study's ``[adjustment]`` is often meant as the book's own level, which it is not."""
+    if spec is None or (spec.factor in (None, 1) and not spec.age_shift):
+        return
+    one, year = one_scenario(basis.mortality, 0), start_year(basis.mortality, basis.year)
+    moved = stressed(one, lambda q, _: scaled(q, 1.5))
+    for instrument in (each for book in books for each in book.instruments):
+        if not np.array_equal(*(checked_payments(instrument, x, year) for x in (one, moved))):
+            warn(
+                "[adjustment] changes the whole population, so the index hedges are priced and "
+                "settled on the adjusted rates. If it stands for the book's own mortality, rename "
+                "it [rating], which leaves the published rates as they are.",
+                DataWarning,
+            )
+            return

@@ -14,6 +14,9 @@ from actuarial.portfolio.capital import capital_of
 from actuarial.portfolio.pricing import net_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.options import Options
+from actuarial.scenarios.asking import (
+    population_meant,
+)
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
 from actuarial.study.adjustments import Whose, adjustment
@@ -112,7 +115,7 @@ def _name(block: Block) -> str:
 def _pricing(
     spec: PricingSpec, block: Block, mortality: Mortality, basis: Basis, options: Options
 ) -> Basis:
-    name = basis.mortality._population(block.population)
+    name = population_meant(basis.mortality, block.population)
     spec.table.check()
     if spec.table.source is not None:
         scenarios = tables.given_table(spec.table, name, options).scenarios
@@ -124,7 +127,8 @@ def _pricing(
         raise InputError("the pricing table needs a source, or a year of the study's one model.")
     if spec.adjustment is not None:
         whose = Whose(name, spec.table.sex)
-        scenarios = adjustment(spec.adjustment, scenarios, whose, options).apply(scenarios, None)
+        found = adjustment(spec.adjustment, scenarios, whose, options)
+        scenarios = found.apply(scenarios, None, "adjustment")
     if name is not None:
         scenarios = Scenarios.by_population({name: scenarios})
     interest = basis.interest if spec.interest is None else spec.interest.interest

@@ -12,6 +12,9 @@ from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
 from actuarial.tidying.hints import Hints, Mark, Unit
 
+Kind = Literal["adjustment", "rating"]
+"""Whether a change is to the whole population, or to the book's own lives alone."""
+
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
 _OF_A_FILE = ("country", "sheet", "unit", "decimal", "encoding")
 
@@ -59,6 +62,8 @@ class TableSpec(Hints):
 
 @attrs.frozen(kw_only=True)
 class AdjustmentSpec:
+    """``[adjustment]`` and ``[rating]``. A factor from ``experience`` is always the book's own."""
+
     factor: float | None = None
     age_shift: int | None = None
     experience: str | None = None

@@ -10,6 +10,9 @@ from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.results.breakdown import column_meant
 from actuarial.registry.options import Options
+from actuarial.scenarios.asking import (
+    start_year,
+)
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import searches
 from actuarial.study.judging import worlds
@@ -42,7 +45,7 @@ def _covers(study: Study, options: Options) -> str:
     year = common_year(book=study.portfolio.year, study=study.year)
     if study.scenarios is None:
         scenarios, words = fit_study(study, options, Work()).scenarios(None, 0), "given tables"
-        scenarios._start(year)
+        start_year(scenarios, year)
     else:
         data = {name: read_data(spec, options) for name, spec in study.data_specs().items()}
         saved = [(k, x.fit) for k, x in study.populations.items()] + [
@@ -59,7 +62,8 @@ def _covers(study: Study, options: Options) -> str:
         limit, stand_ins = study.scenarios.limiting_age, {}
         for name, each in data.items():
             table = LifeTable(np.zeros(max(limit - each.ages[0], 1)), first_age=each.ages[0])
-            stand_ins[name] = table.adjusted(age_shift=study.adjustment_spec(name).age_shift or 0)
+            shifts = (study.adjustment_spec(name, x).age_shift for x in ("adjustment", "rating"))
+            stand_ins[name] = table.adjusted(age_shift=sum(filter(None, shifts)))
         scenarios = (
             Scenarios.mixture([stand_ins[None]])
             if None in data

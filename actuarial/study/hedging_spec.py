@@ -25,6 +25,7 @@ class JudgingSpec:
     data: DataSpec | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
+    rating: AdjustmentSpec | None = None
     simulate: int | None = None
     bootstrap: int | None = None
     bootstrap_method: Literal["semiparametric", "residual"] | None = None

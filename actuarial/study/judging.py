@@ -62,9 +62,8 @@ def backtested(
 
 def difference(spec: JudgingSpec, options: Options) -> str:
     words = [options.label(spec.model)] if spec.model else []
-    words += [
-        f"other {key}" for key in ("fit", "data", "table", "adjustment") if key in given(spec)
-    ]
+    keys = ("fit", "data", "table", "adjustment", "rating")
+    words += [f"other {key}" for key in keys if key in given(spec)]
     return listing(words + ["bootstrap"] * bool(spec.bootstrap)) or "fresh paths"
 
 
@@ -77,6 +76,10 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
         changes |= {"model": spec.model, "fit": spec.fit, "mixture": (), "table": spec.table}
     if spec.fit or spec.data:
         changes["data"] = spec.data and merged(study.data or DataSpec(), spec.data)
+    if spec.rating is not None:
+        # It takes the place of the book's level, even one that the adjustment's experience gave.
+        changes["rating"] = spec.rating
+        changes["adjustment"] = study.adjustment and attrs.evolve(study.adjustment, experience=None)
     if spec.adjustment is not None:
         changes["adjustment"] = spec.adjustment
     sampling = {k: x for k, x in given(spec).items() if k in attrs.fields_dict(ScenarioSpec)}
@@ -88,12 +91,18 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
         )
     # A population's own keys would prevail, and so leave it as it was.
     for name, own in study.populations.items():
-        for key, its in (("data", own), ("table", own.table), ("adjustment", own.adjustment)):
-            if its and (asked := getattr(spec, key)) and given(asked).keys() & given(its).keys():
+        for key in ("data", "table", "adjustment", "rating"):
+            its, asked = getattr(own, key, own), getattr(spec, key)
+            if its and asked and _keys(asked) & _keys(its):
                 raise InputError(f"the population {name} has its own {key}; use another study.")
         if own.fit and (spec.model or spec.data):
             raise InputError(f"the population {name} has a saved fit; give it data instead.")
     return attrs.evolve(study, **changes)
+
+
+def _keys(spec: attrs.AttrsInstance) -> set[str]:
+    """Experience stands in for a factor."""
+    return {"factor" if key == "experience" else key for key in given(spec)}
 
 
 def _backtest(

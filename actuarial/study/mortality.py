@@ -3,8 +3,9 @@
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import attrs
 
@@ -19,7 +20,7 @@ from actuarial.scenarios.base import Scenarios
 from actuarial.storage import files
 from actuarial.study import tables
 from actuarial.study.adjustments import Adjustment, Whose, adjustment
-from actuarial.study.basis_spec import AdjustmentSpec
+from actuarial.study.basis_spec import AdjustmentSpec, Kind
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.tables import Given
@@ -44,13 +45,13 @@ class Fitted:
 class Mortality:
     """Each model's weight and its fit to each population, or else each population's table.
 
-    ``adjustments`` are by the model's position, or 0 for a table, and by population.
+    ``adjustments`` are by their kind, the model's position (0 for a table) and the population.
     """
 
     weights: tuple[float, ...]
     fits: tuple[tuple[Fitted, ...], ...]
     tables: Mapping[str | None, Given]
-    adjustments: Mapping[tuple[int, str | None], Adjustment]
+    adjustments: Mapping[tuple[Kind, int, str | None], Adjustment]
 
     def scenarios(
         self,
@@ -67,8 +68,8 @@ class Mortality:
         else:
             parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
         parts = [change(part) for part in parts]
-        for (i, population), each in self.adjustments.items():
-            parts[i] = each.apply(parts[i], population)
+        for (kind, i, population), each in self.adjustments.items():
+            parts[i] = each.apply(parts[i], population, kind)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
@@ -76,18 +77,16 @@ def fit_study(study: Study, options: Options, work: Work) -> Mortality:
     """``options`` is told of the files and plugins that are used."""
     given = {name: tables.given_table(x, name, options) for name, x in study.table_specs().items()}
     fits = () if given else _fits(study, options, work)
-    adjustments = {}
+    adjustments: dict[tuple[Kind, int, str | None], Adjustment] = {}
     sources: list[tuple[int, str | None, str | None, Scenarios | FittedModel]]
     sources = [(0, k, x.sex, x.scenarios) for k, x in given.items()]
     sources += [(i, x.population, x.sex, x.fit) for i, own in enumerate(fits) for x in own]
-    for i, name, sex, source in sources:
-        if (spec := study.adjustment_spec(name)) != AdjustmentSpec():
-            same = (
-                x
-                for x in study.populations
-                if study.adjustment_spec(x).experience == spec.experience
-            )
-            adjustments[i, name] = adjustment(spec, source, Whose(name, sex, tuple(same)), options)
+    for kind, (i, name, sex, source) in product(get_args(Kind), sources):
+        if (spec := study.adjustment_spec(name, kind)) != AdjustmentSpec():
+            seen = {x: study.adjustment_spec(x, kind).experience for x in study.populations}
+            whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.experience))
+            beneath = adjustments.get(("adjustment", i, name))
+            adjustments[kind, i, name] = adjustment(spec, source, whose, options, beneath)
     weights = () if given else tuple(part.weight for part in study.parts())
     return Mortality(weights, fits, given, adjustments)
 

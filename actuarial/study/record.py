@@ -50,10 +50,8 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             {"population": name, "description": each.description}
             for name, each in results.mortality.tables.items()
         ],
-        "adjustments": [
-            {"model": model, "population": name, **attrs.asdict(each)}
-            for (model, name), each in results.mortality.adjustments.items()
-        ],
+        "adjustments": _adjustments(results, "adjustment"),
+        "ratings": _adjustments(results, "rating"),
         "scenarios": {
             "count": len(scenarios),
             "first_year": scenarios.first_year,
@@ -107,6 +105,14 @@ def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[
     }
     files = as_files(frames | results.analyses, "results.xlsx" if excel else None)
     return files | {"results.json": to_json(results, warnings).encode()}
+
+
+def _adjustments(results: Results, wanted: str) -> list[dict[str, Any]]:
+    return [
+        {"model": model, "population": name, **attrs.asdict(each)}
+        for (kind, model, name), each in results.mortality.adjustments.items()
+        if kind == wanted
+    ]
 
 
 def _trades(results: Results) -> pd.DataFrame:

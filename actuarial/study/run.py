@@ -1,6 +1,7 @@
 """Carry a study out."""
 
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation
 from actuarial.registry.registry import Entry
 from actuarial.study import analyses, expectancy_swap, searches
+from actuarial.study.adjustments import warn_if_it_moves_an_index
 from actuarial.study.judging import backtested, difference, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
 from actuarial.study.parse import ParsedStudy
@@ -83,6 +85,8 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         # The hedges are sized on what this leaves in the basis's memo.
         work.value("Valuing", books, sizing if study.hedges else judging)
     books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)
+    tried = chain(books.values(), searches.examples(study, sweeps, sizing))
+    warn_if_it_moves_an_index(study.adjustment, tried, sizing)
     valuations = work.value("Valuing the hedges", books, judging)
     unhedged = valuations[UNHEDGED]
     with prefixed("in results"):

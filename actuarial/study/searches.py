@@ -1,14 +1,17 @@
 """A study's sweeps and frontier, which try many hedges."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import attrs
 import pandas as pd
 
-from actuarial.errors import prefixed
+from actuarial.errors import InputError, prefixed
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.hedging.sweep import grid, swept
 from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry.options import Options, as_written
 from actuarial.study.analyses import Analyses
 from actuarial.study.spec import Study
@@ -28,6 +31,16 @@ def sweeps(study: Study, options: Options) -> list[Sweep]:
             [(x, options.build_at(place, {**spec.hedge, **x}, HedgeStrategy)) for x in settings]
         )
     return found
+
+
+def examples(study: Study, built: list[Sweep], sizing: Basis) -> Iterator[Portfolio]:
+    """A hedged book of each search, which shows what kind of contract it buys."""
+    frontier = [] if study.frontier is None else [[study.frontier.hedge]]
+    for hedges in [[hedge for _, hedge in rows] for rows in built] + frontier:
+        for hedge in hedges:
+            with suppress(InputError):  # the search itself will say why
+                yield hedge.apply(study.portfolio, sizing)
+                break
 
 
 def searched(

@@ -15,7 +15,7 @@ from actuarial.models.model import MortalityModel
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.scenarios.draws import Sampling
 from actuarial.scenarios.weights import checked_weights, scenario_count
-from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec, merged
+from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, Kind, TableSpec, merged
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import (
     BacktestSpec,
@@ -31,11 +31,12 @@ FORMAT = 1
 
 @attrs.frozen(kw_only=True)
 class PopulationSpec(DataSpec):
-    """What differs from ``[data]``, ``[table]`` and ``[adjustment]``, or a saved fit."""
+    """What differs from ``[data]``, ``[table]``, ``[adjustment]`` and ``[rating]``; or a fit."""
 
     fit: Path | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
+    rating: AdjustmentSpec | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.fit is not None and any((self.source, self.sex, self.ages, self.years)):
@@ -95,6 +96,7 @@ class Study:
     scenarios: ScenarioSpec | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
+    rating: AdjustmentSpec | None = None
     interest: InterestSpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
@@ -113,6 +115,15 @@ class Study:
             self._check_tables()
         else:
             self._check_fits()
+        for name in self.populations or [None]:
+            rating = self.adjustment_spec(name, "rating")
+            if self.adjustment_spec(name, "adjustment").experience and (
+                rating.factor is not None or rating.experience
+            ):
+                raise InputError(
+                    "the adjustment's experience and the rating both give the book's own level; "
+                    "keep one of them, under [rating]."
+                )
 
     def table_specs(self) -> dict[str | None, TableSpec]:
         """Each population's given mortality; empty if the study fits a model."""
@@ -124,9 +135,9 @@ class Study:
         }
         return specs or {None: shared}
 
-    def adjustment_spec(self, population: str | None) -> AdjustmentSpec:
-        own = None if population is None else self.populations[population].adjustment
-        shared = self.adjustment or AdjustmentSpec()
+    def adjustment_spec(self, population: str | None, kind: Kind) -> AdjustmentSpec:
+        own = None if population is None else getattr(self.populations[population], kind)
+        shared = getattr(self, kind) or AdjustmentSpec()
         if own is not None and (own.factor is not None or own.experience is not None):
             shared = AdjustmentSpec(age_shift=shared.age_shift)
         return merged(shared, own)

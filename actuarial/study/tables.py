@@ -12,8 +12,7 @@ from actuarial.errors import InputError, prefixed
 from actuarial.reading import dispatch, sources
 from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
-from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.table import as_scenarios
+from actuarial.scenarios.base import Scenarios, as_scenarios
 from actuarial.study.basis_spec import ExtendSpec, JoinSpec, TableSpec, given, merged
 from actuarial.tidying.hints import Hints
 

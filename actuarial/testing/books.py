@@ -116,7 +116,7 @@ def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None
             slice(0, (len(scenarios) + 1) // 2),
         )
         part, size = (
-            checked_payments(instrument, scenarios._chunk(rows), year),
+            checked_payments(instrument, scenarios.subset(rows), year),
             np.abs(paid).max() or 1,
         )
         fault = (

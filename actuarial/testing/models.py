@@ -7,7 +7,8 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import Interest
 from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.portfolio.basis import Basis
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
 from actuarial.testing import samples
 from actuarial.testing.contract import Contract
 

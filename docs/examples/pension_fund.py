@@ -52,7 +52,7 @@ data = {
 }
 futures = act.simulate(LiLee(drift_uncertainty=True).fit_populations(data), 2_000, seed=1)
 # Members of funds usually outlive the population; actual_to_expected gives a fund's own factor.
-basis = act.Basis(futures.adjusted(factor=0.85), act.Interest.from_curve({1: 0.02, 20: 0.035}))
+basis = act.Basis(futures.rated(factor=0.85), act.Interest.from_curve({1: 0.02, 20: 0.035}))
 
 value = fund.value(basis)
 capital = act.solvency_capital(fund, basis)

@@ -142,7 +142,7 @@ def test_chunks_and_workers_change_nothing(fit, basis, monkeypatch):
     spawn = multiprocessing.get_context("spawn")
     with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2, spawn) as processes:
         found = [portfolio.value(large, executor=each) for each in (threads, processes)]
-    monkeypatch.setattr("actuarial.scenarios.base.CHUNK", 333)
+    monkeypatch.setattr("actuarial.scenarios.asking.CHUNK", 333)
     for value in [*found, portfolio.value(large)]:
         np.testing.assert_allclose(value.conditional, expected, rtol=1e-10)
 

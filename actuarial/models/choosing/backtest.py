@@ -20,7 +20,12 @@ from actuarial.models.choosing.comparison import Models, labelled_models
 from actuarial.models.grid.cells import single_ages
 from actuarial.models.grid.fit import GridFit, estimate_of
 from actuarial.models.model import MortalityModel
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.asking import (
+    chunks,
+    rates,
+)
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
 from actuarial.scenarios.weights import tails
 
 _FEWEST_YEARS = 10
@@ -242,9 +247,9 @@ def _rates(scenarios: Scenarios, cells: MortalityData) -> Floats:
     ages, years = cells.rates.shape
     q = np.empty((ages, years, len(scenarios)))
     starts = [(x, 0) for x in range(ages)] + [(0, t) for t in range(1, years)]
-    for rows, chunk in scenarios._chunks():
+    for rows, chunk in chunks(scenarios):
         for x, t in starts:
             steps = np.arange(min(ages - x, years - t))
             cohort, year = Cohort(int(cells.ages[x])), int(cells.years[t])
-            q[x + steps, t + steps, rows] = chunk._death_probabilities(cohort, year, len(steps)).T
+            q[x + steps, t + steps, rows] = rates(chunk, cohort, year, len(steps)).T
     return np.asarray(-np.log1p(-np.minimum(q, 1 - 1e-16)))

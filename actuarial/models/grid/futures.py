@@ -13,7 +13,8 @@ from actuarial._text import spans
 from actuarial.errors import InputError
 from actuarial.models.grid.projection import Diagonal, Projection
 from actuarial.models.model import FittedModel
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
 
 
 @attrs.frozen(eq=False)
@@ -52,12 +53,8 @@ class Projected(Scenarios):
         return 0
 
     @property
-    def _random(self) -> bool:
+    def sampled(self) -> bool:
         return False
-
-    @property
-    def _vouched(self) -> bool:
-        return True
 
     @abstractmethod
     def predictor(self, cells: Diagonal, rows: slice) -> Floats:

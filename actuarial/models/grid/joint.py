@@ -13,7 +13,7 @@ from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
 from actuarial.models.grid.simulation import Sharing
 from actuarial.models.model import FittedModel
 from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.populations import named, side_by_side
+from actuarial.scenarios.populations import named
 from actuarial.series.indices import ArimaIndices, triangular
 
 _LEAST_OVERLAP = 5
@@ -46,12 +46,12 @@ def simulate(
     seed = checks.whole().clean("seed", seed)
     options["limiting_age"] = limiting_age
     if len(names) == 1:
-        return side_by_side({names[0]: fits[names[0]].simulate(n, seed=seed, **options)})
+        return Scenarios.by_population({names[0]: fits[names[0]].simulate(n, seed=seed, **options)})
     if not checks.flag().clean("correlated", correlated):
         seeds = dict(
             zip(names, np.random.SeedSequence(seed).generate_state(len(names)), strict=True)
         )
-        return side_by_side(
+        return Scenarios.by_population(
             {k: fit.simulate(n, seed=int(seeds[k]), **options) for k, fit in fits.items()}
         )
 
@@ -71,13 +71,15 @@ def simulate(
         periods[name] = alone[name].first_year, factors.period.shocks
         if (term := factors.cohort) is not None:
             cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
-    side_by_side(alone)  # refuses fits that end apart
+    Scenarios.by_population(alone)  # refuses fits that end apart
     _check_resampled_together(fits)
     period, cohort = _mixes(periods, "year"), _mixes(cohorts, "cohort")
     first = min((end for end, _ in cohorts.values()), default=0)
     lags = {name: end - first for name, (end, _) in cohorts.items()}
     sharing = {k: Sharing(period[k], cohort.get(k), lags.get(k, 0)) for k in names}
-    return side_by_side({name: attrs.evolve(alone[name], sharing=sharing[name]) for name in fits})
+    return Scenarios.by_population(
+        {name: attrs.evolve(alone[name], sharing=sharing[name]) for name in fits}
+    )
 
 
 def _check_resampled_together(fits: Mapping[str, FittedModel]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from actuarial._arrays import Floats, Ints, keeps_read_only
 from actuarial.models.grid.futures import Projected
 from actuarial.models.grid.projection import Diagonal
-from actuarial.scenarios.base import shifted
+from actuarial.scenarios.contract import shifted
 from actuarial.scenarios.draws import Sampling, independent_draws, sampled_normals
 from actuarial.series.indices import Indices
 from actuarial.series.jumps import jump_sizes
@@ -47,14 +47,14 @@ class Simulation(Projected):
     _paths: dict[int, Floats] | None = None  # only a chunk keeps them
 
     @property
-    def _random(self) -> bool:
+    def sampled(self) -> bool:
         return True
 
     @property
-    def _draws(self) -> Ints:
+    def independent_draws(self) -> Ints:
         return independent_draws(self.sampling, self.offset + np.arange(len(self)))
 
-    def _chunk(self, rows: slice) -> "Simulation":
+    def subset(self, rows: slice) -> "Simulation":
         if self._paths is not None and rows == slice(0, len(self)):
             return self
         offset = self.offset + rows.start
@@ -64,7 +64,7 @@ class Simulation(Projected):
 
     def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         if self._paths is None or rows != slice(0, len(self)):
-            chunk = self._chunk(rows)
+            chunk = self.subset(rows)
             return chunk.predictor(cells, slice(0, len(chunk)))
         factors, replicates = self.projection.factors, self._replicates
         steps = int(cells.steps[-1]) + 1
@@ -123,7 +123,7 @@ class SimulatedQuantiles(Projected):
 
     @cached_property
     def _sample(self) -> Simulation:
-        return self.paths._chunk(slice(0, len(self.paths)))
+        return self.paths.subset(slice(0, len(self.paths)))
 
     def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         simulated = self._sample.predictor(cells, slice(0, len(self.paths)))

@@ -16,6 +16,9 @@ from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.shares import shares
+from actuarial.scenarios.asking import (
+    chunks,
+)
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -78,8 +81,8 @@ def allocate(
 ) -> Allocation:
     """``departures`` is how far the book's mean is from its average in each scenario."""
     scenarios, groups = basis.mortality, grouping(book, basis.mortality)
-    chunks = ((chunk, chunk.weights, departures[rows]) for rows, chunk in scenarios._chunks())
-    found = shares(groups, outcomes(groups, basis.interest), chunks, basis._start)
+    parts = ((chunk, chunk.weights, departures[rows]) for rows, chunk in chunks(scenarios))
+    found = shares(groups, outcomes(groups, basis.interest), parts, basis._start)
 
     table, lives = book._labels.copy(), book.lives[book.life]
     # A user's own column gives way to ours of the same name, but is kept.

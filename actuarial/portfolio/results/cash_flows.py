@@ -16,6 +16,9 @@ from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.couple import Unit, members, youngest_first
 from actuarial.portfolio.deaths import Deaths, Lifetimes, alive, mean_deaths
 from actuarial.portfolio.grouping import Group, grouping
+from actuarial.scenarios.asking import (
+    chunks,
+)
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.weights import tails, weighted_quantiles
 
@@ -42,7 +45,7 @@ class CashFlows:
         basis, scenarios, levels = self._basis, self._basis.mortality, tails(level)
         discount, force = yearly(basis.interest, max(self._years, HORIZON))
         parts, values = [], []
-        for _, chunk in scenarios._chunks():
+        for _, chunk in chunks(scenarios):
             lifetimes = Lifetimes(chunk, basis._start)
             deaths = (lifetimes.deaths(*each) for each in self._units)
             exposures, paid = self._exposures(deaths, len(chunk)), self._settlements(chunk)
@@ -62,15 +65,15 @@ class CashFlows:
     def timed_values(self) -> Floats:
         """The sums of present value times time, and times its square."""
         basis, scenarios = self._basis, self._basis.mortality
-        chunks = ((chunk, chunk.weights[:, None]) for _, chunk in scenarios._chunks())
-        exposures = self._exposures(mean_deaths(self._units, chunks, basis._start), 1)
+        parts = ((chunk, chunk.weights[:, None]) for _, chunk in chunks(scenarios))
+        exposures = self._exposures(mean_deaths(self._units, parts, basis._start), 1)
         discount, force = yearly(basis.interest, max(self._years, HORIZON))
         shifted = np.hstack([self._worth(exposures, force + i * _STEP) for i in range(-3, 4)])
         shifted *= discount[: self._years, None]
         value, slope, start = shifted[:, 3], shifted @ _SLOPE, np.arange(self._years)
         squares = start**2 @ value - 2 * start @ slope + (shifted @ _CURVATURE).sum()
         sums = np.array([start @ value - slope.sum(), squares])
-        for _, chunk in scenarios._chunks() if self._instruments else ():
+        for _, chunk in chunks(scenarios) if self._instruments else ():
             paid = self._settlements(chunk) @ chunk.weights
             times = np.arange(len(paid))
             sums += np.array([times, times**2]) @ (paid * basis.interest.discount(times))

@@ -38,7 +38,7 @@ def sample(
     blocks = []
     for start in range(0, len(draws), _SCENARIOS):
         rows = slice(start, min(start + _SCENARIOS, len(draws)))
-        lifetimes = Lifetimes(basis.mortality._chunk(rows), basis._start)
+        lifetimes = Lifetimes(basis.mortality.subset(rows), basis._start)
         scenario = np.repeat(np.arange(rows.stop - start), draws[rows])
         sequence = np.random.SeedSequence(seed, spawn_key=(_STREAM, start))
         sampler = _Sampler(np.random.Generator(np.random.PCG64(sequence)), scenario)

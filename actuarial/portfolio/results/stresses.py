@@ -15,7 +15,9 @@ from actuarial.portfolio.deaths import mean_deaths
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.outcomes import outcomes
 from actuarial.portfolio.results.shares import holding_values
-from actuarial.scenarios.adjusted import Stressed
+from actuarial.scenarios.adjusted import stressed
+from actuarial.scenarios.asking import chunks
+from actuarial.scenarios.base import public
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -36,9 +38,9 @@ class Stresses:
     def means(self, change: Callable[[Floats, Ints], Floats], per: Ints) -> Floats:
         """Summed by ``per``, which is a column of the holdings; and last, the instruments'."""
         book, basis = self._book, self._basis
-        scenarios = basis.mortality._mapped(lambda part, _: Stressed(part, change))
+        scenarios = public(stressed(basis.mortality, change))
         units = [(group.unit, group.years) for group in self._groups.groups]
-        deaths = mean_deaths(units, scenarios._weighted_chunks(None), basis._start)
+        deaths = mean_deaths(units, ((x, x.weights) for _, x in chunks(scenarios)), basis._start)
         held = holding_values(self._groups, self._values, deaths) * book.lives[book.life]
         paid = Basis(scenarios, basis.interest, year=basis.year).present_values(self._instruments)
         return np.append(np.bincount(per, held), scenarios.weights @ paid.sum(axis=1))

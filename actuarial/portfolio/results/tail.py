@@ -19,6 +19,7 @@ from actuarial.portfolio.results.distribution import Distribution
 from actuarial.portfolio.results.sampling import ONE_BY_ONE, sample
 from actuarial.portfolio.results.skew import life_moments
 from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.parts import samples, strata
 
 if TYPE_CHECKING:
     from actuarial.portfolio.holdings import Holdings
@@ -44,20 +45,20 @@ def distribution(
     """``moments`` and ``std`` are the book's, and ``options`` the method, seed and draws."""
     method, seed, wanted = options
     weights = basis.mortality.weights
-    samples = basis.mortality._samples()
+    parts = samples(basis.mortality)
     counts, order = np.zeros(len(book.lives)), np.zeros(0, np.int64)
     if method != "normal" and moments[1].any():
         order, skews, pooling = _by_skew(book, basis)
         counts = _sampled(book, order, skews, _TOLERANCE * pooling * std, method)
     if not counts.any():
         stds, ones = np.sqrt(np.maximum(moments[1], 0)), np.ones(len(weights), np.int64)
-        return Distribution(moments[0], stds, ones, weights, samples, "normal given the scenario")
+        return Distribution(moments[0], stds, ones, weights, parts, "normal given the scenario")
 
     work = np.minimum(counts, ONE_BY_ONE).sum()
     total = wanted or np.clip(_DEATHS / work, _FEWEST_DRAWS, _MOST_DRAWS)
     # Two give a scenario's own error, which a random sample of scenarios does not need.
     least = np.full(len(weights), 2)
-    for rows, _ in samples:
+    for rows, _ in parts:
         least[rows] = 1
     draws = np.maximum(np.ceil(total * weights - 1e-9), least * (weights > 0)).astype(np.int64)
     means, variances = sample(_part(book, counts), order[counts[order] > 0], basis, draws, seed)
@@ -67,7 +68,7 @@ def distribution(
     if rest.n_lives:
         words += f" for {counts.sum():,.0f} lives, and the rest normal given the scenario"
     stds = np.sqrt(np.maximum(variances + others[1], 0))
-    return Distribution(means + others[0], stds, draws, weights, samples, words)
+    return Distribution(means + others[0], stds, draws, weights, parts, words)
 
 
 def _sampled(book: "Holdings", order: Ints, skews: Floats, allowed: float, method: str) -> Floats:
@@ -103,7 +104,7 @@ def _by_skew(book: "Holdings", basis: Basis) -> tuple[Ints, Floats, float]:
     chunks = []
     for rows, leaf in _leaves(scenarios):
         n = min(len(leaf), _PILOT_SCENARIOS)
-        chunks.append((leaf._chunk(slice(0, n)), np.full(n, scenarios.weights[rows].sum() / n)))
+        chunks.append((leaf.subset(slice(0, n)), np.full(n, scenarios.weights[rows].sum() / n)))
     deaths = mean_deaths([(x.unit, x.years) for x in groups.groups], chunks, basis._start)
     means, variances, skews = life_moments(groups, outcomes(groups, basis.interest), deaths)
     # Rounded, so that the order of the book's rows, and so of its sums, cannot change this one.
@@ -119,6 +120,6 @@ def _part(book: "Holdings", lives: Floats) -> "Holdings":
 
 def _leaves(scenarios: Scenarios) -> Iterator[tuple[slice, Scenarios]]:
     start = 0
-    for leaf in scenarios._leaves():
+    for leaf in [x for _, x in strata(scenarios)]:
         yield slice(start, start + len(leaf)), leaf
         start += len(leaf)

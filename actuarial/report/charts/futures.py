@@ -11,7 +11,11 @@ from actuarial._arrays import Floats
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.report.charts import style
-from actuarial.scenarios.base import Cohort, Scenarios
+from actuarial.scenarios.asking import (
+    chunks,
+)
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.contract import Cohort
 from actuarial.scenarios.life_tables import expectancies
 from actuarial.scenarios.weights import weighted_quantiles
 
@@ -36,9 +40,9 @@ def fan(
     meaning = f"Yearly chance of death at {age}"
 
     def rates(years: list[int]) -> Floats:
-        chunks = (chunk for _, chunk in scenarios._chunks())
+        parts = (public(chunk) for _, chunk in chunks(scenarios))
         return np.hstack(
-            [[x.q(age, t, population=population) for t in years[::-1]] for x in chunks]
+            [[x.q(age, t, population=population) for t in years[::-1]] for x in parts]
         )[::-1]
 
     past = None

@@ -52,9 +52,11 @@ def cohorts_at_risk(
 ) -> dict[str | None, list[int]]:
     """For each population, a spread of the ages that carry the risk, unless these are given."""
     found: dict[str | None, list[tuple[int, float]]] = {}
+    youngest = basis.mortality.published().first_age
     for cohort, risk in _sensitivities(portfolio, basis):
         if risk:
-            own = cohort.age if age is None else age
+            # Lives with a shifted age can be younger than any in the index.
+            own = max(cohort.age, youngest) if age is None else age
             found.setdefault(population or cohort.population, []).append((own, risk))
     if not found:
         raise InputError("the book holds no lives at risk for an index to follow; add some.")
@@ -67,7 +69,7 @@ def cohorts_at_risk(
 
 
 def check_horizon(basis: Basis, age: int, maturity: int) -> None:
-    if age + maturity > (limit := basis.mortality.limiting_age):
+    if age + maturity > (limit := basis.mortality.published().limiting_age):
         raise InputError(
             f"maturity {maturity} would settle on age {age + maturity - 1}, but q is uncertain "
             f"only below the limiting age, {limit}; use shorter maturities or a younger age."
@@ -76,7 +78,7 @@ def check_horizon(basis: Basis, age: int, maturity: int) -> None:
 
 def check_ages(basis: Basis, first: int, last: int) -> None:
     """Extended rates are a formula, which no index publishes."""
-    scenarios = basis.mortality
+    scenarios = basis.mortality.published()
     oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
     if not scenarios.first_age <= first <= last <= oldest:
         raise InputError(

@@ -45,21 +45,23 @@ class SurvivorHedge(HedgeStrategy):
         for name, ages in _index.cohorts_at_risk(
             portfolio, basis, self.age, self.population
         ).items():
-            limit = basis.mortality.limiting_age
+            limit = basis.mortality.published().limiting_age
             ages = [x for x in ages if x + max(self._years(basis, x)) <= limit] or ages[:1]
             choices = [self._units(basis, age, name) for age in ages]
             units += min(choices, key=lambda each: sized(each)[0])
         return _index.bought(portfolio, basis, units, sized([])[1], self._NAME)
 
     def _years(self, basis: Basis, age: int) -> tuple[int, ...]:
-        scenarios = basis.mortality
+        scenarios = basis.mortality.published()
         ahead = min(scenarios.oldest_fitted_age + 1, scenarios.limiting_age) - age
         return self._maturities(max(ahead, 1))
 
     def _units(self, basis: Basis, age: int, population: str | None) -> list[Instrument]:
-        scenarios, maturities = basis.mortality, self._years(basis, age)
+        scenarios, maturities = basis.mortality.published(), self._years(basis, age)
         _index.check_horizon(basis, age, longest := max(maturities))
-        q = scenarios.death_probabilities(age, year=basis.year, population=population)[:, :longest]
+        q = scenarios.death_probabilities(
+            age, year=basis.year, population=population, years=longest
+        )
         priced = np.minimum(q * (1 - self.risk_premium) ** np.arange(1, longest + 1), 1)
         survivors = np.minimum(scenarios.weights @ np.cumprod(1 - priced, axis=1), 1)
         return [

@@ -84,7 +84,7 @@ class OptimalHedge(PricedInQForwards):
 
     def _market(self, portfolio: Portfolio, basis: Basis) -> dict[QForward, float]:
         """Each contract with its noise, but for those to which the rule gives a negative rate."""
-        scenarios, apart = basis.mortality, {}
+        scenarios, apart = basis.mortality.published(), {}
         oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
         for name, ages in _index.cohorts_at_risk(portfolio, basis, None, self.population).items():
             longest = min(_LONGEST, max(scenarios.limiting_age - ages[0], 1))

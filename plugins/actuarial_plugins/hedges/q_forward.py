@@ -130,7 +130,7 @@ class QForwardHedge(PricedInQForwards):
             for first, last in self.buckets or ():
                 _index.check_ages(basis, first, last)
                 for maturity in self.maturities or [_BUCKET_MATURITY]:
-                    _index.check_horizon(basis, basis.mortality.first_age, maturity)
+                    _index.check_horizon(basis, basis.mortality.published().first_age, maturity)
                     yield QForward(
                         age=first,
                         last_age=last if last > first else None,
@@ -142,7 +142,7 @@ class QForwardHedge(PricedInQForwards):
     def _ladders(
         self, basis: Basis, population: str | None, ages: list[int], few: bool
     ) -> Iterator[_Ladder]:
-        scenarios, needed = basis.mortality, max(self.maturities or [1])
+        scenarios, needed = basis.mortality.published(), max(self.maturities or [1])
         _index.check_horizon(basis, ages[0], needed)
         ages = [age for age in ages if age + needed <= scenarios.limiting_age]
         # Extended rates are a formula, which no index publishes and another model would not follow.
@@ -186,7 +186,7 @@ def _too_alike(basis: Basis, age: int, population: str | None) -> bool:
     weights = basis.mortality.weights
     if np.count_nonzero(weights) < _FEW_SCENARIOS:
         return True
-    q = basis.mortality.death_probabilities(age, year=basis.year, population=population)
+    q = basis.mortality.published().death_probabilities(age, year=basis.year, population=population)
     q = q[weights > 0, :_CONTRACTS]
     q = q[:, np.ptp(q, axis=0) > 0]
     standard = (q - q.mean(axis=0)) / q.std(axis=0)

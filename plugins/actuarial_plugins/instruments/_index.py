@@ -32,10 +32,15 @@ class IndexInstrument(Instrument):
 
     def _survivors(self, scenarios: Scenarios, year: int, maturity: int) -> Floats:
         """The share of the cohort alive at times 1 to ``maturity``, a row a scenario."""
-        # The latest first, so that paths are drawn once.
-        years = reversed(range(maturity))
-        q = [scenarios.q(self.age + t, year + t, population=self.population) for t in years]
-        return np.asarray(np.cumprod(1 - np.array(q[::-1]), axis=0).T)
+        if self.age + maturity - 1 > scenarios.limiting_age:
+            raise InputError(
+                f"a contract follows its cohort to age {self.age + maturity - 1}, but these rates "
+                f"close at {scenarios.limiting_age}; use a shorter maturity or a younger age."
+            )
+        q = scenarios.death_probabilities(
+            self.age, year=year, population=self.population, years=maturity
+        )
+        return np.asarray(np.cumprod(1 - q, axis=1))
 
 
 def at_maturity(amounts: Floats, maturity: int) -> Floats:
