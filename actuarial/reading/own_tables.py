@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 import pandas as pd
 
-from actuarial._sexes import named_sex
+from actuarial._sexes import clearer_labels, named_sex
 from actuarial._text import listing, words
 from actuarial.errors import InputError
 from actuarial.reading.titles import titled_unit, warn_of_thousands
@@ -74,7 +74,8 @@ def read_own(path: Path, hints: Hints) -> Reading:
     tables = read_tables(path, mortality_header(hints), (*MEASURES, "age", "year"), hints)
     for table in tables.values():
         table.warn_of_skipped(notes=False)
-    longs = {name: _titled(table, name, hints) for name, table in tables.items()}
+    clearer = clearer_labels(x for x in tables if named_sex(x) or (len(x) == 1 and x.isalpha()))
+    longs = {name: _titled(table, clearer.get(name, name), hints) for name, table in tables.items()}
     several = len(tables) > 1
     frames = []
     for name, long in longs.items():

@@ -8,6 +8,7 @@ import pandas as pd
 
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
+from actuarial._sexes import standard_sex
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import OPEN, age_group
 
@@ -80,9 +81,17 @@ class Rows:
 
     def series(self, *keys: str) -> Ints:
         """A number for each row, which rows share if they agree in those of the keys that exist."""
-        if not (held := [key for key in keys if key in self.frame]):
-            return np.zeros(len(self.frame), np.int64)
-        groups = self.frame.groupby(held, dropna=False, sort=False, observed=True)
+        frame = self.frame[[key for key in keys if key in self.frame]]
+        if "population" in frame:
+            labels = [_number(label) for label in frame["population"].unique()]
+            if np.isfinite(labels).sum() > len(frame) / 2:  # counts of lives, not names
+                frame = frame.drop(columns="population")
+        if frame.columns.empty:
+            return np.zeros(len(frame), np.int64)
+        if "sex" in frame:
+            sexes = {label: standard_sex(label) for label in frame["sex"].unique()}
+            frame = frame.assign(sex=frame["sex"].map(sexes))
+        groups = frame.groupby(list(frame), dropna=False, sort=False, observed=True)
         return np.asarray(groups.ngroup(), np.int64)
 
     def where(self, rows: Mask) -> Self:

@@ -128,6 +128,11 @@ def _widths(rows: Rows, followed: Mask) -> Ints:
     steps = np.roll(ages, -1) - ages
     widths = stated if (stated > 1).any() else np.where(followed & (stated == 1), steps, stated)
     rows.refuse("age", followed & (steps != widths), "the next group must start where it ends")
+    rows.refuse(
+        "age",
+        followed & np.roll(followed, -1) & (widths > stated) & (widths > np.roll(widths, -1)),
+        "a row seems to be missing after it, so add that, or label each group like 60-64",
+    )
     last = ~followed & np.roll(followed & (widths > 1), 1)
     unstated = last & (stated == 1)
     if "q" not in rows.frame:
@@ -149,6 +154,14 @@ def _widths(rows: Rows, followed: Mask) -> Ints:
         )
     widths = np.where(unstated, np.roll(widths, 1), widths)
     widths = np.where(~followed & (widths > 1) & (q == 1), OPEN, widths)
+    # The bound is about half the lightest national mortality.
+    light = (ages >= 80) & (ages < 100) & (q > 0) & (q < 0.12 * 1.12 ** (ages - 85))
+    if (light := light & (widths >= 5)).any():
+        warn(
+            f"A q was read as that of dying within its whole group, but looks like one year's "
+            f"({rows.first('q', light)}); if it is, give the groups' central rates m instead.",
+            DataWarning,
+        )
     if (sudden := (widths > 1) & (q == 1) & (np.roll(q, 1) < 1) & (ages < 100)).any():
         warn(
             f"All die within the group at {rows.first('age', sudden)}, and were taken to die in "

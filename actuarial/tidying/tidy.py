@@ -73,7 +73,7 @@ class TidyTable(Rows):
                 return _total(
                     *(self.grids(sex=x, ages=ages, years=years) for x in ("female", "male"))
                 )
-        return self.of_sex(sex)._lay_out(ages, years)
+        return self.of_sex(sex).laid_out(ages, years)
 
     def split_select(self) -> "tuple[Self, pd.DataFrame | None]":
         """The ultimate rows, and the others' q by age at selection and duration."""
@@ -118,13 +118,13 @@ class TidyTable(Rows):
             return self.where((labels == wanted).to_numpy())
         raise InputError(f"the data hold no sex {sex!r}; choose from {listing(map(repr, held))}.")
 
-    def _lay_out(self, ages: Span | None, years: Span | None) -> Grids:
+    def laid_out(self, ages: Span | None, years: Span | None) -> Grids:
         dated = "year" in self.frame
         year = self.whole("year") if dated else np.zeros(len(self.frame), dtype=np.int64)
         age, width = self.groups()
         first, last = within(years if dated else None, "years", year.min(), year.max())
         # Checked before any grid exists, so that a stray year costs no memory.
-        self._refuse_gaps(year, "year", first, last)
+        self.refuse_gaps(year, "year", first, last)
         check_limit("YEARS", last - first + 1, "the table spans {} years")
         chosen = (year >= first) & (year <= last)
         ends = age + np.maximum(width, 1) - 1
@@ -136,7 +136,7 @@ class TidyTable(Rows):
         steps = np.diff(np.unique(age))
         if len(steps) > 1 and np.median(steps) > 1:
             raise InputError(f"the ages rise in steps of {np.median(steps):g}, {GROUPED}.")
-        table._refuse_gaps(age, "age", young, old)
+        table.refuse_gaps(age, "age", young, old)
         table.refuse("age", is_open & (age < old), "only the last age can be an open group")
 
         shape = (old - young + 1, last - first + 1)
@@ -158,7 +158,7 @@ class TidyTable(Rows):
             {name: table.numbers(name)[order].reshape(shape) for name in self.measures},
         )
 
-    def _refuse_gaps(self, values: Ints, name: str, first: int, last: int) -> None:
+    def refuse_gaps(self, values: Ints, name: str, first: int, last: int) -> None:
         if not (absent := np.setdiff1d(np.arange(first, last + 1), values)).size:
             return
         # The likely slip is on whichever side of the gap has fewer rows.

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 import actuarial as act
@@ -53,3 +54,9 @@ def test_a_table_or_a_request_in_doubt_is_refused_in_every_layout(tmp_path, men,
 def test_symbols_are_not_taken_for_sexes(tmp_path, header):
     (path := tmp_path / "table.csv").write_text(f"{header}\n99,0.5,1\n100,0.6,1")
     assert act.read_life_table(path).q(99) == pytest.approx(1 - math.exp(-0.5))
+
+
+def test_sheets_are_judged_together(tmp_path):
+    sheets = {x: pd.DataFrame({"age": [99, 100], "q": [q, 1]}) for x, q in (("H", 0.5), ("M", 0.4))}
+    act.export(sheets, path := tmp_path / "table.xlsx")
+    assert [act.read_life_table(path, sex=sex).q(99) for sex in ("male", "female")] == [0.5, 0.4]

@@ -119,6 +119,23 @@ def test_a_last_group_that_could_be_either_is_heard(read):
         read("age,m", [(75, 0.045), (80, 0.07), (85, 0.16)], ungroup="spline")
 
 
+def test_a_missing_row_is_not_taken_for_a_wider_group(read):
+    for ages in ([60, 61, 63, 64], [50, 55, 65, 70]):
+        with pytest.raises(act.InputError, match="a row seems to be missing"):
+            read("age,q", [(x, 0.1) for x in ages], ungroup="constant")
+
+
+def test_yearly_rates_at_every_fifth_age_are_not_divided_in_silence(read):
+    with pytest.warns(act.DataWarning, match="looks like one year's"):
+        read("age,q", [(x, Q[x]) for x in range(60, 95, 5)], ungroup="spline")
+
+
+def test_neither_the_spelling_of_a_sex_nor_a_count_of_lives_splits_a_table(read):
+    rows = [("M" if x % 2 else "male", x, 9000 - x, five_year_q(x)) for x in range(50, 90, 5)]
+    table = read("sex,age,population,q", rows, ungroup="spline")
+    assert table.death_probabilities[:-1] == pytest.approx(Q[50:90], rel=1e-5)
+
+
 def test_the_spline_recovers_a_gompertz_law_to_its_last_age(read):
     table = read("age,q", [(x, five_year_q(x)) for x in range(50, 90, 5)], ungroup="spline")
     assert table.death_probabilities[:-1] == pytest.approx(Q[50:90], rel=1e-5)
