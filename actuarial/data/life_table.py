@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._ages import AGE, MAX_AGE, Span, within
 from actuarial._arrays import Floats, floats, keeps_read_only, read_only
+from actuarial._survival import survival
 from actuarial._text import count
 from actuarial.data.by_age import ByAge
 from actuarial.data.extending import ExtendingLaw, continued
@@ -97,7 +98,7 @@ class LifeTable:
         return float(alive.sum() - 0.5)
 
     def _alive(self, age: int, duration: int | None = None) -> Floats:
-        return np.append(1.0, np.cumprod(1 - rates_onwards(self, age, duration)))
+        return survival(rates_onwards(self, age, duration))
 
     def _warn_of_end(self, age: int, alive: Floats) -> None:
         """``alive`` is the survival from ``age``, as far as the result looks."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._problems import Problems
+from actuarial.data.invented_end import CURE
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
@@ -18,6 +19,7 @@ from actuarial.scenarios.asking import (
 )
 from actuarial.scenarios.base import Scenarios, as_scenarios
 from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.life_tables import invented_from
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.tidy import TidyTable
 
@@ -29,7 +31,7 @@ class Experience:
     Attributes:
         actual: The deaths observed.
         expected: Those that the mortality expects.
-        factor: Their ratio, for ``adjusted(factor=...)``.
+        factor: Their ratio, for ``rated(factor=...)``.
         lower: The lower end of its confidence interval.
         upper: The upper end.
         level: The interval's confidence.
@@ -53,7 +55,8 @@ def actual_to_expected(
     """The factor on q at which the expected deaths equal the actual ones.
 
     Expected deaths are q times the initial exposure, which is central exposure + deaths / 2. The
-    interval is Garwood's exact one for a Poisson count, so count lives and not amounts.
+    interval is Garwood's exact one for a Poisson count, so count lives and not amounts. Ages
+    at which a table's rate is invented are refused.
 
     Args:
         experience: Deaths and central exposures. A table needs ``age``, ``deaths`` and
@@ -76,10 +79,13 @@ def actual_to_expected(
     for rows in cells.groupby(keys, dropna=False).indices.values():
         age, year, name, duration = (None if pd.isna(x) else x for x in cells[keys].iloc[rows[0]])
         try:
-            cohort, start = (
-                Cohort(age or 0, population=name, duration=duration),
-                start_year(scenarios, year),
-            )
+            cohort = Cohort(age or 0, population=name, duration=duration)
+            if (end := invented_from(scenarios, name)) is not None and cohort.age >= end:
+                raise InputError(
+                    f"the table gives no rates for single ages from {end} on; leave those ages "
+                    f"out, or {CURE}."
+                )
+            start = start_year(scenarios, year)
             q[rows] = sum(x.weights @ rates(x, cohort, start, 1)[:, 0] for x in parts)
         except InputError as error:
             problems.add(np.asarray(rows), str(error))

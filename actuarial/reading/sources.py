@@ -8,6 +8,7 @@ import pandas as pd
 
 from actuarial._ages import Span
 from actuarial._arrays import Floats
+from actuarial._survival import survival
 from actuarial._text import spans
 from actuarial.data.life_table import (
     LifeTable,
@@ -20,8 +21,12 @@ from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.dispatch import Source, naming, read
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.generational import from_grid
 from actuarial.tidying.hints import Hints, TableOptions, hints_of
 from actuarial.tidying.tidy import Grids, TidyTable
+
+_OLD = 70
 
 
 def read_mortality(
@@ -118,17 +123,28 @@ def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTa
             "fill it in, or choose another year."
         )
     whole = LifeTable(q[:, 0], first_age=grids.ages[0], select=select)
+    ages, rates = np.arange(whole.first_age, whole.limiting_age + 1), whole.death_probabilities
+    if (deathless := (rates == 0) & (ages >= _OLD) & (survival(rates)[:-1] > 0.01)).any():
+        warn(
+            f"The table says that nobody dies at age {spans(ages[deathless])}; if those zeros are "
+            "padding, remove them, or extend the table by a law from younger ages.",
+            DataWarning,
+        )
     if grids.open_ended:
         return with_invented_end(whole, open_group_invented_from(grids.ages[-1]))
     return whole
 
 
-def grid_of(reading: Reading, sex: str | None) -> pd.DataFrame:
-    """q by age and year."""
+def grid_of(reading: Reading, sex: str | None, hold_last_year: bool) -> Scenarios:
+    """The one future that the source gives by age and year."""
     grids, q = _probabilities(_rates(reading), sex, None)
     if grids.years is None:
         raise InputError("a grid needs rates for each calendar year; add a year column.")
-    return pd.DataFrame(q, grids.ages[0] + np.arange(len(q)), grids.years)
+    grid = from_grid(
+        pd.DataFrame(q, grids.ages[0] + np.arange(len(q)), grids.years), hold_last_year
+    )
+    open_group = open_group_invented_from(grids.ages[-1]) if grids.open_ended else None
+    return public(attrs.evolve(grid, open_group=open_group))
 
 
 def improvement_of(reading: Reading, sex: str | None) -> "pd.Series[float] | pd.DataFrame":

@@ -54,10 +54,8 @@ def given_table(spec: TableSpec, population: str | None, options: Options) -> Gi
         words = ", ".join(str(x) for x in (reading.description, sex, spec.year) if x)
         sex = sex or (held[0] if len(held) == 1 else None)
         if spec.grid:
-            q, hold = sources.grid_of(reading, sex), bool(spec.hold_last_year)
-            return Given(
-                Scenarios.from_grid(q, hold_last_year=hold), f"{words}, by age and year", sex
-            )
+            grid = sources.grid_of(reading, sex, bool(spec.hold_last_year))
+            return Given(grid, f"{words}, by age and year", sex)
         if spec.year and "year" not in reading.frame:
             raise InputError(
                 "it has no years for year to choose from; "

@@ -92,6 +92,11 @@ def test_survivors_can_end_before_those_beside_them(read):
     assert read("age,lx male,lx female", rows, sex="male").death_probabilities.tolist() == [0.5, 1]
 
 
+def test_zeros_with_no_certain_death_before_them_are_heard(read):
+    with pytest.warns(act.DataWarning, match="nobody dies at age 91-92"):
+        read("age,q", [(90, 0.2), (91, 0), (92, 0)])
+
+
 def test_a_blank_with_no_certain_death_before_it_is_refused(read):
     with pytest.raises(act.InputError, match="no rate is given at age 99"):
         read("age,qx male,qx female", [(98, 0.5, 0.4), (99, "", 1)], sex="male")
@@ -217,6 +222,17 @@ def test_each_law_continues_itself():
         noisy.extended()
     with pytest.raises(act.InputError, match="hardly rise"):
         act.LifeTable([0.1] * 20).extended()
+
+
+def test_experience_at_invented_ages_is_refused():
+    seen = pd.DataFrame({"year": 2020, "age": [79, 80, 81], "deaths": 5, "exposure": 100})
+    improving = act.Scenarios.generational(SHORT, 0.01, base_year=2019)
+    for mortality in (SHORT, improving, SHORT.rated(factor=0.8)):
+        with pytest.raises(act.InputError, match="from 81 on; leave those ages out"):
+            act.actual_to_expected(seen, mortality)
+    sexes = act.Scenarios.by_population({"men": SHORT, "women": LAW.table()})
+    found = act.actual_to_expected(seen, sexes, population="women")
+    assert found.expected == pytest.approx(102.5 * Q[79:82].sum())
 
 
 def test_a_year_that_chooses_nothing_is_heard():

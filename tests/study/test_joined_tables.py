@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 import actuarial as act
+from actuarial.registry.options import Options
+from actuarial.study.basis_spec import TableSpec
+from actuarial.study.tables import given_table
 
 EMPLOYEES, RETIREES = "soa:3532", "soa:3534"
 
@@ -62,3 +65,10 @@ def test_a_join_that_cannot_be_made_says_why(run, keys, message):
     result = run(keys)
     assert result.code != 0
     assert message in " ".join(result.err.split())
+
+
+def test_a_grid_remembers_its_open_group(tmp_path):
+    (tmp_path / "grid.csv").write_text("year,age,m\n2020,69,0.02\n2020,70+,0.08")
+    spec = TableSpec(source="grid.csv", grid=True)
+    given = given_table(spec, None, Options(act.Registry(), tmp_path))
+    assert given.scenarios.invented_from == 70
