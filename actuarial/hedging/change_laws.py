@@ -11,7 +11,7 @@ import pandas as pd
 from actuarial import checks
 from actuarial._arrays import Floats, floats
 from actuarial._text import call, listing, spans
-from actuarial.errors import ConvergenceError, InputError
+from actuarial.errors import ConvergenceError, ConvergenceWarning, InputError, warn
 
 LAWS = {
     "normal": ("mean", "std"),
@@ -22,6 +22,7 @@ LAWS = {
 Law = Literal["normal", "gamma", "cauchy", "stable"]
 
 _FEWEST = 10
+_LEAST_ALPHA, _NEARLY_NORMAL = 0.5, 1.95
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -143,13 +144,30 @@ def _estimate(law: str, changes: Floats) -> tuple[float, ...]:
         density = _distribution(law, *values(point)).pdf(changes)
         return float(-np.log(np.maximum(density, 1e-100)).mean())
 
-    start = [0, 0] + [1.5, 0] * (law == "stable")
-    bounds = [(-10, 10), (-8, 8), (0.5, 2), (-1, 1)][: len(start)]
-    result = optimize.minimize(
-        loss, start, method="SLSQP", bounds=bounds, options={"ftol": 1e-9, "eps": 1e-6}
-    )
+    def search(*start: float) -> Any:
+        bounds = [(-10, 10), (-8, 8), (_LEAST_ALPHA, 2), (-1, 1)][: len(start)]
+        options: Any = {"ftol": 1e-9, "eps": 1e-6}
+        return optimize.minimize(loss, start, method="SLSQP", bounds=bounds, options=options)
+
+    results = [search(0, 0, 1.5, 0) if law == "stable" else search(0, 0)]
+    if law == "stable" and results[0].x[2] > _NEARLY_NORMAL:
+        # At alpha = 2 the skew has no effect, so a search cannot see a heavier tail on one side.
+        results += [search(*results[0].x[:2], 1.85, beta) for beta in (-0.9, 0.9)]
+    result = min(results, key=lambda each: (not each.success, each.fun))
     if not result.success:
         raise ConvergenceError(f"the {law} fit did not converge ({result.message}); leave it out.")
+    if result.x[1] < -7.99:
+        raise ConvergenceError(
+            f"the {law} law has no maximum, as so many changes are equal; use another law."
+        )
+    if law == "stable" and result.x[2] < _LEAST_ALPHA + 1e-6:
+        warn(
+            f"The stable law's alpha stopped at {_LEAST_ALPHA}, the least that is tried, so its "
+            "tails may be heavier still; check the index for breaks, or give the parameters.",
+            ConvergenceWarning,
+        )
+    if law == "stable" and result.x[2] > 2 - 1e-6:
+        result.x[2:] = 2, 0  # the normal law, whatever the skew
     return values(result.x)
 
 

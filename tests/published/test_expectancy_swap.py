@@ -2,6 +2,7 @@
 
 import pytest
 
+import actuarial as act
 from support import WORLD_BANK, example, in_the_manual, shared
 
 
@@ -33,3 +34,15 @@ def test_the_stable_law(found):
     assert (papers.anderson_darling, papers.p_value) == pytest.approx((0.843, 0.451), rel=0.005)
     assert ours.log_likelihood >= papers.log_likelihood
     assert ours.has_mean
+
+
+def test_a_stable_law_does_not_stop_at_the_normal():
+    """From a symmetric start the search ends at alpha = 2, but Czech falls have a heavy tail."""
+    index = act.read_indicator(shared(WORLD_BANK), "CZE").dropna()
+    skewed = {"alpha": 1.85, "beta": -1, "scale": 0.19, "location": 0.19}
+    normal, guess = (
+        act.fit_changes(index, "normal"),
+        act.fit_changes(index, "stable", parameters=skewed),
+    )
+    assert act.fit_changes(index, "stable").log_likelihood >= guess.log_likelihood
+    assert guess.log_likelihood > normal.log_likelihood + 0.5
