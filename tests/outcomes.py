@@ -10,11 +10,12 @@ import actuarial as act
 from actuarial_plugins import LeeCarter, Plat, RenshawHaberman
 from support import COUNTRIES, MODELS, country
 
-OUTCOMES = ["fitted", "cautioned", "unconverged", "refused"]
-
 
 def checked_outcome(model, data):
-    """Fit and project, insisting on finite numbers and an account of what was left out."""
+    """Fit and project, insisting on finite numbers and an account of what was left out.
+
+    The outcome is "fitted", "cautioned", "unconverged" or "refused".
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", act.ActuarialWarning)
         try:

@@ -5,7 +5,7 @@ import pytest
 
 import actuarial as act
 from actuarial_plugins import LeeCarter, RenshawHaberman
-from outcomes import OUTCOMES, checked_outcome
+from outcomes import checked_outcome
 from support import COUNTRIES, MODELS, country
 
 SEXES = ["female", "male"]
@@ -70,13 +70,15 @@ def test_holes_do_not_trap_least_squares_at_a_lesser_optimum():
 
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize(
-    ("code", "sex", "ages", "years"),
+    ("code", "sex", "ages", "years", "unreliable"),
     [
-        ("ISL", "male", (0, 100), (1990, 2019)),
-        ("BEL", "female", (55, 89), (1900, 1939)),
-        ("POL", "male", (80, 110), (2000, 2023)),
+        ("ISL", "male", (0, 100), (1990, 2019), {"apc", "cbd", "m6", "plat", "renshaw-haberman"}),
+        ("BEL", "female", (55, 89), (1900, 1939), {"m7", "m8", "p-splines"}),
+        ("POL", "male", (80, 110), (2000, 2023), {"m7", "m8", "p-splines"}),
     ],
+    ids=["few deaths", "missing years", "oldest ages"],
 )
-def test_untidy_data_fit_with_an_account_or_are_refused(name, code, sex, ages, years):
+def test_untidy_data_fit_with_an_account(name, code, sex, ages, years, unreliable):
     data = country(code, sex).select(ages=ages, years=years)
-    assert checked_outcome(act.Registry().get("model", name)(), data) in OUTCOMES
+    outcome = checked_outcome(act.Registry().get("model", name)(), data)
+    assert outcome == ("cautioned" if name in unreliable else "fitted")

@@ -39,7 +39,10 @@ def test_a_fits_tables_run_from_its_past_into_its_forecast(data):
         fitted[2000].to_numpy()
     )
     # The youngest cohorts were clipped, and are projected.
-    assert rate(fit.period_table(2019).q(40)) == pytest.approx(fitted.loc[40, 2016], rel=0.3)
+    g, (drift, (phi,)) = fit.cohort_effect, fit.time_series.loc["g", ["constant", "ar"]]
+    unseen = g[1976] + sum(drift + phi**h * (g[1976] - g[1975] - drift) for h in (1, 2, 3))
+    log_rate = fit.age_effect[40] + fit.period_index.loc[2019, "k1"] + unseen
+    assert np.log(rate(fit.period_table(2019).q(40))) == pytest.approx(log_rate)
     assert Frozen().fit(data).period_table(2050).q(50) == pytest.approx(
         1 - np.exp(-data.rates[10, -1])
     )
