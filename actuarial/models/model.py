@@ -1,15 +1,28 @@
 """The two base classes of a mortality model: its specification and its fit."""
 
+import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from types import MethodType
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats
 from actuarial._notebook import figures_html
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError, prefixed
+from actuarial.errors import ActuarialError, DataWarning, InputError, noting, prefixed, warn
+from actuarial.models.oversight import Notes, Overseer, overseen
+from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.populations import named
+
+_STATE_AGE_STEP = 5
+INDEPENDENCE = "or set correlated to false to treat them as independent"
 
 
 class MortalityModel(ABC):
@@ -33,9 +46,37 @@ class MortalityModel(ABC):
             f"{type(self).__name__} cannot load a fit; its author must implement restore()."
         )
 
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name):
+            return overseen(self, name, _OVERSEERS)
+
 
 class FittedModel(ABC):
-    """A model with its estimates. Its futures start in the year after the data end."""
+    """A model with its estimates. Its futures start in the year after the data end.
+
+    A subclass gives `forecast`, `simulate` and `quantile_scenarios`; every other method has a
+    default. Whichever of the three is called, the fit warns once of each finding of
+    `check_projection`. In this model, the last year's rates hold for ever::
+
+        class Latest(MortalityModel):
+            def fit(self, data):
+                return LatestFit(data)
+
+        class LatestFit(FittedModel):
+            def __init__(self, data):
+                self.q, self.age = -np.expm1(-data.rates[:, -1]), data.ages[0]
+
+            def forecast(self, *, limiting_age=120):
+                return self.quantile_scenarios([0.5], limiting_age=limiting_age)
+
+            def simulate(self, n, *, seed, limiting_age=120):
+                return self.quantile_scenarios([0.5] * n, limiting_age=limiting_age)
+
+            def quantile_scenarios(self, levels, weights=None, *, limiting_age=120):
+                table = LifeTable(self.q[: limiting_age - self.age], first_age=self.age)
+                return Scenarios.mixture([table] * len(levels), weights)
+    """
 
     @abstractmethod
     def forecast(self, *, limiting_age: int = 120) -> Scenarios:
@@ -74,6 +115,94 @@ class FittedModel(ABC):
             age, year
         )
 
+    def fitted_to(self) -> MortalityData | None:
+        """The data that were fitted, or ``None`` if they are not known.
+
+        By default they are those given to the model's ``fit``, or else the attribute ``data``.
+        """
+        data = _origin(self).data or getattr(self, "data", None)
+        return data if isinstance(data, MortalityData) else None
+
+    def refit(self, data: MortalityData | Mapping[str, MortalityData]) -> "FittedModel":
+        """The same model, with the same options, fitted to ``data``.
+
+        A population that was fitted together with others needs the new data of all, by name.
+        """
+        origin = _origin(self)
+        if not isinstance(model := origin.model or getattr(self, "model", None), MortalityModel):
+            raise InputError(
+                f"{type(self).__name__} does not know its model; make it with the model's fit(), "
+                "or its author must implement refit()."
+            )
+        if isinstance(data, Mapping) and origin.population is not None:
+            if origin.population not in data:
+                raise InputError(f"the data have no population {origin.population!r}; add it.")
+            return model.fit_populations(data)[origin.population]
+        if origin.together:
+            raise InputError(
+                f"{origin.population!r} was fitted together with other populations; "
+                "give the data of all, by name."
+            )
+        return model.fit(data)  # type: ignore[arg-type]
+
+    def check_projection(self, **options: Any) -> list[str]:
+        """What is hard to believe of the central path, each finding with its figure and its cure.
+
+        It is set against `fitted_to`, and so nothing is found if those are not known.
+        ``options`` go to `forecast`. Extend it to add findings of your own.
+        """
+        if (data := self.fitted_to()) is None:
+            return []
+        chosen = options.get("kannisto_slope") is not None
+        return list(implausibilities(data, _quiet_forecast(self, options), extension=not chosen))
+
+    def state_at(self, scenarios: Scenarios, year: int, *, population: str | None = None) -> Floats:
+        """What each of this fit's futures has shown by 1 January of ``year``.
+
+        The result has a row a scenario, and columns on which to regress later values. They can be
+        collinear, and there are none in the first year. By default they are log q at every fifth
+        fitted age, in each of the last two projected years before ``year``.
+        """
+        first = year if scenarios.first_year is None else scenarios.first_year
+        if year < first:
+            raise InputError(f"year {year} is before the scenarios begin; use {first} or later.")
+        oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
+        youngest = scenarios.first_age
+        if (data := self.fitted_to()) is not None:
+            youngest = max(youngest, int(data.ages[0]))
+        columns = [
+            scenarios.q(age, past, population=population)
+            for past in range(max(first, year - 2), year)
+            for age in range(youngest, oldest + 1, _STATE_AGE_STEP)
+        ]
+        q = np.reshape(columns, (len(columns), len(scenarios))).T
+        return np.log(np.maximum(q, np.finfo(float).tiny))
+
+    def past_innovations(self) -> pd.DataFrame:
+        """The random shocks seen in the data, by which `simulate` correlates populations.
+
+        There is a row a year and a column for each source of risk, in any units. A fit that gives
+        them must give `simulate_from` too. By default it refuses.
+        """
+        raise InputError(
+            "it has no yearly innovations by which to correlate the populations; use an "
+            f"age-period-cohort model or one that gives past_innovations(), {INDEPENDENCE}."
+        )
+
+    def simulate_from(self, normals: Floats, *, seed: int, limiting_age: int = 120) -> Scenarios:
+        """Like `simulate`, with the yearly innovations made from the given standard normals.
+
+        Args:
+            normals: Independent, by projected year, column of `past_innovations` and scenario.
+                Multiply them by the lower-triangular root of the innovations' covariance.
+            seed: For any other random draws.
+            limiting_age: The highest age anyone reaches.
+        """
+        raise InputError(
+            f"{type(self).__name__} cannot be simulated jointly; its author must implement "
+            f"simulate_from(), {INDEPENDENCE}."
+        )
+
     def summary(self) -> dict[str, str | float | bool]:
         """Facts about the fit, which a study prints and records."""
         return {}
@@ -90,3 +219,135 @@ class FittedModel(ABC):
 
     def _repr_html_(self) -> str | None:
         return figures_html(facts) if (facts := self.summary()) else None
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A copy remembers its origin too."""
+        reduced = super().__reduce_ex__(protocol)
+        if isinstance(reduced, str):
+            return reduced
+        return _rebuilt, (reduced[0], reduced[1], _origin(self)), *reduced[2:]
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name):
+            return overseen(self, name, _OVERSEERS)
+
+
+@attrs.frozen(eq=False)
+class Recipe:
+    """The call of a fit that made a scenario set, which is all that need be saved of it."""
+
+    fit: FittedModel
+    call: str
+    arguments: Mapping[str, Any]
+
+
+def recipe_of(scenarios: Scenarios) -> Recipe | None:
+    """How a fit made this very set. For a view or a group of sets, ask of their parts."""
+    own = getattr(scenarios, "recipe", None)
+    return own if isinstance(own, Recipe) else _RECIPES.get(scenarios)
+
+
+def _quiet_forecast(fit: FittedModel, options: Mapping[str, Any]) -> Scenarios:
+    """The central path for a check, which must not set off another."""
+    token = _CHECKING.set(True)
+    try:
+        with noting():
+            return fit.forecast(**options)
+    finally:
+        _CHECKING.reset(token)
+
+
+# The rest gives any subclass a known origin and checked projections, with no code of its own.
+
+
+@attrs.frozen
+class _Origin:
+    """``together`` is whether the fit depends on the data of other populations."""
+
+    model: MortalityModel | None = None
+    data: MortalityData | None = None
+    population: str | None = None
+    together: bool = False
+
+
+_ORIGINS, _RECIPES = Notes[_Origin](), Notes[Recipe]()
+_FINDINGS = Notes[dict[str, list[str]]]()  # those that a fit has told, by the projection's options
+_CHECKING = ContextVar("checking", default=False)
+_TOLD: ContextVar[list[str] | None] = ContextVar("told", default=None)
+
+
+def _origin(fit: FittedModel) -> _Origin:
+    return _ORIGINS.get(fit) or _Origin()
+
+
+def _rebuilt(make: Callable[..., Any], arguments: tuple[Any, ...], origin: _Origin) -> Any:
+    fit = make(*arguments)
+    _ORIGINS[fit] = origin
+    return fit
+
+
+def _fitting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    result, model = call(*args, **kwargs), call.__self__
+    given = args[0] if args else kwargs.get("data")
+    if not isinstance(model, MortalityModel):
+        return result
+    if isinstance(result, FittedModel):
+        _ORIGINS[result] = _Origin(model, given if isinstance(given, MortalityData) else None)
+    elif isinstance(result, Mapping) and isinstance(given, Mapping):
+        together = len(result) > 1 and call.__func__ is not MortalityModel.fit_populations
+        for key, fit in result.items():
+            if isinstance(fit, FittedModel):
+                _ORIGINS[fit] = _Origin(model, given.get(key), key, together)
+    return result
+
+
+def _projecting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    if _CHECKING.get() or not isinstance(fit := call.__self__, FittedModel):
+        return call(*args, **kwargs)
+    # A fit that projects through another does not repeat what that one has said.
+    token = _TOLD.set(told := [] if (outer := _TOLD.get()) is None else outer)
+    try:
+        scenarios = call(*args, **kwargs)
+    finally:
+        _TOLD.reset(token)
+    if isinstance(scenarios, Scenarios):
+        _announce(fit, kwargs, told)
+        if not isinstance(getattr(scenarios, "recipe", None), Recipe):
+            positional = dict(zip(inspect.signature(call).parameters, args, strict=False))
+            _RECIPES[scenarios] = Recipe(fit, name, positional | kwargs)
+    return scenarios
+
+
+def _announce(fit: FittedModel, arguments: Mapping[str, Any], told: list[str]) -> None:
+    shared = {"limiting_age", *inspect.signature(fit.forecast).parameters} - {"seed"}
+    options = {"limiting_age": 120} | {k: x for k, x in arguments.items() if k in shared}
+    earlier, key = _FINDINGS.get(fit) or {}, repr(sorted(options.items()))
+    told += [finding for each in earlier.values() for finding in each]
+    if key in earlier:
+        return
+    try:
+        findings = fit.check_projection(**options)
+    except (ActuarialError, NotImplementedError):  # it has no central path to check
+        return
+    except Exception as error:  # which must not spoil a call that has worked
+        findings = [f"Its central path could not be checked ({error!r}); tell the model's author."]
+    for finding in findings:
+        if finding not in told:
+            warn(f"{_subject(fit)}: {finding}", DataWarning)
+            told.append(finding)
+    _FINDINGS[fit] = earlier | {key: findings}
+
+
+def _subject(fit: FittedModel) -> str:
+    origin, data = _origin(fit), FittedModel.fitted_to(fit)
+    model = origin.model or getattr(fit, "model", None)
+    name = type(model if isinstance(model, MortalityModel) else fit).__name__
+    whose = origin.population or (data and data.sex)
+    return f"{name} ({whose})" if whose else name
+
+
+_OVERSEERS: dict[str, Overseer] = {
+    **dict.fromkeys(["fit", "fit_populations", "restore"], _fitting),
+    **dict.fromkeys(["forecast", "simulate", "simulate_from", "quantile_scenarios"], _projecting),
+}

@@ -1,11 +1,13 @@
 """Maximum-likelihood estimates of ARIMA coefficients."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from actuarial._arrays import Floats
 from actuarial.errors import InputError
@@ -14,6 +16,8 @@ from actuarial.series.arima import Arima, Arma, noise_variance, starting_form, w
 _MOST_TERMS = 2
 # AICc passes over a model with a root this near the unit circle, whose forecasts are unstable.
 _NEAR_UNIT_ROOT = 0.99
+_AT_UNIT_ROOT = 0.999
+_LEAST_LASTING = 0.05
 
 
 def estimate(spec: Arima, series: Floats, weights: Floats, name: str, unit: str) -> Arma:
@@ -43,6 +47,30 @@ def refine(start: Arma, series: Floats, weights: Floats) -> Arma | None:
     return None if found is None else found[0]
 
 
+def at_boundary(arma: Arma, name: str) -> Iterator[str]:
+    """Of estimates so near the edge of their range that the spread of the futures is unsound."""
+    ma_root, ar_root = _largest_root(arma.ma), _largest_root(np.negative(arma.ar))
+    cure = "use a random walk, of order (0, 1, 0), or fit more years."
+    lasting = (1 + sum(arma.ma)) / max(1 - sum(arma.ar), 1e-9)
+    if arma.differences == 1 and lasting < _LEAST_LASTING:
+        yield (
+            f"The moving-average root of {arma} for {name} has all but reached the unit circle "
+            f"({ma_root:.3f}): only {lasting:.1%} of a shock lasts, against all of it in a random "
+            f"walk. With almost no long-run risk, these projections are unreliable; {cure}"
+        )
+    elif ar_root > (_NEAR_UNIT_ROOT if arma.differences else _AT_UNIT_ROOT):
+        yield (
+            f"The autoregressive root of {arma} for {name} has all but reached the unit circle "
+            f"({ar_root:.3f}), so the series does not settle as that order assumes. These "
+            f"projections are unreliable; {cure}"
+        )
+
+
+def _largest_root(coefficients: ArrayLike) -> float:
+    """The greatest modulus of an inverse root of 1 + c1 L + c2 L^2 + ..."""
+    return float(np.abs(np.roots(np.append(1, coefficients))).max(initial=0))
+
+
 def _least_aicc(simplest: Arma, series: Floats, weights: Floats) -> Arma:
     best, least = simplest, math.inf
     n = weights.sum() - simplest.differences
@@ -54,9 +82,9 @@ def _least_aicc(simplest: Arma, series: Floats, weights: Floats) -> Arma:
         if (found := _by_statsmodels(form, series, weights)) is None:
             continue
         arma, log_likelihood = found
-        roots = [*np.roots([1, *np.negative(arma.ar)]), *np.roots([1, *arma.ma]), 0]
+        root = max(_largest_root(np.negative(arma.ar)), _largest_root(arma.ma))
         aicc = 2 * k * n / (n - k - 1) - 2 * log_likelihood
-        if aicc < least and np.abs(roots).max() < _NEAR_UNIT_ROOT:
+        if aicc < least and root < _NEAR_UNIT_ROOT:
             best, least = arma, aicc
     return best
 

@@ -5,6 +5,7 @@ import numpy as np
 from actuarial._ages import MAX_AGE
 from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import Interest
+from actuarial.errors import noting
 from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.portfolio.basis import Basis
 from actuarial.scenarios.base import Scenarios
@@ -25,7 +26,8 @@ def check_model(model: MortalityModel, data: MortalityData | None = None) -> Non
         fit, again = model.fit(data), model.fit(data)
     contract.require(isinstance(fit, FittedModel), "fit() must return a FittedModel")
     age = int(data.ages[len(data.ages) // 2])
-    with contract.calling("projecting", **{"the data": data}):
+    # Whether a projection of these data is believable is no part of the contract.
+    with contract.calling("projecting", **{"the data": data}), noting():
         sets = {
             "forecast()": (fit.forecast(), 1),
             "simulate()": (fit.simulate(_PATHS, seed=1), _PATHS),

@@ -55,6 +55,7 @@ def test_refits_keep_the_sign_of_a_second_factor():
     assert (refits @ loadings > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*rates extended above age 79")
 def test_a_bootstrap_of_splines_loses_none_of_the_fits_own_error(data):
     fit = PSplines(year_smoothing=1e6).fit(data.select(ages=(60, 79)))
     plain, refitted = (

@@ -125,6 +125,7 @@ def test_li_lee_fits_the_pooled_deaths_then_the_rest():
     assert fits["men"].deviance == pytest.approx(rest.deviance)
 
 
+@pytest.mark.filterwarnings("ignore:.*rates extended above age 80")
 def test_populations_can_cover_different_ages():
     fits = {"men": CBD().fit(DATA["men"].select(ages=(70, 80))), "women": CBD().fit(DATA["women"])}
     basis = act.Basis(

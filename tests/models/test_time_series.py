@@ -85,6 +85,7 @@ def test_forecasts_agree_with_a_kalman_filter(ar, d, ma, missing):
     assert 100 * std == pytest.approx(theirs.se_mean, rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*moving-average root")
 @pytest.mark.parametrize(("ar", "d", "ma"), PROCESSES)
 def test_paths_have_those_moments(ar, d, ma):
     fit = following(
@@ -163,6 +164,7 @@ def test_a_gap_counts_at_its_length():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*end in a shock")
 def test_a_partial_weight_is_passing_noise():
     series = arima_series((), 1, (), n=30) + 0.1 * (np.arange(30) >= 28)
     fit = following(series, year_weights={2018: 0.2, 2019: 0.5})
@@ -177,6 +179,7 @@ def test_a_partial_weight_is_passing_noise():
     assert (100 * std[0]) ** 2 == pytest.approx(filtered.predicted_state_cov[0, 0, -1])
 
 
+@pytest.mark.filterwarnings("ignore:.*moving-average root")
 @pytest.mark.parametrize("order", [(0, 1, 0), (0, 1, 1)])
 def test_partial_weights_run_from_none_to_full(order):
     series = arima_series((), 1, (-0.4,), n=40) + 0.1 * (np.arange(40) == 38)

@@ -8,6 +8,7 @@ from support import reference_rows, shared
 ROWS = reference_rows("model_fits.json")
 
 
+@pytest.mark.filterwarnings("ignore:.*mortality in 2021 is")
 @pytest.mark.parametrize(
     "row", ROWS, ids=lambda r: r and f"{r['model']}-{r['path']}-{r['ages'][0]}"
 )

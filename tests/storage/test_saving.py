@@ -40,7 +40,7 @@ def assert_same_futures(first, second):
         )
 
 
-@pytest.mark.filterwarnings("ignore:.*splines carry on")
+@pytest.mark.filterwarnings("ignore:.*projections are unreliable")
 @pytest.mark.parametrize("name", MODELS)
 def test_a_loaded_fit_gives_the_same_numbers(name, again):
     fit = fitted(name)
@@ -200,6 +200,7 @@ def test_a_failed_save_leaves_the_old_file(path):
     assert [file.read_text() for file in path.parent.iterdir()] == ["mine"]
 
 
+@pytest.mark.filterwarnings("ignore:.*moving-average root")
 @pytest.mark.parametrize("version", range(1, files.FORMAT + 1))
 def test_every_format_still_opens(version):
     """Each sample holds every kind of saved object, and survival as its own release gave it."""

@@ -12,6 +12,7 @@ from actuarial._arrays import Floats
 from actuarial._text import spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
+from actuarial.models import kannisto
 from actuarial.models.apc.dynamics import Dynamics
 from actuarial.models.apc.estimate import TermsEstimate
 from actuarial.models.apc.fit import AgePeriodCohortFit
@@ -81,6 +82,19 @@ class _Member(TermsEstimate):
     def shared_terms(self) -> bytes:
         return self.values.period[: len(self.values.period) // 2].tobytes()
 
+    @property
+    def group_name(self) -> str | None:
+        return self.name if len(self.group) > 1 else None
+
+    @cached_property
+    def kannisto_slope(self) -> float:
+        """That of the pooled fit, so that the populations do not cross above the fitted ages."""
+        if len(self.group) == 1:
+            return kannisto.fit_slope(self.cells.ages, self.rates)
+        return _fit_pooled(
+            cast(CommonFactorModel, self.model), self.group, self.weights
+        ).kannisto_slope
+
     @cached_property
     def _stages(self) -> "_Stages":
         return _fit_stages(cast(CommonFactorModel, self.model), self.group, self.weights)
@@ -118,11 +132,17 @@ class _Stages:
     whole: dict[str, _Member]
 
 
+def _fit_pooled(
+    model: CommonFactorModel, data: Mapping[str, MortalityData], weights: Floats | None
+) -> TermsEstimate:
+    pooled = _pooled(list(data.values()))
+    return solved(model, pooled, weights, dynamics_of(model, pooled, weights))
+
+
 def _fit_stages(
     model: CommonFactorModel, data: Mapping[str, MortalityData], weights: Floats | None
 ) -> _Stages:
-    pooled = _pooled(list(data.values()))
-    common = solved(model, pooled, weights, dynamics_of(model, pooled, weights))
+    common = _fit_pooled(model, data, weights)
     if common.structure.cohort_loading is not None:
         raise InputError("a common-factor model cannot have a cohort effect; remove it.")
     own = {}

@@ -19,6 +19,7 @@ from actuarial.models.apc.structure import Parameters, Structure
 from actuarial.models.grid.estimate import Estimate, Replicate, Resample, labelled
 from actuarial.models.grid.projection import Factors
 from actuarial.series.arima import Arma
+from actuarial.series.estimation import at_boundary
 from actuarial.series.indices import ArimaIndices
 
 
@@ -126,6 +127,11 @@ class TermsEstimate(Estimate):
     def cautions(self, factors: Factors) -> Iterator[str]:
         if factors.cohort is not None and self.structure.bilinear:
             yield from cohort_cautions(self.structure, factors.cohort)
+
+    def boundaries(self) -> Iterator[str]:
+        names = [f"the period index k{i + 1}" for i in range(len(self.dynamics.period))]
+        for name, arma in zip([*names, "the cohort effect"], self.armas, strict=False):
+            yield from at_boundary(arma, name)
 
     def failure(self) -> str:
         structure = self.structure

@@ -99,6 +99,15 @@ class Estimate(ABC):
         return None
 
     @property
+    def group_name(self) -> str | None:
+        """Its population's, if it was fitted together with others."""
+        return None
+
+    def boundaries(self) -> Iterator[str]:
+        """Of time series whose estimates are at the edge of what they can be."""
+        return iter(())
+
+    @property
     def given_weights(self) -> Floats:
         return given_weights(self.model, self.data, self.weights)
 
@@ -164,15 +173,13 @@ class Estimate(ABC):
         limit = checks.whole(at_least=ages[0], at_most=MAX_AGE).clean("limiting_age", limiting_age)
         if slope is not None:
             slope = kannisto.SLOPE.clean("kannisto_slope", slope)
-        cautions = list(self.cautions(factors))
         if limit > ages[-1] + 1:
             slope = slope or self.kannisto_slope
-            cautions += self._thin_oldest_age()
         factors = attrs.evolve(factors, level=factors.level + self.jump(factors))
         first_year = int(self.data.years[-1]) + 1
-        return Projection(cells.link, ages, first_year, factors, limit, slope or 0, tuple(cautions))
+        return Projection(cells.link, ages, first_year, factors, limit, slope or 0)
 
-    def _thin_oldest_age(self) -> Iterator[str]:
+    def thin_oldest_age(self) -> Iterator[str]:
         age, deaths = self.cells.ages[-1], self.data.deaths
         if (
             deaths is not None

@@ -17,19 +17,21 @@ from actuarial._arrays import Floats, floats, read_only
 from actuarial._tasks import Progress
 from actuarial._text import count, spans
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import DataWarning, InputError, warn
+from actuarial.errors import InputError
 from actuarial.models.grid.bootstrap import bootstrap
 from actuarial.models.grid.cells import Cells
 from actuarial.models.grid.estimate import Estimate, Replicate, labels
 from actuarial.models.grid.families import Counts
-from actuarial.models.grid.futures import History, Projected, Quantiles, Recipe
+from actuarial.models.grid.futures import History, Projected, Quantiles
 from actuarial.models.grid.model import GridModel
 from actuarial.models.grid.projection import Factors, Projection
 from actuarial.models.grid.simulation import SimulatedQuantiles, Simulation
-from actuarial.models.model import FittedModel
+from actuarial.models.model import FittedModel, Recipe
+from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.draws import Sampling
 from actuarial.scenarios.weights import checked_weights, scenario_count, tails
+from actuarial.series.indices import ArimaIndices
 
 _QUANTILE_PATHS = 10_000
 
@@ -57,9 +59,7 @@ class Projecting(FittedModel):
         allow_unconverged: bool = False,
     ) -> Projected:
         """The central path, on which every innovation is zero."""
-        projection = _announced(
-            self._central.project(limiting_age, kannisto_slope, allow_unconverged)
-        )
+        projection = self._central.project(limiting_age, kannisto_slope, allow_unconverged)
         recipe = self._recipe("forecast", projection)
         return Quantiles(projection, read_only(np.ones(1)), np.zeros(1), recipe=recipe)
 
@@ -81,7 +81,7 @@ class Projecting(FittedModel):
         checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
         n = scenario_count(n)
         seed = checks.whole().clean("seed", seed)
-        projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
+        projection = self._project(limiting_age, kannisto_slope, allow_unconverged)
         recipe = self._recipe("simulate", projection, n=n, seed=seed, sampling=sampling)
         return Simulation(
             projection, checked_weights(None, n, "scenario"), seed, sampling, recipe=recipe
@@ -107,7 +107,7 @@ class Projecting(FittedModel):
                 f"such as [0.05, 0.5, 0.95], not {array.tolist()}."
             )
         shares = checked_weights(weights, len(array), "level")
-        projection = _announced(self._project(limiting_age, kannisto_slope, allow_unconverged))
+        projection = self._project(limiting_age, kannisto_slope, allow_unconverged)
         given = None if weights is None else floats(weights, "weights")
         recipe = self._recipe("quantile_scenarios", projection, levels=array, weights=given)
         return self._quantiles(projection, array, shares, recipe)
@@ -119,6 +119,54 @@ class Projecting(FittedModel):
         )
         jump = estimate.jump(estimate.own_factors)
         return History(projection, read_only(np.ones(1)), np.zeros(1), estimate.cells.years, jump)
+
+    def check_projection(
+        self,
+        *,
+        limiting_age: int = 120,
+        kannisto_slope: float | None = None,
+        allow_unconverged: bool = False,
+        **options: Any,
+    ) -> list[str]:
+        estimate = self._central
+        projection = self._project(limiting_age, kannisto_slope, allow_unconverged)
+        # These know the cause of a wild trend, and so give a better cure than the general check.
+        causes = list(estimate.cautions(projection.factors))
+        general = implausibilities(
+            estimate.data,
+            Projecting.forecast(
+                self,
+                limiting_age=limiting_age,
+                kannisto_slope=kannisto_slope,
+                allow_unconverged=allow_unconverged,
+            ),
+            used=estimate.given_weights > 0,
+            extension=kannisto_slope is None,
+            trend=not causes,
+        )
+        thin = estimate.thin_oldest_age() if limiting_age > projection.ages[-1] + 1 else ()
+        return [*(causes or estimate.boundaries()), *thin, *general]
+
+    def past_innovations(self) -> pd.DataFrame:
+        if not isinstance(period := self._central.own_factors.period, ArimaIndices):
+            return super().past_innovations()
+        names = [f"k{i + 1}" for i in range(len(period.shocks))]
+        return pd.DataFrame(
+            period.shocks.T, labels(self._central.data.years, "year"), names, copy=True
+        )
+
+    def simulate_from(
+        self, normals: Floats, *, seed: int, limiting_age: int = 120, **options: Any
+    ) -> Simulation:
+        given, width = floats(normals, "normals"), self.past_innovations().shape[1]
+        if given.ndim != 3 or given.shape[1] != width:
+            raise InputError(
+                f"normals must have shape (years, {width}, scenarios), not {given.shape}."
+            )
+        paths = Projecting.simulate(
+            self, given.shape[2], seed=seed, limiting_age=limiting_age, **options
+        )
+        return attrs.evolve(paths, given=given, recipe=None)
 
     def _quantiles(
         self, projection: Projection, levels: Floats, weights: Floats, recipe: Recipe
@@ -284,6 +332,23 @@ class GridFit(Projecting):
             "bic": self.bic,
         }
 
+    def refit(self, data: MortalityData | Mapping[str, MortalityData]) -> FittedModel:
+        """As for any fit. Cells keep the ``weights`` that they were given, and new ones get 1."""
+        old, group = self._estimate, self._estimate.group_name
+        if group is not None:  # which even a loaded fit knows
+            if not (isinstance(data, Mapping) and group in data):
+                raise InputError(
+                    f"{group!r} was fitted together with other populations; "
+                    "give the data of all, by name."
+                )
+            return self.model.fit_populations(data)[group]
+        if old.weights is None or not isinstance(data, MortalityData):
+            return FittedModel.refit(self, data)
+        weights = pd.DataFrame(old.weights, old.data.ages, old.data.years)
+        return self.model.fit(
+            data, weights=weights.reindex(index=data.ages, columns=data.years, fill_value=1.0)
+        )
+
     def saved_state(self) -> tuple[GridModel, Mapping[str, Any]]:
         return self.model, {
             "data": self.data,
@@ -356,6 +421,10 @@ class BootstrapFit(Projecting):
     def summary(self) -> dict[str, str | float | bool]:
         return self.fit.summary() | {"bootstrap": self.method, "refits": len(self)}
 
+    def refit(self, data: MortalityData | Mapping[str, MortalityData]) -> FittedModel:
+        """That of ``fit``, whose central path is this one's. It is not bootstrapped again."""
+        return self.fit.refit(data)
+
     def __len__(self) -> int:
         return len(self._replicates)
 
@@ -392,9 +461,3 @@ def estimate_of(fit: Projecting) -> Estimate:
 
 def replicates_of(fit: BootstrapFit) -> tuple[Replicate, ...]:
     return fit._replicates
-
-
-def _announced(projection: Projection) -> Projection:
-    for caution in projection.cautions:
-        warn(caution, DataWarning)
-    return projection

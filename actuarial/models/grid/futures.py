@@ -1,9 +1,7 @@
 """The scenario sets of a projection that involve no chance."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
@@ -12,18 +10,9 @@ from actuarial._arrays import Floats, Ints, keeps_read_only
 from actuarial._text import spans
 from actuarial.errors import InputError
 from actuarial.models.grid.projection import Diagonal, Projection
-from actuarial.models.model import FittedModel
+from actuarial.models.model import Recipe
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.contract import Cohort
-
-
-@attrs.frozen(eq=False)
-class Recipe:
-    """The call of a fit that made a scenario set, which is all that need be saved of it."""
-
-    fit: FittedModel
-    call: str
-    arguments: Mapping[str, Any]
 
 
 @attrs.frozen(repr=False, eq=False)

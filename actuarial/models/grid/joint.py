@@ -5,19 +5,21 @@ from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from actuarial import checks
+from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, symmetric_root
-from actuarial.errors import InputError
+from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
-from actuarial.models.grid.simulation import Sharing
-from actuarial.models.model import FittedModel
+from actuarial.models.grid.simulation import Sharing, period_normals
+from actuarial.models.model import INDEPENDENCE, FittedModel
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.populations import named
-from actuarial.series.indices import ArimaIndices, triangular
+from actuarial.scenarios.weights import scenario_count
+from actuarial.series.indices import triangular
 
 _LEAST_OVERLAP = 5
-_CURE = "or set correlated to false to treat them as independent"
 
 
 def simulate(
@@ -35,7 +37,8 @@ def simulate(
     were in the years that all the fits share, and their cohort innovations likewise.
 
     Args:
-        fits: A fit for each population, by name. They must end in the same year.
+        fits: A fit for each population, by name. They must end in the same year, and give
+            `FittedModel.past_innovations`.
         n: The number of futures.
         seed: The same seed gives the same futures, in whatever order the fits are given.
         limiting_age: The highest age anyone reaches.
@@ -47,39 +50,50 @@ def simulate(
     options["limiting_age"] = limiting_age
     if len(names) == 1:
         return Scenarios.by_population({names[0]: fits[names[0]].simulate(n, seed=seed, **options)})
+    seeds = dict(zip(names, np.random.SeedSequence(seed).generate_state(len(names)), strict=True))
     if not checks.flag().clean("correlated", correlated):
-        seeds = dict(
-            zip(names, np.random.SeedSequence(seed).generate_state(len(names)), strict=True)
-        )
         return Scenarios.by_population(
             {k: fit.simulate(n, seed=int(seeds[k]), **options) for k, fit in fits.items()}
         )
 
-    alone, periods, cohorts = {}, {}, {}
+    periods = {name: _period_history(name, fits[name]) for name in names}
+    # These draw their own normals as they are needed, and can be saved as their seed.
+    alone, cohorts = {}, {}
     for name in names:
-        factors = (
-            estimate_of(fit).own_factors if isinstance(fit := fits[name], Projecting) else None
-        )
-        if not (
-            isinstance(fit, Projecting) and factors and isinstance(factors.period, ArimaIndices)
-        ):
-            raise InputError(
-                f"the fit for {name!r} has no yearly innovations by which to correlate the "
-                f"populations; use an age-period-cohort model, {_CURE}."
-            )
-        alone[name] = fit.simulate(n, seed=seed, **options)
-        periods[name] = alone[name].first_year, factors.period.shocks
-        if (term := factors.cohort) is not None:
-            cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
-    Scenarios.by_population(alone)  # refuses fits that end apart
+        if isinstance(fit := fits[name], Projecting):
+            alone[name] = fit.simulate(n, seed=seed, **options)
+            if (term := estimate_of(fit).own_factors.cohort) is not None:
+                cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
+    if alone:
+        Scenarios.by_population(alone)  # refuses fits that end apart
     _check_resampled_together(fits)
     period, cohort = _mixes(periods, "year"), _mixes(cohorts, "cohort")
     first = min((end for end, _ in cohorts.values()), default=0)
     lags = {name: end - first for name, (end, _) in cohorts.items()}
-    sharing = {k: Sharing(period[k], cohort.get(k), lags.get(k, 0)) for k in names}
-    return Scenarios.by_population(
-        {name: attrs.evolve(alone[name], sharing=sharing[name]) for name in fits}
-    )
+    parts: dict[str, Scenarios] = {}
+    for name, fit in fits.items():
+        if name in alone:
+            sharing = Sharing(period[name], cohort.get(name), lags.get(name, 0))
+            parts[name] = attrs.evolve(alone[name], sharing=sharing)
+        elif options.get("sampling", "random") != "random":
+            raise InputError(
+                f"the fit for {name!r} can only be sampled at random; remove sampling."
+            )
+        else:
+            normals = period_normals(period[name], seed, MAX_AGE, scenario_count(n))
+            own = {key: value for key, value in options.items() if key != "sampling"}
+            parts[name] = fit.simulate_from(normals, seed=int(seeds[name]), **own)
+    return Scenarios.by_population(parts)
+
+
+def _period_history(name: str, fit: FittedModel) -> tuple[int, Floats]:
+    """The year after the fit's innovations end, and a row of them for each source of risk."""
+    with prefixed(f"the fit for {name!r}"):
+        table = pd.DataFrame(fit.past_innovations())
+        if table.empty or not pd.api.types.is_integer_dtype(table.index):
+            raise PluginError(f"{type(fit).__name__}.past_innovations() must be indexed by year.")
+    years = range(table.index.min(), table.index.max() + 1)
+    return years.stop, table.reindex(years).fillna(0).to_numpy(np.float64).T
 
 
 def _check_resampled_together(fits: Mapping[str, FittedModel]) -> None:
@@ -114,7 +128,8 @@ def _mixes(histories: Mapping[str, tuple[int, Floats]], unit: str) -> dict[str, 
     if seen.sum() < (needed := _LEAST_OVERLAP + max(map(len, shared)) - 1):
         raise InputError(
             f"correlating the populations needs innovations in at least {needed} {unit}s that "
-            f"they all share, not {seen.sum()}; fit them to the same ages and years, {_CURE}."
+            f"they all share, not {seen.sum()}; fit them to the same ages and years, "
+            f"{INDEPENDENCE}."
         )
     rows = np.vstack([triangular(shocks[:, seen])[1][:, : seen.sum()] for shocks in shared])
     root = symmetric_root(rows @ rows.T, 1e-12)

@@ -83,7 +83,6 @@ class Projection:
     factors: Factors
     limiting_age: int
     kannisto_slope: float
-    cautions: tuple[str, ...]
 
     def diagonal(self, age: int, year: int, years: int) -> Diagonal:
         elapsed = np.arange(years)

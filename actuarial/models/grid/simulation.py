@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, keeps_read_only
+from actuarial.errors import InputError
 from actuarial.models.grid.futures import Projected
 from actuarial.models.grid.projection import Diagonal
 from actuarial.scenarios.contract import shifted
@@ -37,13 +38,15 @@ class Sharing:
 class Simulation(Projected):
     """Only the seed is kept; a chunk draws its paths when first asked.
 
-    The scenarios take the projection's replicates in turn.
+    The scenarios take the projection's replicates in turn. ``given`` are the period indices'
+    standard normals, by step, index and scenario, if they are not to be drawn.
     """
 
     seed: int
     sampling: Sampling = "random"
     sharing: Sharing | None = None
     offset: int = 0
+    given: Floats | None = attrs.field(default=None, kw_only=True)
     _paths: dict[int, Floats] | None = None  # only a chunk keeps them
 
     @property
@@ -58,9 +61,7 @@ class Simulation(Projected):
         if self._paths is not None and rows == slice(0, len(self)):
             return self
         offset = self.offset + rows.start
-        return Simulation(
-            self.projection, self.weights[rows], self.seed, self.sampling, self.sharing, offset, {}
-        )
+        return attrs.evolve(self, weights=self.weights[rows], offset=offset, paths={}, recipe=None)
 
     def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         if self._paths is None or rows != slice(0, len(self)):
@@ -105,12 +106,21 @@ class Simulation(Projected):
         return self._paths[stream]
 
     def _normals(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:
+        rows = shifted(slice(0, len(self)), self.offset)
+        if stream == _PERIOD and self.given is not None:
+            if n > len(self.given):
+                raise InputError(f"{n} years are needed, so give normals for that many.")
+            return self.given[:n, :, rows]
         shape = (lag + n, width if mix is None else mix.shape[1])
         # Nearly all the risk is in the period indices, so only they get Sobol points.
         sampling = "random" if self.sampling == "sobol" and stream != _PERIOD else self.sampling
-        rows = shifted(slice(0, len(self)), self.offset)
         normals = sampled_normals(sampling, self.seed, stream, shape, rows)
         return normals if mix is None else mix @ normals[lag:]
+
+
+def period_normals(mix: Floats, seed: int, steps: int, n: int) -> Floats:
+    """Those that a `Simulation` with this row of the group's mix would draw for itself."""
+    return mix @ sampled_normals("random", seed, _PERIOD, (steps, mix.shape[1]), slice(0, n))
 
 
 @keeps_read_only

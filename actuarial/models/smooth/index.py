@@ -18,6 +18,7 @@ from actuarial.models.smooth.penalised import Smoother, roughness
 from actuarial.scenarios.populations import named
 
 _OLDEST_GRADUATED = 100
+_OLD_ENOUGH = 80
 _FEWEST_AGES = 5
 
 
@@ -66,6 +67,14 @@ def lifemetrics_index(
     if data.deaths is None and (unused := (data.rates == 0) | np.isinf(data.rates)).any():
         where = name_cells(unused, data.ages, data.years)
         warn(f"Rates of 0 or q = 1 were left out of the graduation ({where}).", DataWarning)
+
+    top = int(data.ages[-1])
+    if kannisto_slope is None and top < _OLD_ENOUGH and limit > top + 1:
+        warn(
+            f"Life expectancy rests largely on rates extended above age {top}, which are usually "
+            "too low; give ages up to 90 or more, or kannisto_slope.",
+            DataWarning,
+        )
 
     frames: dict[int, pd.DataFrame] = {}
     for year in data.years[~empty].tolist():
