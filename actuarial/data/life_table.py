@@ -312,7 +312,7 @@ def _joined_select(younger: LifeTable, older: LifeTable, age: int) -> pd.DataFra
         grid = q.reindex(attained.ravel()).to_numpy(copy=True).reshape(attained.shape)
         if (select := table.select) is not None:
             grid[:, : select.shape[1]] = select.reindex(range(len(grid)))
-        return grid
+        return np.asarray(grid, np.float64)
 
     grid = pd.DataFrame(np.where(attained < age, cells(younger), cells(older)))
     held = grid.dropna(how="all").index

@@ -57,7 +57,7 @@ def divided(measure: str, values: Floats, ages: Ints, widths: Ints, method: str)
     singles = totals[group] * shape / np.bincount(group, shape)[group]
     singles = -np.expm1(-singles) if measure == "q" else singles
     kept = ~is_open[group] | (np.diff(group, prepend=-1) > 0)
-    return np.where(widths[group] > 1, singles, values[group])[kept]
+    return np.asarray(np.where(widths[group] > 1, singles, values[group])[kept])
 
 
 def _smoothest(totals: Floats, group: Ints, guides: Mask) -> Floats:
