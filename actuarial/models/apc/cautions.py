@@ -13,7 +13,7 @@ _SHARE_OF_REFITS = 0.01
 
 
 def cohort_cautions(structure: Structure, term: CohortTerm) -> Iterator[str]:
-    slopes = structure.trend_direction[structure.blocks[-1]] @ term.effects
+    slopes = structure.trend @ term.effects
     trends = np.abs(slopes * term.loading.mean(axis=0))
     if (steep := trends > _STEEP_TREND).mean() > _SHARE_OF_REFITS:
         where = f" in {steep.mean():.0%} of the refits" if len(trends) > 1 else ""

@@ -13,6 +13,7 @@ from actuarial._text import spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.models import kannisto
+from actuarial.models.apc.design import Parameters
 from actuarial.models.apc.dynamics import Dynamics
 from actuarial.models.apc.estimate import TermsEstimate
 from actuarial.models.apc.fit import AgePeriodCohortFit
@@ -23,7 +24,7 @@ from actuarial.models.apc.model import (
     saved_fields,
     solved,
 )
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.structure import Structure
 from actuarial.models.grid.estimate import Replicate, Resample
 from actuarial.models.grid.model import checked_cell_weights
 from actuarial.scenarios.populations import named

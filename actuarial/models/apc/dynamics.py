@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.design import Parameters
+from actuarial.models.apc.structure import Structure
 from actuarial.models.grid.projection import CohortTerm, Factors
 from actuarial.series import estimation
 from actuarial.series.arima import Arima, Arma, windowed
@@ -33,8 +34,6 @@ class Dynamics:
 
     def refine(self, armas: Sequence[Arma], parameters: Parameters) -> tuple[Arma, ...] | None:
         """The same orders, estimated afresh."""
-        if not any(arma.ar or arma.ma for arma in armas):
-            return tuple(armas)
         found = [
             estimation.refine(arma, series, windowed(spec, weights))
             for arma, (spec, series, weights, *_) in zip(

@@ -1,16 +1,20 @@
 """Normal equations, solved through their structure.
 
-The parameters of one axis (say a(x) and b(x)) meet each other only within an age. Eliminating the
-axis with the most parameters takes many tiny inverses and leaves a small dense system.
+The parameters of one axis, say a(x) and b(x), meet each other only within one place on it: an age.
+Eliminating the axis with the most parameters takes many tiny inverses, and leaves a small dense
+system among the kept parameters. In the shapes here, ``own`` counts the parameters of one place.
+
+NumPy and SciPy each bring their own BLAS threads, and alternating between the two pools is slow.
+So all that is large enough to be threaded goes to SciPy's, which also costs far less a call.
 """
 
 from typing import Self
 
 import attrs
 import numpy as np
+import scipy
 
 from actuarial._arrays import Floats, Ints
-from actuarial.models.grid.linear import cholesky, cholesky_solve
 
 # On a unit diagonal, true null pivots are rounding (under 1e-12) and the rest exceed 1e-7.
 _NULL_PIVOT = 1e-10
@@ -18,135 +22,148 @@ _NULL_PIVOT = 1e-10
 
 @attrs.frozen
 class Information:
-    """A symmetric matrix in three parts.
+    """The information matrix, with one axis eliminated.
 
     Attributes:
-        local: For each place on the eliminated axis, the matrix among its own parameters.
-        cross: For each place, its parameters against all the kept ones.
-        kept: The upper triangle among the kept parameters.
-        local_at: Where the parameters of each place stand in the whole vector.
-        kept_at: Where the kept ones do.
+        matrix: (kept, kept), the lower triangle of the Schur complement.
+        scale: (kept, 1), the root of the diagonal before the elimination.
+        whitener: (places, own, own), the inverse of the lower root of each place's matrix.
+        cross: (places * own, kept), each place's parameters against the kept ones, whitened.
+        local_at: (places * own,), where the eliminated parameters stand in a vector.
+        kept_at: (kept,), where the kept ones do.
+        size: The length of that vector, whose other entries never move.
     """
 
-    local: Floats
-    cross: Floats
-    kept: Floats
-    local_at: Ints
-    kept_at: Ints
-
-    def solve(
-        self, gradient: Floats, null: Floats, damping: float = 0, held: Floats | None = None
-    ) -> Floats | None:
-        """The Newton step; ``None`` if the matrix is not positive definite outside ``null``.
-
-        With ``held``, a direction among the kept parameters, the step is orthogonal to it and
-        cannot make up for that by moving along ``null``. ``gradient`` can have several columns.
-        """
-        if (reduced := _Reduced.of(self, damping)) is None:
-            return None
-        columns = gradient.reshape(len(gradient), -1)
-        own = (reduced.whitener @ columns[self.local_at]).reshape(self.local_at.size, -1)
-        kept = (columns[self.kept_at] - reduced.cross.T @ own) * reduced.scale[:, None]
-        if kept.size:
-            pinned, sides = reduced.scaled(null[self.kept_at]), kept
-            if held is not None:
-                held = held[self.kept_at] * reduced.scale
-                pinned = np.linalg.qr(np.column_stack([pinned, held]))[0]
-                sides = np.column_stack([kept, pinned])
-            if (solved := reduced.solve(pinned, sides)) is None:
-                return None
-            kept, others = solved[:, : kept.shape[1]], solved[:, kept.shape[1] :]
-            if held is not None:  # by Lagrange's multipliers
-                kept = kept - others @ np.linalg.solve(pinned.T @ others, pinned.T @ kept)
-        return reduced.expand(self, kept, own).reshape(gradient.shape)
-
-    def null_space_near(self, guess: Floats) -> Floats | None:
-        """The null space, given any columns that no direction in it is orthogonal to."""
-        if (reduced := _Reduced.of(self, 0)) is None:
-            return None
-        pinned = reduced.scaled(guess[self.kept_at])
-        basis = reduced.solve(pinned, pinned)
-        return None if basis is None else reduced.expand(self, np.linalg.qr(basis)[0], np.zeros(1))
-
-    def null_space(self) -> Floats | None:
-        """Columns that span it, or ``None`` if some place does not determine its own parameters."""
-        from scipy.linalg import lapack
-
-        if (reduced := _Reduced.of(self, 0)) is None:
-            return None
-        size = len(self.kept)
-        basis = np.eye(size)
-        # LAPACK takes its first pivot whatever the tolerance.
-        if size and reduced.matrix.diagonal().max() > _NULL_PIVOT:
-            factor, order, rank, _ = lapack.dpstrf(reduced.matrix, tol=_NULL_PIVOT)
-            basis = basis[:, order[rank:] - 1]
-            if rank < size:
-                triangle = np.triu(factor[:rank, :rank])
-                basis[order[:rank] - 1] = -np.linalg.solve(triangle, factor[:rank, rank:])
-        return reduced.expand(self, basis, np.zeros(1))
-
-
-@attrs.frozen
-class _Reduced:
-    """The Schur complement ``matrix``, scaled by the kept part's diagonal."""
-
-    whitener: Floats
-    cross: Floats
     matrix: Floats
     scale: Floats
+    whitener: Floats
+    cross: Floats
+    local_at: Ints
+    kept_at: Ints
+    size: int
 
     @classmethod
-    def of(cls, whole: Information, damping: float) -> Self | None:
-        size = whole.local.shape[1]
-        whitener = _whitener(whole.local * (1 + damping * np.eye(size)) if damping else whole.local)
-        if whitener is None:
+    def of(
+        cls, local: Floats, cross: Floats, kept: Floats, local_at: Ints, kept_at: Ints, size: int
+    ) -> Self | None:
+        """``None`` if some place does not determine its own parameters.
+
+        ``local`` is (own, own, places), ``cross`` (places, own, kept), ``kept`` an upper triangle.
+        """
+        if (whitener := _whitener(local)) is None:
             return None
-        cross = whitener @ whole.cross if size > 1 else whitener * whole.cross
-        cross = cross.reshape(whole.local_at.size, -1)
-        diagonal = whole.kept.diagonal()
-        scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-        matrix = whole.kept - cross.T @ cross
-        matrix *= scale
-        matrix *= scale[:, None]
-        if damping:
-            matrix.flat[:: len(matrix) + 1] += damping
-        return cls(whitener, cross, matrix, scale)
+        cross = whitener @ cross if len(local) > 1 else whitener * cross
+        cross, diagonal = cross.reshape(local[0].size, -1), kept.diagonal()
+        matrix = scipy.linalg.blas.dsyrk(-1, cross.T, 1, kept.T, lower=1) if kept.size else kept
+        return cls(
+            matrix,
+            np.sqrt(np.where(diagonal > 0, diagonal, 1))[:, None],
+            whitener,
+            cross,
+            local_at,
+            kept_at,
+            size,
+        )
 
-    def scaled(self, directions: Floats) -> Floats:
-        columns = directions / self.scale[:, None]
-        return np.asarray(columns / np.sqrt((columns * columns).sum(axis=0)))
+    def inverse(self, null: Floats, held: Floats | None = None) -> "Inverse | None":
+        """``None`` unless the matrix is positive definite outside ``null``, (parameters, any).
 
-    def solve(self, pinned: Floats, sides: Floats) -> Floats | None:
-        """Penalising the null directions makes the system regular, and leaves the rates alone."""
-        if (root := cholesky((self.matrix + pinned @ pinned.T).T)) is None:
+        With ``held``, a direction among the kept parameters, steps are orthogonal to it and
+        cannot make up for that by moving along ``null``.
+        """
+        if not self.matrix.size:
+            return Inverse(self, self.matrix)
+        lapack, pinned = scipy.linalg.lapack, null[self.kept_at] * self.scale
+        if held is not None:
+            pinned = np.concatenate([pinned, held[self.kept_at, None] / self.scale], axis=1)
+        # Penalising the null directions makes the system regular, and leaves the rates alone.
+        pinned, regular = orthonormal(pinned) * self.scale, self.matrix.copy(order="F")
+        if pinned.size:
+            regular = scipy.linalg.blas.dsyrk(1, pinned, 1, regular, lower=1, overwrite_c=1)
+        root, failed = lapack.dpotrf(regular, lower=1, clean=0, overwrite_a=1)
+        if failed:
             return None
-        return cholesky_solve(root, sides)
+        if held is None:
+            return Inverse(self, root)
+        pulls = lapack.dpotrs(root, pinned, lower=1)[0]  # of Lagrange's multipliers
+        return Inverse(self, root, (pulls, lapack.dgesv(pinned.T @ pulls, pinned.T)[2]))
 
-    def expand(self, whole: Information, kept: Floats, own: Floats) -> Floats:
-        """Whole vectors, as columns, from their scaled kept parts."""
-        kept = kept * self.scale[:, None]
-        vectors = np.empty((whole.local_at.size + len(kept), kept.shape[1]))
-        vectors[whole.kept_at] = kept
-        rest = (own - self.cross @ kept).reshape(*whole.local_at.shape, kept.shape[1])
-        vectors[whole.local_at] = self.whitener.transpose(0, 2, 1) @ rest
+    def null_space(self) -> Floats:
+        """(parameters, any): columns that span it."""
+        lapack, size = scipy.linalg.lapack, len(self.matrix)
+        scaled = self.matrix * np.dot(1 / self.scale, 1 / self.scale.T).T
+        # LAPACK takes its first pivot whatever the tolerance.
+        if not size or scaled.diagonal().max() <= _NULL_PIVOT:
+            return self.expand(np.eye(size) / self.scale)
+        root, order, rank, _ = lapack.dpstrf(scaled, tol=_NULL_PIVOT, lower=1, overwrite_a=1)
+        basis = np.empty((size, size - rank))
+        if rank < size:
+            solved = lapack.dtrtrs(root[:rank, :rank], root[rank:, :rank].T, lower=1, trans=1)[0]
+            basis[order - 1] = np.concatenate([-solved, np.eye(size - rank)])
+        return self.expand(basis / self.scale)
+
+    def expand(self, kept: Floats, whitened: Floats | float = 0.0) -> Floats:
+        """Whole vectors, from their kept parts and the whitened sides of the other equations."""
+        vectors = np.zeros((self.size, *kept.shape[1:]))
+        if kept.size:
+            vectors[self.kept_at] = kept
+            whitened = whitened - self.cross.dot(kept)
+        if vectors.size:
+            vectors[self.local_at] = _by_place(self.whitener.swapaxes(1, 2), np.asarray(whitened))
         return vectors
 
 
-def _whitener(local: Floats) -> Floats | None:
-    """The inverse of each matrix's lower root, or ``None`` unless all are positive definite.
+@attrs.frozen
+class Inverse:
+    """A factorised `Information`. Solving with it costs a small part of making it.
 
-    A row at a time for them all, as LAPACK's cost for each tiny matrix is nearly all overhead.
+    Attributes:
+        root: (kept, kept), the lower root of its matrix, made regular.
+        held: Two matrices whose product takes a solution to the part of it that is forbidden.
     """
-    inverse = np.zeros_like(local)
-    for i in range(local.shape[1]):
-        pivot = diagonal = local[:, i, i]
-        if i:
-            before = inverse[:, :i, :i]
-            row = (before * local[:, None, i, :i]).sum(axis=2)
-            pivot = diagonal - (row * row).sum(axis=1)
-        if not (pivot > _NULL_PIVOT * np.abs(diagonal)).all():
+
+    information: Information
+    root: Floats
+    held: tuple[Floats, Floats] | None = None
+
+    def step(self, gradient: Floats) -> Floats:
+        """The Newton step for a gradient, (parameters,), or for each column of several."""
+        information = self.information
+        whitened = _by_place(information.whitener, gradient[information.local_at])
+        kept = gradient[information.kept_at]
+        if kept.size:
+            kept -= information.cross.T.dot(whitened)
+            kept = scipy.linalg.lapack.dpotrs(self.root, kept, 1)[0]
+        if self.held is not None:
+            kept -= self.held[0].dot(self.held[1].dot(kept))
+        return information.expand(kept, whitened)
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """Columns with the same span; ``np.linalg.qr`` without its overhead."""
+    lapack = scipy.linalg.lapack
+    return lapack.dorgqr(*lapack.dgeqrf(columns)[:2])[0] if columns.size else columns
+
+
+def _by_place(matrices: Floats, vectors: Floats) -> Floats:
+    """Each place's matrix times its own rows of ``vectors``, (places * own, ...)."""
+    places, own, _ = matrices.shape
+    return (matrices @ vectors.reshape(places, own, -1)).reshape(vectors.shape)
+
+
+def _whitener(local: Floats) -> Floats | None:
+    """`Information.whitener`, or ``None`` unless every place's matrix is positive definite.
+
+    It is Gauss's elimination for all places at once, as LAPACK's cost for each is all overhead.
+    """
+    own, _, places = local.shape
+    rows = np.zeros((own, 2 * own, places))  # the matrices, and beside them the identity
+    rows[:, :own] = local
+    for i, row in enumerate(rows):
+        if np.count_nonzero(row[i] > _NULL_PIVOT * abs(local[i, i])) < places:
             return None
-        inverse[:, i, i] = own = pivot**-0.5
-        if i:
-            inverse[:, i, :i] = (row[:, :, None] * before).sum(axis=1) * -own[:, None]
-    return inverse
+        row[own + i] = 1
+        row /= np.sqrt(row[i])
+        if i + 1 < own:
+            rows[i + 1 :] -= row[i + 1 : own, None] * row
+    return rows[:, own:].transpose(2, 0, 1).copy()

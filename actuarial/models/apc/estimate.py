@@ -12,10 +12,11 @@ from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.models.apc import refits
 from actuarial.models.apc.cautions import cohort_cautions
+from actuarial.models.apc.design import Parameters
 from actuarial.models.apc.dynamics import Dynamics
 from actuarial.models.apc.identify import aligned, checked_null_space, normalise
 from actuarial.models.apc.solve import solve_near
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.structure import Structure
 from actuarial.models.grid.estimate import Estimate, Replicate, Resample, labelled
 from actuarial.models.grid.projection import Factors
 from actuarial.series.arima import Arma
@@ -90,39 +91,35 @@ class TermsEstimate(Estimate):
 
     def refits(self, resamples: Sequence[Resample]) -> list[Replicate | None]:
         structure, cells = self.structure, [resample(self) for resample in resamples]
-        quick: list[Parameters | None] = [None] * len(cells)
+        quick: list[Floats | None] = [None] * len(cells)
         if (matrix := self._step_matrix) is not None:
-            quick = refits.refitted(structure, self.values, matrix, [x.family for x in cells])
+            samples = [each.family for each in cells]
+            quick = refits.refitted(structure, self.values, self._null, matrix, samples)
         return [
-            self.replicate(
-                self.refitted(attrs.evolve(structure, cells=own))
-                if found is None
-                else self._conventional(structure, found)
-            )
-            for own, found in zip(cells, quick, strict=True)
+            self.replicate(self.refitted(attrs.evolve(structure, cells=own)))
+            if packed is None
+            else self._with_series(packed)
+            for own, packed in zip(cells, quick, strict=True)
         ]
 
     def refitted(self, structure: Structure) -> Parameters | None:
-        null = self._null
         try:
-            solution = solve_near(structure, self.values, null, self.model.max_iterations)
+            solution = solve_near(structure, self.values, self._null, self.model.max_iterations)
+            if not solution.converged:
+                return None
+            return aligned(normalise(structure, solution.parameters, self._null), self.values)
         except InputError:  # the resampled deaths leave some rate undetermined
-            return None
-        return self._conventional(structure, solution.parameters) if solution.converged else None
-
-    def _conventional(self, structure: Structure, refit: Parameters) -> Parameters | None:
-        try:
-            return aligned(normalise(structure, refit, self._null), self.values)
-        except InputError:
             return None
 
     def replicate(self, parameters: Parameters | None) -> Replicate | None:
-        if parameters is None:
-            return None
+        return None if parameters is None else self._with_series(self.structure.pack(parameters))
+
+    def _with_series(self, packed: Floats) -> Replicate | None:
         armas = self._armas_if_any
-        if armas is not None and (armas := self.dynamics.refine(armas, parameters)) is None:
-            return None
-        return Replicate(self.structure.pack(parameters), armas)
+        if armas is None or not any(arma.ar or arma.ma for arma in armas):
+            return Replicate(packed, armas)
+        armas = self.dynamics.refine(armas, self.structure.unpack(packed))
+        return None if armas is None else Replicate(packed, armas)
 
     def cautions(self, factors: Factors) -> Iterator[str]:
         if factors.cohort is not None and self.structure.bilinear:

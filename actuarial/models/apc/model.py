@@ -97,7 +97,8 @@ def dynamics_of(
         )
     clip = 0 if predictor.cohort is None else 3
     cells = cells_to_fit(model, data, weights, predictor.link, predictor.method, clip)
-    of_years = given_weights(model, data, weights).max(axis=0) * np.isin(data.years, cells.years)
+    of_years, fitted = np.zeros(len(data.years)), cells.years - data.years[0]
+    of_years[fitted] = given_weights(model, data, weights).max(axis=0)[fitted]
     return Dynamics(
         Structure.of(predictor, cells),
         of_years,

@@ -1,41 +1,75 @@
-"""Minimise the deviance by damped Newton steps."""
+"""Minimise the deviance by damped Newton steps.
+
+Near the maximum the information hardly changes. So a descent ends by coasting: it keeps the last
+factorised matrix, and each further step costs one gradient. It ends where that gradient is zero.
+"""
 
 import math
-from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
 
 import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.models.apc.equations import Information
+from actuarial.models.apc.design import Parameters
+from actuarial.models.apc.equations import Inverse
 from actuarial.models.apc.identify import refreshed
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.structure import Structure
+from actuarial.models.grid.families import Evaluation
 
 # Convergence is quadratic, so after a step this small the predictor is right to about 1e-12.
 SMALL_STEP = 1e-6
 _DAMPING = (0.0, 1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e4, 1e6)
 # A step that overshoots is shortened first, which costs far less than solving again.
 _SHARES = (1.0, 0.5, 0.25)
+# Coasting starts after a Newton step this small, goes on while its steps shrink this fast, and has
+# converged when all the further ones would add up to this little.
+_NEAR, _SHRINKING, _SETTLED = 0.2, 0.15, 3e-11
+# It does not count towards the limit on steps, so a limit this low rules it out.
+_FEW_STEPS = 10
+
+
+class Point:
+    """A working vector, and what follows from it once that is asked for."""
+
+    def __init__(self, structure: Structure, vector: Floats) -> None:
+        self.structure, self.vector = structure, vector
+
+    @cached_property
+    def predictor(self) -> Floats:
+        return self.structure.design.predictor(self.vector)
+
+    @cached_property
+    def evaluated(self) -> Evaluation:
+        return self.structure.cells.family.evaluate(self.predictor)
+
+    @property
+    def deviance(self) -> float:
+        """Infinite after a wild step or start."""
+        return deviance if math.isfinite(deviance := self.evaluated.deviance) else math.inf
+
+    def improves_on(self, other: "Point") -> bool:
+        """Or is worse only by rounding."""
+        rise, size = self.deviance - other.deviance, abs(other.deviance)
+        return bool(rise <= 0 or rise <= 1e-14 * (other.evaluated.information.sum() + size))
 
 
 @attrs.frozen
 class Solution:
     """Where the steps ended, and the null space near there."""
 
-    parameters: Parameters
-    deviance: float
+    point: Point
     null: Floats
-    iterations: int
     converged: bool
 
+    @property
+    def parameters(self) -> Parameters:
+        return self.point.structure.design.parameters(self.point.vector)
 
-@attrs.frozen
-class _Point:
-    parameters: Parameters
-    predictor: Floats
-    deviance: float
-    score: Floats
-    weights: Floats
+    @property
+    def deviance(self) -> float:
+        return max(self.point.deviance, 0)
 
 
 def descend(
@@ -44,54 +78,63 @@ def descend(
     null: Floats,
     max_iterations: int,
     small_step: float = SMALL_STEP,
+    inverse: Inverse | None = None,
 ) -> Solution:
-    """Converged means that a full Newton step, at a true maximum, moved no fitted rate.
+    """Converged means that coasting settled, or that a full Newton step moved no fitted rate.
 
-    The test is on the rates because the deviance also stalls while a parameter runs to infinity.
+    The test is not on the deviance, which also stalls while a parameter runs to infinity.
+    ``inverse`` is that of the information near ``start``, if it is at hand.
     """
-    # A wild step or start may overflow; its deviance is then infinite, and it is refused.
+    point, converged = Point(structure, structure.design.vector(start)), False
     with np.errstate(over="ignore", invalid="ignore"):
-        point, iterations, converged = _evaluate(structure, start), 0, False
-        while iterations < max_iterations and not converged and point.deviance < math.inf:
-            iterations += 1
-            if (step := _step(structure, point, null)) is None:
+        for _ in range(max_iterations):
+            if inverse and small_step == SMALL_STEP and max_iterations > _FEW_STEPS:
+                point, converged = _coast(point, inverse)
+            if converged or point.deviance == math.inf or (step := _step(point, null)) is None:
                 break
             moved = np.abs(step[0].predictor - point.predictor)[structure.estimated].max()
-            point, full = step
-            converged = bool(full and moved < small_step)
-            if structure.bilinear and not full:
+            point, inverse = step
+            if converged := inverse is not None and moved < small_step:
+                break
+            if structure.bilinear and not inverse:
                 # The null space turns with the free loadings; a damped step shows it may be stale.
-                null = refreshed(structure, point.parameters, null)
-    return Solution(point.parameters, max(point.deviance, 0), null, iterations, converged)
+                null = refreshed(structure, structure.design.parameters(point.vector), null)
+            inverse = inverse if moved < _NEAR else None
+    return Solution(point, null, bool(converged))
 
 
-def _evaluate(structure: Structure, parameters: Parameters) -> _Point:
-    predictor = structure.predictor(parameters)
-    deviance, score, weights = structure.cells.family.evaluate(predictor)
-    deviance = deviance if math.isfinite(deviance) else math.inf
-    return _Point(parameters, predictor, deviance, score, weights)
+def _coast(start: Point, inverse: Inverse) -> tuple[Point, bool]:
+    """Where steps with one matrix lead, and whether they have settled."""
+    structure, vector, last = start.structure, start.vector, math.inf
+    design, family, totals = structure.design, structure.cells.family, structure.cells.family.totals
+    for taken in count():
+        score = totals - family.means(design.predictor(vector))
+        step = inverse.step(design.gradient(vector, score))
+        if not (size := math.sqrt(step.dot(step))) < _SHRINKING * last:
+            break
+        vector = vector + step
+        if size < _SETTLED or (taken and size * size < _SETTLED * last):
+            return Point(structure, vector), True
+        last = size
+    # A first step alone has not shown that it leads to the maximum that Newton's steps would.
+    if taken > 1 and (end := Point(structure, vector)).improves_on(start):
+        return end, False
+    return start, False
 
 
-def _step(structure: Structure, point: _Point, null: Floats) -> tuple[_Point, bool] | None:
-    """The least damped step that does not raise the deviance, and whether it was pure Newton."""
-    gradient = structure.gradient(point.parameters, point.score)
-    vector = structure.pack(point.parameters)
-    rounding = 1e-14 * (point.weights.sum() + abs(point.deviance))
-    held = structure.trend_direction if structure.holds_trend else None
-    for attempt, (information, damping) in enumerate(_attempts(structure, point)):
-        if (change := information.solve(gradient, null, damping, held)) is None:
-            continue
-        for share in _SHARES:
-            trial = _evaluate(structure, structure.unpack(vector + share * change))
-            if trial.deviance <= point.deviance + rounding:
-                return trial, attempt == 0 and share == 1
-    return None
-
-
-def _attempts(structure: Structure, point: _Point) -> Iterator[tuple[Information, float]]:
-    if structure.bilinear:
-        yield structure.information(point.parameters, point.weights, point.score), 0
+def _step(point: Point, null: Floats) -> tuple[Point, Inverse | None] | None:
+    """The least damped step that does not raise the deviance, and its matrix if pure Newton."""
+    structure, design = point.structure, point.structure.design
+    _, score, weights = point.evaluated
+    gradient = design.gradient(point.vector, score)
     # Far from the maximum the observed information need not be positive; the expected always is.
-    expected = structure.information(point.parameters, point.weights)
-    for damping in _DAMPING:
-        yield expected, damping
+    attempts = [(score, 0.0)] * structure.bilinear + [(None, damping) for damping in _DAMPING]
+    for attempt, (observed, damping) in enumerate(attempts):
+        information = design.information(point.vector, weights, observed, damping)
+        if information is None or (inverse := information.inverse(null, design.held)) is None:
+            continue
+        change = inverse.step(gradient)
+        for share in _SHARES:
+            if (trial := Point(structure, point.vector + share * change)).improves_on(point):
+                return trial, inverse if attempt == 0 and share == 1 else None
+    return None

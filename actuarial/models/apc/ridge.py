@@ -12,10 +12,12 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
+from actuarial.models.apc.design import Parameters
+from actuarial.models.apc.equations import orthonormal
 from actuarial.models.apc.identify import refreshed
 from actuarial.models.apc.newton import SMALL_STEP, Solution, descend
 from actuarial.models.apc.starts import principal_components
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.structure import Structure
 
 _ANGLES = 10
 _SCALE = 0.02  # the trend at 45 degrees; about the yearly fall in log rates
@@ -29,8 +31,10 @@ def has_ridge(structure: Structure, null: Floats) -> bool:
     loading = structure.cohort_loading
     if loading is None or not structure.free or np.ptp(loading) > 0:
         return False
-    direction = structure.trend_direction
-    return bool(np.abs(direction @ np.linalg.qr(null)[0]).max() < 1e-6 * np.linalg.norm(direction))
+    trend = structure.trend
+    return bool(
+        np.abs(trend @ orthonormal(null)[-len(trend) :]).max() < 1e-6 * np.linalg.norm(trend)
+    )
 
 
 def search(structure: Structure, trendless: Solution, max_iterations: int) -> Solution:
@@ -110,9 +114,9 @@ class _Ridge:
         """Nearly the same rates, with this yearly trend in the cohort term."""
         held = self.held
         loading = parameters.cohort_loading
-        mean_loading = np.average(loading, weights=self.by_age[:, 0])
-        change = trend / mean_loading - held.trend_direction @ held.pack(parameters)
-        middle = held.cohorts.mean()
+        mean_loading = loading @ self.by_age[:, 0] / self.by_age.sum()
+        change = trend / mean_loading - held.trend @ parameters.cohort
+        middle = (held.cohorts[0] + held.cohorts[-1]) / 2
         rest = parameters.age_effect[:, None] + parameters.loadings @ parameters.period
         rest = rest - change * loading[:, None] * (held.cells.births - middle)
         start = principal_components(held, rest, np.broadcast_to(self.by_age, rest.shape))

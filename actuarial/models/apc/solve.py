@@ -5,13 +5,15 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.models.apc import ridge
-from actuarial.models.apc.identify import checked_null_space, refreshed
+from actuarial.models.apc.design import Parameters
+from actuarial.models.apc.identify import checked_null_space, refreshed, survey
 from actuarial.models.apc.newton import Solution, descend
-from actuarial.models.apc.starts import linear_start, principal_components
-from actuarial.models.apc.structure import Parameters, Structure
+from actuarial.models.apc.starts import principal_components
+from actuarial.models.apc.structure import Structure
 
 _WARM_STEPS = 15
 _FEW_HOLES = 0.05
+_LEAST_WEIGHT = 1e-3
 
 
 def solve(structure: Structure, max_iterations: int) -> tuple[Solution, int]:
@@ -21,7 +23,7 @@ def solve(structure: Structure, max_iterations: int) -> tuple[Solution, int]:
     elif structure.free:
         solution = _with_free_loadings(structure, max_iterations)[-1]
     else:
-        solution = descend(structure, *linear_start(structure), max_iterations)
+        solution = _with_fixed_loadings(structure, max_iterations)
     return solution, structure.size - solution.null.shape[1] - structure.holds_trend
 
 
@@ -35,6 +37,19 @@ def solve_near(
     if structure.free_cohort:  # a fresh start could reach another maximum altogether
         return descend(structure, solution.parameters, solution.null, max_iterations)
     return solve(structure, max_iterations)[0]
+
+
+def _with_fixed_loadings(structure: Structure, max_iterations: int) -> Solution:
+    """Start from weighted least squares on the link scale, whose matrix also serves to coast."""
+    observed, weights = structure.cells.family.working()
+    design, start = structure.design, structure.design.origin
+    # Any positive weights have the same null space, but ones far apart would blur it.
+    weights = np.maximum(weights, _LEAST_WEIGHT * weights.max()) * structure.cells.used
+    information, null = survey(structure, start, weights)
+    if (inverse := information.inverse(null, design.held)) is not None:
+        score = weights * (observed - structure.offset)
+        start = start + inverse.step(design.gradient(start, score))
+    return descend(structure, design.parameters(start), null, max_iterations, inverse=inverse)
 
 
 def _with_free_loadings(structure: Structure, max_iterations: int) -> list[Solution]:
@@ -57,11 +72,11 @@ def _with_free_loadings(structure: Structure, max_iterations: int) -> list[Solut
 
 def _may_have_a_rival(structure: Structure, start: Parameters, solution: Solution) -> bool:
     """Holes in the grid can give the leading component one, unless it explains nearly all."""
-    holes = (structure.estimated & ~structure.cells.used).mean()
+    holes = np.count_nonzero(structure.estimated & ~structure.cells.used) / structure.estimated.size
     if not holes or not solution.converged or holes > _FEW_HOLES or len(structure.free) > 1:
         return bool(holes)
-    flat = attrs.evolve(start, period=np.zeros_like(start.period))
-    return structure.cells.family.evaluate(structure.predictor(flat))[0] < 4 * solution.deviance
+    flat = start.age_effect[:, None] + structure.offset
+    return structure.cells.family.evaluate(flat).deviance < 4 * solution.deviance
 
 
 def _with_free_cohort_loading(structure: Structure, max_iterations: int) -> Solution:

@@ -4,7 +4,6 @@ import math
 from concurrent.futures import Executor
 from functools import partial
 
-import attrs
 import numpy as np
 
 from actuarial import checks
@@ -62,10 +61,10 @@ def _resample(method: str, seed: int, number: int, fit: Estimate) -> Cells:
     sequence = np.random.SeedSequence(seed, spawn_key=(_STREAM, number, cells.salt))
     generator = np.random.Generator(np.random.PCG64(sequence))
     if method == "semiparametric":
-        return attrs.evolve(cells, family=family.redrawn(generator))
+        return cells.observed_as(family.redrawn(generator))
     pool, weights = family.residuals(fit.predictor)[cells.used], family.weights[cells.used]
     # Residuals are smaller than errors, by the share of the cells that the fit has used up.
     pool *= math.sqrt(fit.dispersion * fit.n_cells / fit.deviance) if fit.deviance else 0
     dealt = np.zeros(cells.used.shape)
     dealt[cells.used] = generator.choice(pool, len(pool), p=weights / weights.sum())
-    return attrs.evolve(cells, family=family.with_residuals(fit.predictor, dealt))
+    return cells.observed_as(family.with_residuals(fit.predictor, dealt))

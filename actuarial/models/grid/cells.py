@@ -17,7 +17,7 @@ from actuarial.models.grid.links import Link, to_link
 Method = Literal["likelihood", "least-squares", "weighted-least-squares"]
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Cells:
     """The grid to fit. Years with no usable cell are dropped, so ``years`` can have gaps."""
 
@@ -28,18 +28,18 @@ class Cells:
     family: families.Family
     notes: tuple[str, ...]
 
+    def observed_as(self, family: families.Family) -> "Cells":
+        """The same cells with other observations; ``attrs.evolve`` is too slow for each refit."""
+        return Cells(self.ages, self.years, self.link, self.rates, family, self.notes)
+
     @cached_property
     def used(self) -> Mask:
-        return self.family.weights > 0
+        return self.family.weights > 0.0
 
     @cached_property
     def salt(self) -> int:
         """For a seed, so that populations resampled with the same one are independent."""
         return round(float(self.rates[self.used].sum()) * 1e6)
-
-    @property
-    def has_deaths(self) -> Mask:
-        return self.used & (self.rates > 0)
 
     @cached_property
     def births(self) -> Ints:
@@ -71,33 +71,37 @@ def choose_cells(
         notes.append("The data hold no exposures, so the model was fitted by least squares.")
         method = "least-squares"
 
-    births, wanted = data.years - data.ages[:, None], (weights > 0).any(axis=0)
-    used = weights > 0
-    if wanted.any():
-        oldest, youngest = births[:, wanted].min(), births[:, wanted].max()
-        used &= (births >= oldest + clip_cohorts) & (births <= youngest - clip_cohorts)
+    used = weights > 0.0
+    wanted = used.any(axis=0)
+    if clip_cohorts and (years := data.years[wanted]).size:
+        births = data.years - data.ages[:, None]
+        used &= births >= years[0] - data.ages[-1] + clip_cohorts
+        used &= births <= years[-1] - data.ages[0] - clip_cohorts
     for reason, unusable in _unusable(data, link, method).items():
-        if (lost := unusable & used).any():
+        if np.count_nonzero(lost := unusable & used):
             where = name_cells(lost, data.ages, data.years)
             notes.append(f"No weight was given to {count(lost.sum(), 'cell')} {reason} ({where}).")
             used &= ~lost
-    if not used.any():
+    usable = np.asarray(used.any(axis=0))
+    # Indexing by a mask would leave the grids stored by column, which slows every product.
+    if not (kept := usable.nonzero()[0]).size:
         raise InputError(
             f"no cell of ages {spans(data.ages)} and years {spans(data.years)} can be fitted; "
             "choose other ages and years, give them weight, or lower clip_cohorts."
         )
 
-    kept = np.asarray(used.any(axis=0))
-    if (skipped := wanted & ~kept).any():
-        notes.append(f"The fit skips {spans(data.years[skipped])}, where no cell can be used.")
-    family = _family(data, link, method, kept, np.where(used, weights, 0)[:, kept])
-    return Cells(data.ages, data.years[kept], link, data.rates[:, kept], family, tuple(notes))
+    if (skipped := data.years[wanted != usable]).size:
+        notes.append(f"The fit skips {spans(skipped)}, where no cell can be used.")
+    family = _family(data, link, method, kept, (weights * used).take(kept, axis=1))
+    return Cells(
+        data.ages, data.years[kept], link, data.rates.take(kept, axis=1), family, tuple(notes)
+    )
 
 
 def _unusable(data: MortalityData, link: Link, method: Method) -> dict[str, Mask]:
     reasons = {}
     if data.exposures is not None:
-        reasons["with no exposure"] = data.exposures == 0
+        reasons["with no exposure"] = data.exposures == 0.0
     reasons["with missing data"] = np.isnan(data.rates)
     reasons["with q = 1"] = np.isinf(data.rates)
     if method != "likelihood":
@@ -105,21 +109,21 @@ def _unusable(data: MortalityData, link: Link, method: Method) -> dict[str, Mask
             data.rates == 0
         )
     elif link == "logit":
-        reasons["with more deaths than initial exposure"] = data.rates > 2
+        reasons["with more deaths than initial exposure"] = data.rates > 2.0
     return reasons
 
 
 def _family(
-    data: MortalityData, link: Link, method: Method, kept: Mask, weights: Floats
+    data: MortalityData, link: Link, method: Method, kept: Ints, weights: Floats
 ) -> families.Family:
     def observed() -> Floats:
-        return to_link(np.where(weights > 0, data.rates[:, kept], 1), link)
+        return to_link(np.where(weights > 0.0, data.rates.take(kept, axis=1), 1), link)
 
     if method == "least-squares" or data.deaths is None or data.exposures is None:
         return families.LeastSquares(observed(), 1.0, weights)
-    deaths, exposures = data.deaths[:, kept], data.exposures[:, kept]
+    deaths, exposures = data.deaths.take(kept, axis=1), data.exposures.take(kept, axis=1)
     if method == "weighted-least-squares":
         return families.WeightedLeastSquares(observed(), deaths, weights)
     if link == "log":
         return families.Poisson(deaths, exposures, weights)
-    return families.Binomial(deaths, exposures + deaths / 2, weights)
+    return families.Binomial(deaths, exposures + deaths * 0.5, weights)

@@ -3,12 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.errors import InputError
+
+
+class Evaluation(NamedTuple):
+    """The deviance, and each cell's score and information: (ages, years)."""
+
+    deviance: float
+    score: Floats
+    information: Floats
 
 
 class Family(ABC):
@@ -18,16 +26,16 @@ class Family(ABC):
     weights: Floats
 
     @abstractmethod
-    def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
-        """The deviance, then each cell's score and information."""
+    def evaluate(self, predictor: Floats) -> Evaluation: ...
+
+    @property
+    @abstractmethod
+    def totals(self) -> Floats:
+        """The weighted observations. Less their `means`, they are each cell's score."""
 
     @abstractmethod
-    def score(self, predictor: Floats) -> Floats:
-        """The second of those alone."""
-
-    @abstractmethod
-    def stacked(self, samples: Sequence[Self]) -> Self:
-        """Other observations of these cells, along a first axis. Only `score` serves for them."""
+    def means(self, predictor: Floats) -> Floats:
+        """What a predictor, or a batch of them, expects of `totals`. It is overwritten."""
 
     @abstractmethod
     def working(self) -> tuple[Floats, Floats]:
@@ -57,27 +65,29 @@ class Family(ABC):
 class Counts(Family):
     """Deaths out of an exposure. A weight scales both, and so the cell's log-likelihood."""
 
-    def __init__(self, deaths: Floats, exposures: Floats, weights: Floats) -> None:
-        self.weights = weights
-        self.deaths, self.exposures = (np.where(weights > 0, x, 0) for x in (deaths, exposures))
-        self._deaths, self._exposures = weights * self.deaths, weights * self.exposures
+    def __init__(self, deaths: Floats, exposures: Floats, weights: Floats, clean: bool = False):
+        if not clean:  # cells with no weight can hold anything, even NaN
+            deaths, exposures = (np.where(weights > 0.0, x, 0.0) for x in (deaths, exposures))
+        self.deaths, self.exposures, self.weights = deaths, exposures, weights
+
+    @property
+    def totals(self) -> Floats:
+        return self.weights * self.deaths
+
+    @cached_property
+    def _exposures(self) -> Floats:
+        return self.weights * self.exposures
 
     @cached_property
     def _log_rates(self) -> Floats:
         return _log_ratio(self.deaths, self.exposures)
 
-    def score(self, predictor: Floats) -> Floats:
-        return self._deaths - self._exposures * self._shares(predictor)
-
-    def stacked(self, samples: Sequence[Self]) -> Self:
-        return type(self)(np.array([each.deaths for each in samples]), self.exposures, self.weights)
-
-    def _expected(self, predictor: Floats) -> Floats:
-        return self.exposures * self._shares(predictor)
+    def means(self, predictor: Floats) -> Floats:
+        return self._expected(predictor, self._exposures)
 
     @abstractmethod
-    def _shares(self, predictor: Floats) -> Floats:
-        """The expected deaths for each unit of exposure."""
+    def _expected(self, predictor: Floats, exposures: Floats) -> Floats:
+        """The expected deaths, in the predictor's own memory."""
 
     @abstractmethod
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
@@ -95,13 +105,13 @@ class Counts(Family):
         return type(self)(np.minimum(deaths, self._ceiling()), self.exposures, self.weights)
 
     def residuals(self, predictor: Floats) -> Floats:
-        expected = self._expected(predictor)
+        expected = self._expected(predictor.copy(), self.exposures)
         sizes = np.sqrt(np.maximum(self._deviances(self.deaths, expected)[0], 0))
         return np.asarray(np.sign(self.deaths - expected) * sizes)
 
     def with_residuals(self, predictor: Floats, residuals: Floats) -> Self:
         """A residual that no possible number of deaths leaves gets the nearest that is possible."""
-        expected, ceiling = self._expected(predictor), self._ceiling()
+        expected, ceiling = self._expected(predictor.copy(), self.exposures), self._ceiling()
         # The deviance is convex, so from beyond the root Newton's steps close in on it.
         reach = residuals * np.sqrt(expected) + np.maximum(residuals, 0) ** 2
         low, high = expected * 1e-12, ceiling * (1 - 1e-12)
@@ -121,15 +131,15 @@ class Poisson(Counts):
 
     name = "poisson"
 
-    def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
-        expected = self._exposures * np.exp(predictor)
-        score = self._deaths - expected
-        deviance = 2 * (np.vdot(self._deaths, self._log_rates - predictor) - score.sum())
-        return float(deviance), score, expected
+    def evaluate(self, predictor: Floats) -> Evaluation:
+        deaths, expected = self.totals, self._exposures * np.exp(predictor)
+        score = deaths - expected
+        deviance = 2 * (np.vdot(deaths, self._log_rates - predictor) - score.sum())
+        return Evaluation(float(deviance), score, expected)
 
     def working(self) -> tuple[Floats, Floats]:
-        padded = _padded(self.deaths, self.exposures)
-        return _log_ratio(padded, self.exposures), self.weights * padded
+        deaths = _padded(self.deaths)
+        return np.log(deaths / _padded(self.exposures)), self.weights * deaths
 
     def saturated_log_likelihood(self) -> float:
         from scipy.special import gammaln, xlogy
@@ -139,10 +149,12 @@ class Poisson(Counts):
 
     def redrawn(self, generator: np.random.Generator) -> Self:
         deaths = generator.poisson(self.deaths).astype(np.float64)
-        return type(self)(deaths, self.exposures, self.weights)
+        return type(self)(deaths, self.exposures, self.weights, clean=True)
 
-    def _shares(self, predictor: Floats) -> Floats:
-        return np.asarray(np.exp(predictor))
+    def _expected(self, predictor: Floats, exposures: Floats) -> Floats:
+        np.exp(predictor, out=predictor)
+        predictor *= exposures
+        return predictor
 
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
         logs = _log_ratio(deaths, expected)
@@ -157,29 +169,28 @@ class Binomial(Counts):
 
     name = "binomial"
 
-    def __init__(self, deaths: Floats, exposures: Floats, weights: Floats) -> None:
-        super().__init__(deaths, exposures, weights)
-        self._survivors = self._exposures - self._deaths
+    @cached_property
+    def _survivors(self) -> Floats:
+        return self._exposures - self.totals
 
     @cached_property
     def _log_p(self) -> Floats:
         return _log_ratio(self._survivors, self._exposures)
 
-    def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
-        odds = np.exp(predictor)
+    def evaluate(self, predictor: Floats) -> Evaluation:
+        deaths, odds = self.totals, np.exp(predictor)
         rates = np.log1p(odds)
         expected = self._exposures * odds / (1 + odds)
         deviance = 2 * (
-            np.vdot(self._deaths, self._log_rates - predictor + rates)
+            np.vdot(deaths, self._log_rates - predictor + rates)
             + np.vdot(self._survivors, self._log_p + rates)
         )
-        return float(deviance), self._deaths - expected, expected / (1 + odds)
+        return Evaluation(float(deviance), deaths - expected, expected / (1 + odds))
 
     def working(self) -> tuple[Floats, Floats]:
-        deaths = _padded(self.deaths, self.exposures)
-        survivors = _padded(self.exposures - self.deaths, self.exposures)
-        information = deaths * survivors / (self.exposures + 1)
-        return _log_ratio(deaths, survivors), self.weights * information
+        deaths, survivors = _padded(self.deaths), _padded(self.exposures - self.deaths)
+        information = deaths * survivors / (self.exposures + 1.0)
+        return np.log(deaths / survivors), self.weights * information
 
     def saturated_log_likelihood(self) -> float:
         from scipy.special import gammaln
@@ -195,8 +206,8 @@ class Binomial(Counts):
         shares = generator.binomial(lives, np.exp(self._log_rates) * (self.deaths > 0)) / lives
         return type(self)(shares * self.exposures, self.exposures, self.weights)
 
-    def _shares(self, predictor: Floats) -> Floats:
-        return np.asarray(1 / (1 + np.exp(-predictor)))
+    def _expected(self, predictor: Floats, exposures: Floats) -> Floats:
+        return np.divide(exposures, 1.0 + np.exp(-predictor), out=predictor)
 
     def _deviances(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
         survivors = self.exposures - deaths
@@ -217,16 +228,17 @@ class LeastSquares(Family):
         self._precisions = np.where(weights > 0, precisions, 1)
         self._information = weights * self._precisions
 
-    def evaluate(self, predictor: Floats) -> tuple[float, Floats, Floats]:
+    def evaluate(self, predictor: Floats) -> Evaluation:
         residuals = self.observed - predictor
         score = self._information * residuals
-        return float(np.vdot(score, residuals)), score, self._information
+        return Evaluation(float(np.vdot(score, residuals)), score, self._information)
 
-    def score(self, predictor: Floats) -> Floats:
-        return self._information * (self.observed - predictor)
+    @property
+    def totals(self) -> Floats:
+        return self._information * self.observed
 
-    def stacked(self, samples: Sequence[Self]) -> Self:
-        return type(self)(np.array([x.observed for x in samples]), self._precisions, self.weights)
+    def means(self, predictor: Floats) -> Floats:
+        return np.multiply(self._information, predictor, out=predictor)
 
     def working(self) -> tuple[Floats, Floats]:
         return self.observed, self._information
@@ -260,9 +272,10 @@ class WeightedLeastSquares(LeastSquares):
 
 def _log_ratio(top: Floats, bottom: Floats) -> Floats:
     """log(top / bottom), or 0 where ``top`` is 0: there it only ever multiplies 0."""
-    with np.errstate(divide="ignore"):
-        return np.log(np.divide(top, bottom, out=np.ones_like(top), where=top > 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.log(np.where(top > 0.0, top / bottom, 1.0))
 
 
-def _padded(counts: Floats, exposures: Floats) -> Floats:
-    return np.where((counts == 0) & (exposures > 0), 0.5, counts)
+def _padded(counts: Floats) -> Floats:
+    """Half stands for none, so that the logarithm is finite."""
+    return np.where(counts == 0.0, 0.5, counts)

@@ -70,8 +70,10 @@ def checked_cell_weights(data: MortalityData, weights: ArrayLike | None) -> Floa
 
 def given_weights(model: GridModel, data: MortalityData, weights: Floats | None) -> Floats:
     """The caller's weight for each cell of the data, that of its year included."""
-    of_years = np.array([(model.year_weights or {}).get(t, 1.0) for t in data.years.tolist()])
-    return np.asarray(of_years * (np.ones(data.rates.shape) if weights is None else weights))
+    given = np.ones(data.rates.shape) if weights is None else weights
+    if model.year_weights:
+        given = given * [model.year_weights.get(year, 1.0) for year in data.years.tolist()]
+    return given
 
 
 def cells_to_fit(
