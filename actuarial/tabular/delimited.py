@@ -44,8 +44,8 @@ def read(path: Path, header: Header, encoding: str | None) -> Cells:
             f"give it a header such as {header.example}."
         )
     _, at, delimiter, top = max(found, key=lambda x: (x[0], _heads_columns(x[3], x[1])))
+    check_limit("COLUMNS", len(top[at][1]), "it has {} columns")
     line, names = top[at][0], header.names(top, at)
-    check_limit("COLUMNS", len(names), "it has {} columns")
     end, notes = _end(content, delimiter, header, names)
     if (cells := _regular(content, end, delimiter, line, names)) is None:
         while not names[-1]:

@@ -121,8 +121,8 @@ def _cells(
     found: SheetSurvey, top: list[Row], at: int, rest: Rows, header: Header, epoch: datetime.date
 ) -> Cells:
     """The table whose header is at this position in the top rows."""
+    check_limit("COLUMNS", len(top[at][1]), f"sheet {found.name!r} has {{}} columns", _STRAY)
     line, names = top[at][0], header.names(top, at)
-    check_limit("COLUMNS", len(names), f"sheet {found.name!r} has {{}} columns", _STRAY)
     for fault in found.faults.get(line, {}).values():
         raise InputError(f"row {line} has {fault!r} for a header: {cure_of_error(fault)}")
     notes: list[Row] = []
