@@ -16,6 +16,7 @@ from actuarial.report.page import page
 from actuarial.storage import output
 from actuarial.study import parse, record
 from actuarial.study.check import check as check_study
+from actuarial.study.check import read_ahead
 from actuarial.study.run import run as run_study
 
 
@@ -47,7 +48,8 @@ def demo(out: Path) -> None:
 def run(study: Path, manner: Manner) -> None:
     output.check_folder(out := manner.out, manner.excel)
     with reporting_warnings() as warned, working(*manner[3:]) as work, prefixed(str(study)):
-        results = run_study(parse.load(study, Registry()), work)
+        read_ahead(parsed := parse.load(study, Registry()))
+        results = run_study(parsed, work)
         if out is not None:
             work.step("Writing the report")
             files = {"report.html": page(results, study.name, warned)}

@@ -11,7 +11,7 @@ import pandas as pd
 from actuarial._problems import Problems
 from actuarial._text import bare, suggestion, vocabulary
 from actuarial.economy.interest import Interest
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.dispatch import Source, by_content, chosen_sheet, kind_of, naming
 from actuarial.reading.titles import titled_unit
 from actuarial.registry.reader import Reading
@@ -31,6 +31,8 @@ _NAMES = vocabulary(
         "stopa procentowa, sazba, úroková sazba, Zins, Zinssatz",
     }
 )
+_ADDITIONS = r"(?i)\b(spread|margin|premium|adjustment|VA)\b"
+_CONTINUOUS = r"(?i)continuous(ly)?.compound"
 
 
 def _meanings(cells: Sequence[str]) -> list[str | None]:
@@ -68,6 +70,11 @@ def read_curve(
         reading, reader = by_content(source, registry, lambda path: read_own_curve(path, hints))
         if kind_of(reading) != "yield curves":
             raise InputError(f"this holds {kind_of(reading)}; name a file of spot rates.")
+        if reading.facts.get("compounding") == "continuous" and "compounding" not in options:
+            raise InputError(
+                "its title says that the rates are continuously compounded; "
+                "set compounding to 'continuous'."
+            )
         if reader is not None:
             if unit or options.get("compounding", "annual") != "annual":
                 raise InputError(
@@ -84,7 +91,8 @@ def read_own_curve(path: Path, hints: Hints) -> Reading:
     meanings = _meanings([str(name) for name in table.frame])
     if any(meanings.count(name) != 1 for name in ("maturity", "rate")):
         raise InputError("a curve needs one column of maturity and one of rate; rename them.")
-    if odd := re.search(r"(?i)\b(in months|forward rates?)\b", " ".join(table.titles)):
+    said = " ".join(table.titles)
+    if odd := re.search(r"(?i)\b(in months|forward rates?)\b", said):
         raise InputError(
             f"its title says {odd[0]!r}; give spot rates by years, or by tenors like 6M."
         )
@@ -94,12 +102,26 @@ def read_own_curve(path: Path, hints: Hints) -> Reading:
         hints.unit or unit_in(rates.name)[0] or titled_unit(table.titles),
         _numbers(frame)[1],
     )
-    if hints.unit is None and texts(rates)[values != 0].str.endswith(("e-2", "e-3")).all():
-        unit = None  # each cell had its own sign
-    elif hints.unit is None and unit:
-        refuse_fractions(values, unit, 0.2)
-    frame["rate"] = in_fractions(values, unit or "fraction")
-    return Reading(frame, path.name, (path,), table.facts)
+    signed = texts(rates).str.endswith(("e-2", "e-3")).to_numpy(bool)  # by a cell's own % or ‰
+    if hints.unit is None and unit and values[~signed].any():
+        refuse_fractions(values[~signed], unit, 0.2)
+    frame["rate"] = np.where(signed, values, in_fractions(values, unit or "fraction"))
+    for name in (x for x in table.frame if re.search(_ADDITIONS, str(x))):
+        warn(
+            f"Column {name!r} is not added to the rates; include it in them, or remove it.",
+            DataWarning,
+        )
+    if re.search(r"(?i)\b(par|swap|redemption) (rate|yield)s?\b", said) and not re.search(
+        "(?i)spot|zero", said
+    ):
+        warn(
+            "The title speaks of par or swap rates, but they were read as spot rates.", DataWarning
+        )
+    facts = {
+        **table.facts,
+        **({"compounding": "continuous"} if re.search(_CONTINUOUS, said) else {}),
+    }
+    return Reading(frame, path.name, (path,), facts)
 
 
 def _years(term: str) -> str:

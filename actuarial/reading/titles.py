@@ -9,6 +9,7 @@ from actuarial.tidying.headings import unit_in
 
 _THOUSANDS = (
     r"\b(in (thousands|millions|000s?|1 ?000s?|tausend|tsd|mio)|w (tys|mln)\w*|v (tis|mil)\w*)\b"
+    r"|(?<!\d )\b000s?\b"  # as in £'000
 )
 
 

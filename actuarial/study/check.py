@@ -9,12 +9,15 @@ from actuarial.portfolio.basis import common_year
 from actuarial.portfolio.grouping import grouping
 from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.results.breakdown import column_meant
+from actuarial.reading.indicators import read_indicator
 from actuarial.registry.options import Options
 from actuarial.scenarios.asking import (
     start_year,
 )
 from actuarial.scenarios.base import Scenarios
-from actuarial.study import searches
+from actuarial.study import searches, tables
+from actuarial.study.basis_spec import TableSpec, merged
+from actuarial.study.data_spec import DataSpec
 from actuarial.study.judging import worlds
 from actuarial.study.mortality import fit_study, loaded, read_data
 from actuarial.study.parse import ParsedStudy
@@ -26,6 +29,7 @@ def check(parsed: ParsedStudy) -> str:
     """What it holds, in a phrase."""
     study, options = parsed.study, parsed.options
     searches.sweeps(study, options)
+    read_ahead(parsed)
     covered = _covers(study, options)
     for number, world in enumerate(worlds(study, options).values(), 1):
         with prefixed(f"in judging #{number}"):
@@ -38,6 +42,30 @@ def check(parsed: ParsedStudy) -> str:
     lives = book.n_lives
     hedges = count(len(study.hedges), "hedge")
     return f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, {covered}, and {hedges}"
+
+
+def read_ahead(parsed: ParsedStudy) -> None:
+    """Read the sources that a run would reach only after its main work."""
+    study, options = parsed.study, Options(parsed.options.registry, parsed.options.folder)
+    own: dict[str | None, DataSpec | TableSpec] = {**study.data_specs(), **study.table_specs()}
+    later: list[tuple[str, DataSpec | TableSpec]] = []
+    for number, world in enumerate(worlds(study, options).values(), 1):
+        specs = (world.data_specs() if world.scenarios else world.table_specs()).values()
+        later += [(f"judging #{number}", x) for x in specs if x not in own.values()]
+    for number, test in enumerate(study.backtests, 1):
+        for name in [*study.populations] or [None]:
+            shared = merged(DataSpec(), None if test.source else own.get(name))
+            spec = merged(merged(shared, test), test.populations.get(str(name)))
+            later += [(f"backtests #{number}", spec)] * (spec.source != shared.source)
+    later += [(f"adequacy #{i}", x.pricing.table) for i, x in enumerate(study.adequacy, 1)]
+    for place, each in later:
+        if each.source is not None:
+            with prefixed(f"in {place}"):
+                tables.read(each.source, options, each)
+    if (swap := study.life_expectancy_swap) is not None:
+        with prefixed("in life_expectancy_swap"):
+            source = tables.located(swap.source, options)
+            read_indicator(source, swap.country, registry=options.registry)
 
 
 def _covers(study: Study, options: Options) -> str:

@@ -122,6 +122,25 @@ def test_a_study_past_a_limit_is_refused_before_the_work(cli, monkeypatch, comma
     assert re.search(message, cli(command, "large.toml").err)
 
 
+@pytest.mark.parametrize("command", ["check", "run"])
+@pytest.mark.parametrize(
+    "more",
+    [
+        "[[backtests]]\nsource = 'stray.xlsx'",
+        "[[judging]]\ndata = { source = 'stray.xlsx' }",
+        "[[judging]]\ntable = { source = 'stray.xlsx' }",
+    ],
+)
+def test_so_is_a_file_that_is_needed_late(cli, monkeypatch, command, more):
+    monkeypatch.setattr(LeeCarter, "fit", lambda *_: pytest.fail("the work began"))
+    book = openpyxl.Workbook()
+    book.active.append(["age", "q"])
+    book.active["A1000000"] = "x"
+    book.save("stray.xlsx")
+    Path("late.toml").write_text(STUDY + more)
+    assert "stray cell" in cli(command, "late.toml").err
+
+
 def test_an_endless_sweep(table_basis):
     with pytest.raises(act.InputError, match="ACTUARIAL_MAX_SETTINGS"):
         act.sweep(None, RefundHedge, table_basis, {"loading": itertools.count()})

@@ -84,8 +84,8 @@ def test_known_synonyms_are_read(table_basis):
 
 
 def test_a_synonym_stands_back_for_the_standard_name(read):
-    with pytest.warns(act.DataWarning, match="'Pension' .money"):
-        held = read(f"{HEADER},Pension\nwhole-life,60,5,7\nwhole-life,60,10,7\n")
+    with pytest.warns(act.DataWarning, match="'Annual pension' .money"):
+        held = read(f"{HEADER},Annual pension\nwhole-life,60,5,7\nwhole-life,60,10,7\n")
     assert list(held.amount) == [0.5, 1]
 
 
@@ -100,6 +100,10 @@ def test_a_synonym_stands_back_for_the_standard_name(read):
         ("Pre97", [1200.55, 310.2, 0], "money"),
         ("LumpSum", [12345, 777, 31], "money"),
         ("Extra", [12000, 500, 250], "money"),
+        ("policy_count", [12, 37, 1], "numbers of lives"),
+        ("NRA", [60, 65, 65], "retirement ages"),
+        ("Paid", ["Monthly", "Yearly", ""], "frequencies"),
+        ("Status", ["Active", "Deceased", "Active"], "policies that have ended"),
         ("Left", ["2001-03-04", "", "1999-12-31"], "dates"),
         ("Joined", ["4 March 2001", "13/02/1999", ""], "dates"),
         ("Retires", pd.to_datetime(["2031-03-04", None, "2040-01-01"]), "dates"),
@@ -189,3 +193,33 @@ def test_sexes_that_are_in_doubt(read):
         read(text.replace("sex", "population"))
     held = read(text.replace("sex", "population"), populations=["men", "women"])
     assert [each.population for each in held.cohorts] == ["men", "women"]
+
+
+def test_a_dash_is_no_identifier(read):
+    assert read(f"life_id,{HEADER}\n" + "-,whole-life,60,1\n" * 2).n_lives == 2
+
+
+def test_money_in_other_units(read):
+    for title, said in (("Pensions (£'000)", "000"), ("Monthly pensions", "Monthly pensions")):
+        with pytest.warns(act.DataWarning, match=f"title says '{said}'"):
+            read(f"{title}\n{HEADER}\nwhole-life,60,1\n")
+    read(f"Monthly extract of policies over £10,000\n{HEADER}\nwhole-life,60,1\n")
+    with pytest.raises(act.InputError, match="EUR, GBP; use one currency"):
+        read(f"{HEADER} (£),premium (EUR)\nwhole-life,60,5,1\n")
+
+
+def test_curves_that_could_be_misread(tmp_path):
+    def discount(text, **options):
+        (tmp_path / "curve").write_text(text)
+        return act.read_curve(tmp_path / "curve", **options).discount(1)
+
+    assert discount("maturity,rate (%)\n1,1%\n2,2\n") == pytest.approx(1 / 1.01)
+    assert discount("maturity,rate\n1,1%\n2,2%\n", unit="per-cent") == pytest.approx(1 / 1.01)
+    titled = "Continuously compounded\nmaturity,rate\n1,0.01\n"
+    with pytest.raises(act.InputError, match="set compounding"):
+        discount(titled)
+    assert discount(titled, compounding="continuous") == pytest.approx(np.exp(-0.01))
+    with pytest.warns(act.DataWarning, match="read as spot rates"):
+        discount("Par yields\nmaturity,rate\n1,0.01\n")
+    with pytest.warns(act.DataWarning, match="'spread' is not added"):
+        discount("maturity,rate,spread\n1,0.01,0.002\n")

@@ -1,6 +1,7 @@
 """A policy table as a portfolio."""
 
 import datetime
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -38,6 +39,7 @@ from actuarial.tabular.table import Table, read_table, release_memory
 from actuarial.tidying.hints import Hints, Mark
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
+_PART_YEAR = r"\b((month|week|quarter)ly (pension|amount|benefit|premium)s?|per (month|week))\b"
 
 
 def read_policies(
@@ -122,6 +124,8 @@ def read_policies(
 def warn_of_surroundings(table: Table) -> None:
     """Tell whatever in the file could make the book another than its owner has in mind."""
     warn_of_thousands(table.titles)
+    if often := re.search(_PART_YEAR, " ".join(table.titles), re.I):
+        warn(f"The title says {often[0]!r}, but amounts were read as a year's total.", DataWarning)
     table.warn_of_skipped(notes=True)
     if hidden := table.around.hidden:
         warn(

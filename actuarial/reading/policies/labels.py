@@ -14,12 +14,19 @@ from actuarial.tabular.numbers import CURRENCY
 
 _SAMPLE = 200
 _NUMBER = r"[-+(]?[\d .,'\xa0\u202f]*\d([eE][+-]?\d+)?"
+_BY_WORDS = {
+    "rates": r".*\d\s*([%\u2030]|per ?cent).*|[CR]PI\b.*",
+    "frequencies": r"(week|month|quarter|half.year)ly",
+    "policies that have ended": r"deceased|dead|died|lapsed|surrendered",
+}
 # Whole numbers could be anything, so their header must tell.
 _OF_NAMES = re.compile(
     r"\b(\w*id|no|nr|num\w*|cislo|\w*nummer|ref\w*|\w*code|kod|zip|plz|psc|\w*phone|tel\w*|year|"
     r"rok|jahr|group|band|class|type|category|scheme|plan|fund|section|branch|region|grade)$"
 )
 _BY_HEADER = {
+    "numbers of lives": re.compile(r"\bcount\b|\b(number|no) of (lives|policies|members)\b"),
+    "retirement ages": re.compile(r"\b(retirement age|n[rp]a)\b"),
     "dates": re.compile(r"\b(date|data|\w*datum|do[bjrd]|born)\b"),
     "rates": re.compile(
         r"%|\b(rate|pct|per ?cent\w*|increases?|index\w*|fraction|proportion|loading|stopa|sazba)\b"
@@ -44,11 +51,9 @@ def held_by(cells: "pd.Series[Any]") -> str | None:
         return "formulas that were never calculated"
     if sample.map(looks_like_date).mean() >= 0.5:
         return "dates"
-    if (
-        sample.str.contains(r"\d\s*(?:[%\u2030]|per ?cent)").any()
-        or sample.str.match("[CR]PI").any()
-    ):
-        return "rates"
+    for kind, pattern in _BY_WORDS.items():
+        if sample.str.fullmatch(pattern, case=False).any():
+            return kind
     figures = unsigned[unsigned.str.fullmatch(_NUMBER + r"\)?")]
     if 2 * len(figures) < len(sample) or not figures.str.contains("[1-9]").any():
         return None

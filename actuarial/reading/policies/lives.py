@@ -24,6 +24,7 @@ AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0
 """What each adds to an exact age before rounding it down."""
 
 _OLDEST = 130
+_NO_ID = ("-", "--", "\u2013", "?", "unknown", "Unknown", "UNKNOWN")
 _ROUNDED = r"\d([.,]\d+)?[eE]\+\d+|(\d{17,}|9\d{15})\.0"
 
 
@@ -121,7 +122,7 @@ def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
             texts = texts.str.removesuffix(".0")
         broken = np.asarray(texts.str.fullmatch(SHEET_ERROR), dtype=bool)
         table.fault(broken, name, "correct it.")
-        cells = texts.mask(columns.empty(texts) | broken)
+        cells = texts.mask(columns.empty(texts) | broken | texts.isin(_NO_ID))
     codes = pd.factorize(cells)[0]
     return columns.combined(np.where(codes < 0, len(table) + np.arange(len(table)), codes))
 

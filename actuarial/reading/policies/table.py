@@ -42,7 +42,7 @@ _PARTNER = ("spouse", "spouse's", "partner", "partner's")
 # These stand back for a column of the same meaning, and so are only labels beside it.
 _LOOSER_SYNONYMS = vocabulary(
     {
-        "amount": "pension, annual pension, pension amount, pension pa, sum assured, sum insured",
+        "amount": "annual pension, annual amount, pension pa, sum assured, sum insured",
         "escalation": "escalation rate, pension increase, pension increases, pension increase "
         "rate, annual increase, increase rate, indexation, indexation rate, waloryzacja, "
         "indeksacja, valorizace, Rentendynamik, Rentenanpassung",
@@ -58,6 +58,7 @@ _LOOSER_SYNONYMS = vocabulary(
         ),
     }
 )
+_SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "zł": "PLN", "Kč": "CZK"}
 _IN_MONEY = r"\s*[(\[](EUR|GBP|USD|CHF|PLN|CZK|[$£€]|zł|Kč)[)\]]$"
 
 
@@ -147,6 +148,9 @@ class PolicyTable:
                     f"column {header!r} holds {listing(held, 3)}, whose amounts cannot be added; "
                     "value each apart, or list it in labels if they are converted already."
                 )
+        headed = (re.search(_IN_MONEY, x) for x in known.values())
+        if len(signs := {_SIGNS.get(x[1], x[1]) for x in headed if x}) > 1:
+            raise InputError(f"the headers name {listing(sorted(signs))}; use one currency.")
         if frame.empty:
             raise InputError("the table has no policies; add a row for each.")
         labels = [
