@@ -52,8 +52,9 @@ def read_ahead(parsed: ParsedStudy) -> None:
     for number, world in enumerate(worlds(study, options).values(), 1):
         specs = (world.data_specs() if world.scenarios else world.table_specs()).values()
         later += [(f"judging #{number}", x) for x in specs if x not in own.values()]
+    names: list[str | None] = [*study.populations] or [None]
     for number, test in enumerate(study.backtests, 1):
-        for name in [*study.populations] or [None]:
+        for name in names:
             shared = merged(DataSpec(), None if test.source else own.get(name))
             spec = merged(merged(shared, test), test.populations.get(str(name)))
             later += [(f"backtests #{number}", spec)] * (spec.source != shared.source)

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 import attrs
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -77,6 +78,8 @@ class Cells:
 
 
 def _trimmed(column: Any) -> Any:
-    """The same column, and not a second copy, if nothing changes."""
-    trimmed = pc.utf8_trim_whitespace(column)
-    return column if trimmed.equals(column) else trimmed
+    """The same column, and not a second copy, if its bytes show that it has no spaces."""
+    texts = (np.frombuffer(chunk.buffers()[2] or b"", np.int8) for chunk in column.chunks)
+    # As signed bytes, all that is not ASCII is negative.
+    spaceless = all(text.min(initial=127) > ord(" ") for text in texts)
+    return column if spaceless else pc.utf8_trim_whitespace(column)

@@ -78,7 +78,10 @@ def combined(*columns: Ints) -> tuple[Ints, Ints]:
     for column in columns:
         if size * (width := int(column.max(initial=0)) + 2) > 2**62:
             codes, size = pd.factorize(codes)[0], len(codes)
-        codes, size = codes * width + column + 1, size * width
+        codes *= width
+        codes += column
+        codes += 1
+        size *= width
     codes, values = pd.factorize(codes)
     first = np.empty(len(values), np.int64)
     first[codes[::-1]] = np.arange(len(codes))[::-1]

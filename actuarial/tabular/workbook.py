@@ -1,6 +1,7 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+import functools
 import struct
 import zipfile
 from collections import deque
@@ -198,11 +199,12 @@ def _within(runs: list[range], last: int) -> list[int]:
     return [row for run in runs for row in range(run.start, min(run.stop, last + 1))]
 
 
+@functools.lru_cache(2**12, typed=True)  # most of a large sheet's numbers repeat
 def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        if cell.is_integer():
-            # Past 15 digits a spreadsheet rounds to tens, and past 2**53 any float is rounded.
-            exact = abs(cell) < 1e15 or (abs(cell) < 2**53 and cell % 10)
-            return str(int(cell)) if exact else np.format_float_scientific(cell, trim="0") + STORED
+    if not isinstance(cell, float):
+        return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
+    if not cell.is_integer():
         return repr(cell) + STORED
-    return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
+    # Past 15 digits a spreadsheet rounds to tens, and past 2**53 any float is rounded.
+    exact = -1e15 < cell < 1e15 or (abs(cell) < 2**53 and cell % 10)
+    return str(int(cell)) if exact else np.format_float_scientific(cell, trim="0") + STORED

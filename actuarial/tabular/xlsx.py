@@ -13,8 +13,9 @@ from actuarial.tabular.survey import EPOCH, EPOCH_1904, SheetSurvey, Survey, xml
 
 _TRUE = ("1", "true")
 _BLOCK = 2**16
-# A run of rows with none of these has no formula, error or hidden row.
-_SIGNS = (b"<f", b'"e"', b"'", b'hidden="1"', b'hidden="true"')
+# Only rows that have one of these can have an error or be hidden, or are written in another way.
+_SIGNS = (b'"e"', b'hidden="1"', b'hidden="true"', b"='", b'= "')
+_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]+)")
 _FAR_COLUMN = re.compile(rb' r="([A-Za-z]{2,})')
 _ROW_NUMBER = re.compile(rb'<row r="(\d+)"')
 
@@ -90,6 +91,7 @@ class _Sheet:
         if (
             not (last and block.startswith(b"<row ") and block.endswith(b"</row>"))
             or any(sign in block for sign in _SIGNS)
+            or not self.all_calculated(block)
             or int(last[1]) != self.row + block.count(b"<row ")
             or self.found.last_row != self.row
             or not {_column(x.decode()) for x in set(_FAR_COLUMN.findall(block))}
@@ -100,6 +102,11 @@ class _Sheet:
         self.found.rows_used += int(last[1]) - self.row
         self.found.last_row = self.row = int(last[1])
         return True
+
+    def all_calculated(self, block: bytes) -> bool:
+        results = _RESULT.findall(block) if (formulas := block.count(b"<f")) else []
+        zeros = self.uncalculated and not {b"0", b"0.0"}.isdisjoint(results)
+        return len(results) == formulas and not zeros
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]

@@ -42,15 +42,13 @@ def read_lives(
     table: PolicyTable, on_two: Mask, dating: Dating, populations: Collection[str] | None
 ) -> Lives:
     """``on_two`` marks the policies that need a second life. Any fault so far is raised."""
-    repeated, first = _identified(table, "policy_id")
-    again = first[repeated] != np.arange(len(table))
-    table.fault(again, "policy_id", "an earlier row has it; give each policy its own.")
+    _check_policy_ids(table)
     life, first = _identified(table, "life_id")
 
     def of_life(values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
         """The one value that a life's policies give."""
         if len(first) == len(life):  # each has one policy, and they are in order
-            return np.where(rows, values, np.nan)
+            return values if rows is True else np.where(rows, values, np.nan)
         given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
         own = np.full(len(first), np.nan)
         own[life[given]] = values[given]
@@ -63,8 +61,7 @@ def read_lives(
     names: list[str | None] = []
     sexes = _sexes(table, populations)
     population = of_life(*_populations(table, "", populations, sexes, names, True), "population")
-    counts = table.numbers("lives")
-    lives = of_life(np.where(np.isnan(counts), 1, counts), "lives", "number of lives")
+    lives = of_life(np.nan_to_num(table.numbers("lives"), nan=1), "lives", "number of lives")
     # The latest selection is the one that tells of a life's health.
     duration = np.full(len(first), np.nan)
     durations = table.numbers("duration", whole=(0, MAX_AGE))
@@ -92,7 +89,7 @@ def read_lives(
         )
 
     keys = [age, population, duration, second_age, second_population]
-    codes = [np.fmax(key, -1).astype(np.int64) for key in keys]  # -1 for NaN
+    codes = [np.fmax(key, -1).astype(np.int32) for key in keys]  # -1 for NaN
     cohort, examples = columns.combined(*codes)
     names.append(None)
     cohorts = [
@@ -100,6 +97,12 @@ def read_lives(
         for a, p, d, b, q in np.transpose([x[examples] for x in codes]).tolist()
     ]
     return Lives(life, cohorts, cohort, lives)
+
+
+def _check_policy_ids(table: PolicyTable) -> None:
+    policy, first = _identified(table, "policy_id")
+    again = first[policy] != np.arange(len(table))
+    table.fault(again, "policy_id", "an earlier row has it; give each policy its own.")
 
 
 def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:

@@ -67,7 +67,7 @@ def read_contracts(table: PolicyTable, fields: Fields, registry: Registry) -> Co
     names, amounts = _names(table, fields), table.numbers("amount", needed=True)
     used = list(names.categories)
     cells = {
-        x: columns.distinct(table.cells(x))
+        x: table.distinct(x)
         for x in table.headers
         if x != "amount" and any(x in own for own in fields.values())
     }
