@@ -49,7 +49,7 @@ def read_ahead(parsed: ParsedStudy) -> None:
     study, options = parsed.study, Options(parsed.options.registry, parsed.options.folder)
     own: dict[str | None, DataSpec | TableSpec] = {**study.data_specs(), **study.table_specs()}
     later: list[tuple[str, DataSpec | TableSpec]] = []
-    for number, world in enumerate(worlds(study, options).values(), 1):
+    for number, world in enumerate(worlds(study, parsed.options).values(), 1):
         specs = (world.data_specs() if world.scenarios else world.table_specs()).values()
         later += [(f"judging #{number}", x) for x in specs if x not in own.values()]
     names: list[str | None] = [*study.populations] or [None]
