@@ -26,6 +26,7 @@ _HORIZONS = (30, 10)
 # Limits on the log of a ratio of rates, or on its change in a year.
 _LEVEL, _BAND_LEVEL = 0.12, 0.5
 _BAND_TREND, _RISE = 0.025, 0.005
+_LASTING_PACES = -0.04, 0.01
 _SHOCKED_LEVEL, _SHOCKED_TREND = 0.04, 0.0025
 # Limits on a share of the expectation of life.
 _EXPECTANCY = 0.08
@@ -77,8 +78,9 @@ def implausibilities(
         parts = np.array_split(np.flatnonzero(rows), max(round(rows.sum() / _BAND_WIDTH), 1))
         bands = [each.without([*early, *late]) for each in map(band, parts) if each]
         yield from _first_year(path, whole, bands)
-        if bands and len(whole.years) >= RECENT_YEARS and path.horizon:
-            yield from _long_run(path, bands)
+        if bands and path.horizon:
+            short = len(whole.years) < RECENT_YEARS
+            yield from _from_few_years(path, whole) if short else _long_run(path, bands)
 
 
 def _extended_weight(rates: Floats, ages: Ints, oldest_fitted: int) -> Iterator[str]:
@@ -219,6 +221,16 @@ def _long_run(path: _Path, bands: list[Band]) -> Iterator[str]:
         )
     elif beyond[worst] > _BAND_TREND or (high[worst] < 0 and projected[worst] > _RISE):
         yield f"Projected {pace}. {_TREND_CURE}"
+
+
+def _from_few_years(path: _Path, whole: Band) -> Iterator[str]:
+    """So few years are no yardstick, and may be all shock, so the pace is judged by itself."""
+    if not _LASTING_PACES[0] < (pace := path.slope(whole)) < _LASTING_PACES[1]:
+        yield (
+            f"Projected rates change by {pace:+.1%} a year, on the evidence of only "
+            f"{len(whole.years)} years. Long projections are unreliable; fit "
+            f"{2 * RECENT_YEARS} years or more."
+        )
 
 
 def _believable_slopes(whole: Line, recent: Line) -> tuple[float, float]:

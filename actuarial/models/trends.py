@@ -95,7 +95,7 @@ class Band:
             year = int(self.years[i])
             excess = self.values[i] - self.trend(year, np.array(ordinary[-RECENT_YEARS:])).level
             # A shock fades, so less is asked of its later years. If it lasts, it is a new level.
-            least = max(_SHOCK, 4 * self.noise) / (2 if run else 1)
+            least = max(_SHOCK, 4 * self.chance, 3 * self.noise) / (2 if run else 1)
             if abs(excess) > least and run < _LONGEST_SHOCK:
                 found[year], run = float(excess), run + 1
             else:

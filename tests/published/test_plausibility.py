@@ -66,6 +66,19 @@ def test_a_pandemic_that_does_not_set_the_level(last, weights):
     assert fit.check_projection() == []
 
 
+def test_a_mild_pandemic_at_the_end():
+    (message,) = told(LeeCarter().fit(part("GBR_NP", "female", (55, 95), (1990, 2021))))
+    assert "end in a shock: mortality in 2020" in message
+
+
+@pytest.mark.parametrize(
+    ("years", "finding"),
+    [((2014, 2021), r"\+\d\.\d% a year.* only 8 years"), ((2017, 2019), "spread.* only 3 years")],
+)
+def test_too_few_years(years, finding):
+    assert re.search(finding, *told(LeeCarter().fit(part("POL", "male", years=years))))
+
+
 def test_a_war_at_the_start():
     (message,) = told(LeeCarter().fit(part("GBR_NP", "male", years=(1940, 1969))))
     assert "begin in a shock: mortality in 1940" in message

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats, Mask
@@ -19,9 +20,11 @@ from actuarial.models.apc.solve import solve_near
 from actuarial.models.apc.structure import Structure
 from actuarial.models.grid.estimate import Estimate, Replicate, Resample, labelled
 from actuarial.models.grid.projection import Factors
-from actuarial.series.arima import Arma
+from actuarial.series.arima import Arma, windowed
 from actuarial.series.estimation import at_boundary
 from actuarial.series.indices import ArimaIndices
+
+_FEWEST_YEARS = 5
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -129,6 +132,13 @@ class TermsEstimate(Estimate):
         names = [f"the period index k{i + 1}" for i in range(len(self.dynamics.period))]
         for name, arma in zip([*names, "the cohort effect"], self.armas, strict=False):
             yield from at_boundary(arma, name)
+        dynamics = self.dynamics
+        years = min(np.count_nonzero(windowed(x, dynamics.year_weights)) for x in dynamics.period)
+        if years < _FEWEST_YEARS:
+            yield (
+                f"The spread of the futures is estimated from only {years} years, and is likely "
+                "to be far too narrow; fit more years, or lengthen the lookback."
+            )
 
     def failure(self) -> str:
         structure = self.structure
