@@ -249,7 +249,7 @@ def _cohort_expectancy(path: _Path) -> float:
 def _years_lived(rates: Floats) -> Floats:
     """At each age and then at the limiting one, by a life that starts at the first."""
     alive = np.exp(-np.cumsum([0, *rates, np.inf]))
-    return np.asarray(alive[:-1] + alive[1:]) / 2
+    return np.asarray((alive[:-1] + alive[1:]) / 2)
 
 
 def _apart(log_ratio: float) -> str:

@@ -111,6 +111,7 @@ print("\n4. Paid over 2010-2016: immunised on the 2009 table, or annuities alone
 by_method = immunised(act.Basis(table_of(2009), interest, year=2010), 7, ["proportional"])
 history = observed.select(years=(1990, 2009))
 warnings.filterwarnings("ignore", "The data hold no exposures")  # a life table has none
+warnings.filterwarnings("ignore", "CBD.*unreliable")  # it does not suit the ages of children
 for name, model in (("Lee-Carter", LeeCarter(method="svd")), ("CBD", CBD())):
     priced = policies(False, act.Basis(model.fit(history).forecast(), interest), 7)
     deviation = priced["paid"] / priced["price"] - 1

@@ -165,3 +165,12 @@ def test_bad_requests(data):
     ]:
         with pytest.raises(act.InputError, match=message):
             call()
+
+
+def test_a_subclass_whose_fit_takes_no_weights_is_compared_on_the_same_cells(data):
+    class Plain(LeeCarter):
+        def fit(self, data):
+            return super().fit(data)
+
+    own, plain, _ = act.compare_models([LeeCarter(), Plain(), APC()], data)["deviance"]
+    assert own == plain

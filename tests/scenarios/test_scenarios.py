@@ -72,6 +72,7 @@ def test_nothing_is_valued_above_the_limiting_age_of_a_part(fit):
             call()
 
 
+@pytest.mark.filterwarnings("ignore:.*rates extended above age 80")
 def test_each_part_of_a_mixture_counts_its_own_extended_ages(fit, data):
     parts = [fit.forecast(), LeeCarter().fit(data.select(ages=(40, 80))).forecast(), SULT.table()]
 

@@ -200,7 +200,7 @@ def test_a_failed_save_leaves_the_old_file(path):
     assert [file.read_text() for file in path.parent.iterdir()] == ["mine"]
 
 
-@pytest.mark.filterwarnings("ignore:.*moving-average root")
+@pytest.mark.filterwarnings("ignore:.*projections are unreliable")
 @pytest.mark.parametrize("version", range(1, files.FORMAT + 1))
 def test_every_format_still_opens(version):
     """Each sample holds every kind of saved object, and survival as its own release gave it."""

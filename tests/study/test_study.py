@@ -228,7 +228,7 @@ def test_a_failure_at_any_step_leaves_the_folder_as_it_was(
         return real(*arguments)
 
     monkeypatch.setattr(Path, operation, flaky)
-    with pytest.raises((act.InputError, KeyboardInterrupt)):
+    with pytest.raises(act.InputError if isinstance(fault, OSError) else KeyboardInterrupt):
         output.write_folder(tmp_path, {"a": b"new", "b": b"new", "c": b"new"})
     assert contents(tmp_path) == {"a": b"old", "b": b"old"}
 

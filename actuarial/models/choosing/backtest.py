@@ -161,6 +161,7 @@ def backtest(
             DataWarning,
         )
     cells["model"] = pd.Categorical(cells["model"], list(labelled))
+    notes = [note for note in notes if note[2] or note[1] not in lost]
     table = pd.DataFrame(notes, columns=["model", "origin", "failed", "note"])
     return Backtest(cells[~unseen].reset_index(drop=True), table, level)
 

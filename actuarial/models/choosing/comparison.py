@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from inspect import signature
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Mask
+from actuarial._arrays import Floats, Mask
 from actuarial._text import distinct, label
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import ConvergenceWarning, InputError, noting, prefixed, warn
@@ -58,20 +58,29 @@ def fit_alike(models: Mapping[str, MortalityModel], data: MortalityData) -> dict
     ours = {name: model for name, model in models.items() if isinstance(model, GridModel)}
     if len({given_weights(model, data, None).tobytes() for model in ours.values()}) > 1:
         raise InputError("models with different year_weights cannot be compared; make them alike.")
+    alone = {name: _quiet_fit(name, model, data, None) for name, model in ours.items()}
+    shared = np.all([_used(fit) for fit in alone.values()], axis=0)
     fits: dict[str, FittedModel] = {}
     for name, model in models.items():
-        with prefixed(f"model {name}"), noting() if name in ours else nullcontext():
-            fits[name] = model.fit(data)
-    alone = {name: fit for name in ours if isinstance(fit := fits[name], GridFit)}
-    shared = np.all([_used(fit) for fit in alone.values()], axis=0)
-    for name, fit in alone.items():
+        if (fit := alone.get(name)) is None:
+            with prefixed(f"model {name}"):
+                fits[name] = model.fit(data)
+            continue
         estimate_of(fit).announce(f"{name}: ", failure=False)
         if (_used(fit) != shared).any():
-            with prefixed(f"model {name}"), noting():
-                fits[name] = fit = cast(GridFit, ours[name].fit(data, weights=shared * 1.0))
+            fit = _quiet_fit(name, ours[name], data, shared * 1.0)
         if not fit.converged:
             warn(f"{name}: {estimate_of(fit).failure()}.", ConvergenceWarning)
+        fits[name] = fit
     return fits
+
+
+def _quiet_fit(name: str, model: GridModel, data: MortalityData, weights: Floats | None) -> GridFit:
+    # A subclass may have overridden fit without its weights.
+    methods = (vars(each).get("fit") for each in type(model).__mro__)
+    fit = next(each for each in methods if each and "weights" in signature(each).parameters)
+    with prefixed(f"model {name}"), noting():
+        return cast(GridFit, fit(model, data, weights=weights))
 
 
 def tabulate(fits: Mapping[str, FittedModel]) -> pd.DataFrame:

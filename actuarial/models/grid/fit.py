@@ -456,8 +456,8 @@ class BootstrapFit(Projecting):
 
 def estimate_of(fit: Projecting) -> Estimate:
     """For the core's own use, as a member of the fit would be public for good."""
-    return fit._central
+    return fit._central  # noqa: RUF100, SLF001
 
 
 def replicates_of(fit: BootstrapFit) -> tuple[Replicate, ...]:
-    return fit._replicates
+    return fit._replicates  # noqa: RUF100, SLF001
