@@ -320,8 +320,8 @@ def _projecting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict
 
 
 def _announce(fit: FittedModel, arguments: Mapping[str, Any], told: list[str]) -> None:
-    shared = {"limiting_age", *inspect.signature(fit.forecast).parameters} - {"seed"}
-    options = {"limiting_age": 120} | {k: x for k, x in arguments.items() if k in shared}
+    shared = {"limiting_age", *inspect.signature(fit.forecast).parameters}
+    options = {name: value for name, value in arguments.items() if name in shared}
     earlier, key = _FINDINGS.get(fit) or {}, repr(sorted(options.items()))
     told += [finding for each in earlier.values() for finding in each]
     if key in earlier:

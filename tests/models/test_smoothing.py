@@ -47,6 +47,7 @@ def test_the_fit_is_that_of_a_dense_penalised_regression():
     assert fit.n_parameters == pytest.approx(size)
 
 
+@pytest.mark.filterwarnings("ignore:.*rates extended above age 80")
 def test_futures_are_the_penalty_carried_on_over_missing_years():
     theta, covariance, _ = dense_fit(3, 500)
     # Far enough that the end of the horizon has no effect.
@@ -83,6 +84,7 @@ def test_infants_are_not_smoothed_into_children():
     assert expected[0].sum() == pytest.approx(data.deaths[0].sum())
 
 
+@pytest.mark.filterwarnings("ignore:.*rates extended above age 80")
 def test_last_years_with_no_weight_are_as_if_unseen():
     fit = PSplines(year_weights={2018: 0, 2019: 0}).fit(DATA)
     short = PSplines().fit(DATA.select(years=(1999, 2017)))

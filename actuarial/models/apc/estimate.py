@@ -24,7 +24,7 @@ from actuarial.series.arima import Arma, windowed
 from actuarial.series.estimation import at_boundary
 from actuarial.series.indices import ArimaIndices
 
-_FEWEST_YEARS = 5
+_FEWEST_YEARS = 4  # with fewer, a variance has a single degree of freedom
 
 
 @attrs.frozen(repr=False, eq=False)
