@@ -6,7 +6,8 @@ import pytest
 
 import actuarial as act
 from actuarial.models.apc import refits
-from actuarial.models.apc.identify import checked_null_space
+from actuarial.models.apc.equations import orthonormal
+from actuarial.models.apc.identify import checked_null_space, normalise
 from actuarial.models.apc.model import dynamics_of
 from actuarial.models.grid.fit import estimate_of
 from actuarial_plugins import APC, CBD, M7, LeeCarter, Plat, RenshawHaberman
@@ -109,3 +110,15 @@ def test_holding_a_trend_that_other_terms_can_take_changes_nothing():
     plain = APC().fit(DATA)
     assert held.n_parameters == plain.n_parameters
     assert held.parameters.to_numpy() == pytest.approx(plain.parameters, abs=1e-9)
+
+
+def test_more_directions_than_dimensions_span_them_all():
+    basis = orthonormal(np.random.default_rng(3).normal(size=(2, 3)))
+    assert basis @ basis.T == pytest.approx(np.eye(2))
+
+
+def test_a_free_loading_of_nothing_is_refused_rather_than_scaled():
+    fit = estimate_of(LeeCarter().fit(DATA))
+    flat = attrs.evolve(fit.values, loadings=fit.values.loadings * 0)
+    with pytest.raises(act.InputError, match="rates never change"):
+        normalise(fit.structure, flat, checked_null_space(fit.structure, fit.values))

@@ -141,8 +141,10 @@ class Inverse:
 
 def orthonormal(columns: Floats) -> Floats:
     """Columns with the same span; ``np.linalg.qr`` without its overhead."""
-    lapack = scipy.linalg.lapack
-    return lapack.dorgqr(*lapack.dgeqrf(columns)[:2])[0] if columns.size else columns
+    if not columns.size:
+        return columns
+    reflectors, sizes, *_ = scipy.linalg.lapack.dgeqrf(columns)
+    return np.asarray(scipy.linalg.lapack.dorgqr(reflectors[:, : len(sizes)], sizes)[0])
 
 
 def _by_place(matrices: Floats, vectors: Floats) -> Floats:

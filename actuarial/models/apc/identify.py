@@ -11,6 +11,11 @@ from actuarial.models.apc.design import AGE, COHORT, YEAR, Parameters
 from actuarial.models.apc.equations import Information, orthonormal
 from actuarial.models.apc.structure import Structure
 
+_TERMS_ALIKE = (
+    "these data cannot tell the model's terms apart, as when rates never change; "
+    "fit more ages and years, or a simpler model."
+)
+
 
 def survey(structure: Structure, vector: Floats, weights: Floats) -> tuple[Information, Floats]:
     """The information, and its null space: columns that span the changes which move no used cell.
@@ -22,10 +27,7 @@ def survey(structure: Structure, vector: Floats, weights: Floats) -> tuple[Infor
         counts = cells.used.sum(axis=1, keepdims=True), cells.used.sum(axis=0)
         loose = (counts[0] < len(design.at[AGE])) | (counts[1] < len(design.at[YEAR]))
         if not loose.any():
-            raise InputError(
-                "these data cannot tell the model's terms apart, as when rates never change; "
-                "fit more ages and years, or a simpler model."
-            )
+            raise InputError(_TERMS_ALIKE)
     else:
         null, loose = information.null_space(), structure.estimated & ~cells.used
         if not (null.size and np.count_nonzero(loose)):
@@ -132,6 +134,8 @@ def aligned(refit: Parameters, fit: Parameters) -> Parameters:
 def _sums(loadings: Floats) -> Floats:
     """Of each column; one that sums to nothing is given unit length instead."""
     sums, squares = (each.sum(axis=-2, keepdims=True) for each in (loadings, loadings**2))
+    if not squares.all():
+        raise InputError(_TERMS_ALIKE)
     return np.where(sums**2 < 1e-12 * squares, np.sqrt(squares), sums)
 
 
