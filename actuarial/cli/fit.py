@@ -34,7 +34,8 @@ def fit(
         typer.Option(metavar="YEARS", min=1, help="Back-test forecasts this many years ahead."),
     ] = None,
     bootstrap: Annotated[
-        int | None, typer.Option(metavar="N", min=2, help="Add parameter risk from N refits.")
+        int | None,
+        typer.Option(metavar="N", min=2, max=10**6, help="Add parameter risk from N refits."),
     ] = None,
     bootstrap_method: Annotated[
         str, typer.Option(metavar="METHOD", help="semiparametric or residual.")

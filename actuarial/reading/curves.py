@@ -16,7 +16,7 @@ from actuarial.reading.dispatch import Source, by_content, chosen_sheet, kind_of
 from actuarial.reading.titles import titled_unit
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
-from actuarial.tabular.columns import numbers, texts
+from actuarial.tabular.columns import numbers, texts, with_own_unit
 from actuarial.tabular.header import Header
 from actuarial.tabular.table import read_table
 from actuarial.tidying.headings import unit_in
@@ -102,7 +102,7 @@ def read_own_curve(path: Path, hints: Hints) -> Reading:
         hints.unit or unit_in(rates.name)[0] or titled_unit(table.titles),
         _numbers(frame)[1],
     )
-    signed = texts(rates).str.endswith(("e-2", "e-3")).to_numpy(bool)  # by a cell's own % or ‰
+    signed = with_own_unit(rates)
     if hints.unit is None and unit and values[~signed].any():
         refuse_fractions(values[~signed], unit, 0.2)
     frame["rate"] = np.where(signed, values, in_fractions(values, unit or "fraction"))

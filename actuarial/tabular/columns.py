@@ -21,6 +21,11 @@ def empty(cells: "pd.Series[str]") -> Mask:
     return np.asarray(cells.str.lower().isin(EMPTY), dtype=bool)
 
 
+def with_own_unit(cells: "pd.Series[Any]") -> Mask:
+    """Which were written with % or ‰, and so are fractions now whatever the column's unit."""
+    return np.asarray(texts(cells).str.endswith(("e-2", "e-3")), dtype=bool)
+
+
 def numbers(cells: "pd.Series[Any]") -> tuple[Floats, Mask]:
     """The values, with NaN for whatever is not a finite number; and which cells are empty."""
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):

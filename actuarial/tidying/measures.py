@@ -8,6 +8,7 @@ import pandas as pd
 from actuarial._arrays import Floats
 from actuarial._text import listing
 from actuarial.errors import InputError
+from actuarial.tabular.columns import with_own_unit
 from actuarial.tidying.headings import MEASURES, RATES
 from actuarial.tidying.hints import Hints
 from actuarial.tidying.layouts import Long
@@ -33,7 +34,8 @@ def settled(table: Long, hints: Hints) -> pd.DataFrame:
         raise InputError(f"unit is for rates, but this holds {listing(held)}; leave it out.")
     for name in (x for x in held if x in RATES):
         if unit := hints.unit or _unit(Rows(frame), name, table.units.get(name)):
-            frame = frame.assign(**{name: in_fractions(Rows(frame).values(name), unit)})
+            values, signed = Rows(frame).values(name), with_own_unit(frame[name])
+            frame = frame.assign(**{name: np.where(signed, values, in_fractions(values, unit))})
     if "value" in held and hints.measure not in held:
         return frame.rename(columns={"value": hints.measure or _measure(Rows(frame))})
     if hints.measure is None:
@@ -79,7 +81,7 @@ def _unit(rows: Rows, name: str, stated: str | None) -> str | None:
         return next(
             (k for k, x in _POWERS.items() if x and closes and (closing == 10**-x).all()), None
         )
-    if rows.frame[name][values > 0].astype(str).str.endswith(("e-2", "e-3")).all():
+    if with_own_unit(rows.frame[name])[values > 0].all():
         return None  # each cell had its own sign
     if (old := (ages >= 70) & (ages < 95) & (values > 0)).any() and name != "improvement":
         return None if (values < np.where(ages < 80, 0.2, 1))[old].all() else stated

@@ -223,3 +223,12 @@ def test_curves_that_could_be_misread(tmp_path):
         discount("Par yields\nmaturity,rate\n1,0.01\n")
     with pytest.warns(act.DataWarning, match="'spread' is not added"):
         discount("maturity,rate,spread\n1,0.01,0.002\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"), [("age,q (%)\n60,1%\n61,2\n", None), ("age,q\n60,1%\n61,2%\n", "per-cent")]
+)
+def test_a_cells_own_sign_is_not_applied_twice(tmp_path, text, unit):
+    (tmp_path / "table").write_text(text)
+    table = act.read_life_table(tmp_path / "table", unit=unit)
+    assert (table.q(60), table.q(61)) == (0.01, 0.02)
