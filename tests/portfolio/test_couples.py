@@ -44,6 +44,7 @@ def exact(held, first, second, cells=12):
     return values @ chances, centred * chances @ centred.sum(axis=0)
 
 
+@pytest.mark.filterwarnings("ignore:The second life is ignored")  # if no policy drawn is on two
 @given(st.lists(policies(), min_size=1, max_size=3), st.integers(90, 96), st.integers(90, 96))
 def test_a_couples_moments_are_sums_over_both_months_of_death(held, first, second):
     means, covariances = exact(held, first, second)
