@@ -1,11 +1,12 @@
 from . import checks, plots, testing
 from ._version import __version__
+from .capital.solvency import Capital, solvency_capital
 from .contracts.instrument import Instrument
-from .contracts.product import Product
-from .contracts.schedule import Schedule
+from .contracts.product import Product, Schedule
 from .data.life_table import LifeTable
 from .data.mortality_data import MortalityData
 from .economy.interest import Interest
+from .engine.couple import Couple
 from .errors import (
     ActuarialError,
     ActuarialWarning,
@@ -39,12 +40,9 @@ from .models.smooth.index import lifemetrics_index
 from .models.smooth.model import SmoothModel
 from .portfolio.basis import Basis
 from .portfolio.block import Block
-from .portfolio.capital import Capital, solvency_capital
-from .portfolio.couple import Couple
-from .portfolio.holdings import Holdings
-from .portfolio.portfolio import Portfolio, Trade
+from .portfolio.portfolio import Holdings, Portfolio, Trade
 from .portfolio.pricing import net_premium, reserve_adequacy
-from .portfolio.results.stresses import MortalitySensitivity
+from .portfolio.stresses import MortalitySensitivity
 from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
 from .reading.indicators import read_indicator

@@ -46,6 +46,21 @@ def ints(values: ArrayLike, name: str) -> Ints:
     return read_only(array.astype(np.int64))
 
 
+def added(one: Floats, other: Floats) -> Floats:
+    """Their sum as a new array. The shorter counts as zeros at the end of the first axis."""
+    shorter, longer = sorted((one, other), key=len)
+    total = longer.copy()
+    total[: len(shorter)] += shorter
+    return total
+
+
+def sparse(*arguments: Any) -> Any:
+    """SciPy's ``csr_array``. SciPy is slow to import, so it waits until it is needed."""
+    from scipy.sparse import csr_array
+
+    return csr_array(*arguments)
+
+
 def ranks(codes: Ints) -> tuple[Ints, Ints]:
     """The distinct codes, none below 0, in order; and each one's position among them."""
     if codes.max(initial=0) > 8 * len(codes):

@@ -2,9 +2,12 @@
 
 import pickle
 import sys
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from actuarial._version import __version__
@@ -20,11 +23,27 @@ Progress = Callable[[int, int], object]
 _AHEAD, _AHEAD_BYTES = 1024, 2**28
 
 
+_lent: ContextVar[Executor | None] = ContextVar("executor", default=None)
+
+
+@contextmanager
+def lending(executor: Executor | None) -> Iterator[None]:
+    """For the length of one call, run the tasks of all that it calls in turn on its executor.
+
+    A hedge is sized by a plugin, which values books without knowing of the caller's executor.
+    """
+    token = _lent.set(executor or _lent.get())
+    try:
+        yield
+    finally:
+        _lent.reset(token)
+
+
 def in_order(
     work: Callable[[_Task], _Result], tasks: Iterable[_Task], executor: Executor | None
 ) -> Iterator[_Result]:
     """If the caller stops early, as on an error or Ctrl-C, the waiting tasks are cancelled."""
-    if executor is None:
+    if (executor := executor or _lent.get()) is None:
         yield from map(work, tasks)
         return
     if not callable(getattr(executor, "submit", None)):
@@ -56,7 +75,7 @@ def _submitted(
     """The future, a way to do the task here instead, and the bytes that were sent."""
     if isinstance(executor, ThreadPoolExecutor):
         # Its own copy of the task is dropped once it has run, with the paths that it drew.
-        return executor.submit(work, task), _cannot, 0
+        return executor.submit(_alone, work, task), _cannot, 0
     # Sent as bytes, so that a worker which cannot load them says why, rather than dies. Dask has
     # loaded cloudpickle, which also takes classes defined in a script or a notebook.
     try:
@@ -67,10 +86,11 @@ def _submitted(
             "a module, or use threads."
         ) from None
     try:
-        future = executor.submit(_run, __version__, payload)
+        # Dask takes equal calls to be one task, and cancelling either would then end both.
+        future = executor.submit(_run, uuid.uuid4().hex, __version__, payload)
     except BrokenExecutor as error:
         (future := Future[Any]()).set_exception(error)
-    return future, lambda: work(task), len(payload)
+    return future, lambda: _alone(work, task), len(payload)
 
 
 def _result(future: Future[_Result], instead: Callable[[], _Result]) -> _Result:
@@ -84,11 +104,20 @@ def _result(future: Future[_Result], instead: Callable[[], _Result]) -> _Result:
         raise ActuarialError("the workers were lost; restart them, and run again.") from None
 
 
+def _alone(work: Callable[[_Task], _Result], task: _Task) -> _Result:
+    """A task that waited for others on its own executor could wait for ever."""
+    token = _lent.set(None)
+    try:
+        return work(task)
+    finally:
+        _lent.reset(token)
+
+
 def _cannot() -> Any:
     raise ActuarialError("the pool of threads is broken; give a new one.")
 
 
-def _run(version: str, payload: bytes) -> Any:
+def _run(_name: str, version: str, payload: bytes) -> Any:
     if version != __version__:
         raise PluginError(f"a worker has actuarial {__version__}, not {version}; install the same.")
     try:
@@ -97,4 +126,4 @@ def _run(version: str, payload: bytes) -> Any:
         raise PluginError(
             f"a worker lacks a plugin ({error}); install the same plugins on every worker."
         ) from None
-    return work(task)
+    return _alone(work, task)

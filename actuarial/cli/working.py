@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from rich import progress as bars
 from rich.console import Console
 
-from actuarial._tasks import Progress
+from actuarial._tasks import Progress, lending
 from actuarial._text import printable
 from actuarial.errors import InputError
 from actuarial.study.work import Work
@@ -32,6 +32,7 @@ def working(workers: int | None, scheduler: str | None, quiet: bool) -> Iterator
             executor = stack.enter_context(_cluster(scheduler))
         elif workers is not None and workers > 1:
             executor = stack.enter_context(_processes(workers))
+        stack.enter_context(lending(executor))
         if quiet or not sys.stderr.isatty():
             yield Work(executor)
         else:

@@ -5,13 +5,14 @@ of death, no moment depends on the mortality scenario, and the engine can stay a
 """
 
 import functools
+from collections.abc import Mapping
 from typing import Literal
 
 import attrs
 import numpy as np
 
 from actuarial._ages import MAX_AGE
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, added
 
 HORIZON = MAX_AGE + 1
 """Policy years that outlast any life."""
@@ -74,6 +75,50 @@ class Leg:
         given = f", if alive at {self.if_alive_at}" if self.if_alive_at else ""
         whose = {"first": "", "second": ", second life", "both": ", both lives"}[self.status]
         return f"{self.event} ({self.timing}{often}{given}{whose})"
+
+
+Legs = Mapping[Leg, Floats]
+"""What a schedule pays: for each leg, the amounts by policy year."""
+
+
+def on_two_lives(legs: Legs) -> bool:
+    return any(leg.status != "first" for leg in legs)
+
+
+def horizon(legs: Legs) -> int:
+    """The time from which it no longer matters who is alive."""
+    ends = (
+        leg.if_alive_at if leg.event == "certain" else int(amounts.nonzero()[0][-1]) + 1
+        for leg, amounts in legs.items()
+    )
+    return max(ends, default=0)
+
+
+def paying(legs: Legs) -> Legs:
+    """Without the legs that pay nothing."""
+    return {leg: amounts for leg, amounts in legs.items() if amounts.any()}
+
+
+def summed(*parts: Legs) -> Legs:
+    total: dict[Leg, Floats] = {}
+    for legs in parts:
+        for leg, amounts in legs.items():
+            total[leg] = added(total[leg], amounts) if leg in total else amounts
+    return paying(total)
+
+
+def before(legs: Legs, time: int) -> Legs:
+    """The policy years up to that time."""
+    return paying({leg: amounts[:time] for leg, amounts in legs.items()})
+
+
+def after(legs: Legs, time: int) -> Legs:
+    """The policy years from that time on, if every life is then alive."""
+    later = []
+    for leg, amounts in legs.items():
+        moved = attrs.evolve(leg, if_alive_at=max(leg.if_alive_at - time, 0))
+        later.append({moved if moved.contingent else moved.pattern: amounts[time:]})
+    return summed(*later)
 
 
 def _flow(force: Floats, span: Floats) -> Floats:

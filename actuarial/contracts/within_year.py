@@ -16,6 +16,19 @@ _FEWEST_CELLS, _MOST_CELLS = 512, 4096
 
 
 @attrs.frozen(eq=False)
+class Tie:
+    """For two deaths in one year, the law of the shapes at each death and at the earlier.
+
+    Attributes:
+        mean: By year and component, the mean at the earlier death. At each one it is zero.
+        root: By year, a root of the covariance of the three side by side.
+    """
+
+    mean: Floats
+    root: Floats
+
+
+@attrs.frozen(eq=False)
 class WithinYear:
     """Values at the start of each year of an amount of 1, by the pattern of a leg.
 
@@ -37,11 +50,7 @@ class WithinYear:
     weights: Floats
 
     @functools.cached_property
-    def tie(self) -> tuple[Floats, Floats]:
-        """For two deaths in one year, the law of the shapes at each death and at the earlier.
-
-        It gives the last one's mean, and a root of the covariance of all three side by side.
-        """
+    def tie(self) -> Tie:
         shapes, weights = self.shapes, self.weights.reshape(-1, 1)
         years, _, width = shapes.shape
         later = 1 - self.moments.reshape(-1, 1)  # the chance that the other life dies later
@@ -55,7 +64,7 @@ class WithinYear:
         sizes, axes = np.linalg.eigh(
             np.block([[one, zero, cross], [zero, one, cross], [back, back, own]])
         )
-        return mean, axes * np.sqrt(np.maximum(sizes, 0))[:, None]
+        return Tie(mean, axes * np.sqrt(np.maximum(sizes, 0))[:, None])
 
     def _integrals(self) -> Floats:
         """Of the shapes, from the start of the year to each moment."""

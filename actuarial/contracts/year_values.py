@@ -1,12 +1,12 @@
 """The present values of schedules, year by year."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.contracts.legs import HORIZON, Leg
+from actuarial.contracts.legs import HORIZON, Leg, Legs
 from actuarial.contracts.within_year import WithinYear, within_year
 from actuarial.economy.interest import Interest
 
@@ -45,7 +45,7 @@ def yearly(interest: Interest, years: int) -> tuple[Floats, Floats]:
 
 
 def year_values(
-    schedules: Sequence[Mapping[Leg, Floats]],
+    schedules: Sequence[Legs],
     interest: Interest,
     years: int = HORIZON,
     *,

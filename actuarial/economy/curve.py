@@ -1,54 +1,22 @@
-"""Yield curves."""
+"""Yearly forces of interest from a few spot rates."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial._text import count
-from actuarial.economy.interest import Interest
 from actuarial.errors import InputError, prefixed
 
 
-@attrs.frozen(kw_only=True, repr=False)
-class Curve(Interest):
-    """The force of interest in each year; the last holds for ever."""
-
-    _forces: tuple[float, ...]
-    _description: str = attrs.field(eq=False)
-
-    def __attrs_post_init__(self) -> None:
-        pass
-
-    @property
-    def force(self) -> float:
-        raise InputError("a yield curve has no single rate or force; use discount(times).")
-
-    def discount(self, times: ArrayLike) -> Floats:
-        forces, at = np.array(self._forces), np.asarray(times, dtype=np.float64)
-        year = np.searchsorted(np.arange(1, len(forces)), at, side="right")
-        return np.asarray(np.exp(-np.append(0, forces.cumsum())[year] - forces[year] * (at - year)))
-
-    def _after(self, years: int) -> Interest:
-        return Curve(
-            forces=self._forces[min(years, len(self._forces) - 1) :],
-            description=f"forward {count(years, 'year')} from a {self._description}",
-        )
-
-    def _describe(self) -> str:
-        return self._description
-
-    def __repr__(self) -> str:
-        return f"<Interest: {self._description}>"
-
-
-def through(spot_rates: Any, compounding: str, interpolation: str, extrapolation: str) -> Curve:
+def through(
+    spot_rates: Any, compounding: str, interpolation: str, extrapolation: str
+) -> tuple[Floats, str]:
+    """The force in each year, of which the last holds for ever; and the curve in words."""
     checks.one_of("annual", "continuous").clean("compounding", compounding)
     checks.one_of("flat-forward", "linear").clean("interpolation", interpolation)
     checks.one_of("flat-forward", "flat-spot").clean("extrapolation", extrapolation)
@@ -74,12 +42,9 @@ def through(spot_rates: Any, compounding: str, interpolation: str, extrapolation
             f"the spot rates imply a force of interest of {forces[wild[0]]:.0%} in year "
             f"{wild[0] + 1}; correct the rates around that maturity."
         )
-    return Curve(
-        forces=tuple(forces.tolist()),
-        description=(
-            f"curve to {count(maturities[-1], 'year')} ({rates[0]:.3%} to {rates[-1]:.3%}), "
-            f"{interpolation} between maturities, {extrapolation} after"
-        ),
+    return forces, (
+        f"curve to {count(maturities[-1], 'year')} ({rates[0]:.3%} to {rates[-1]:.3%}), "
+        f"{interpolation} between maturities, {extrapolation} after"
     )
 
 

@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats
+from actuarial._text import count
+from actuarial.economy.curve import through
 from actuarial.errors import InputError
 
+_LONGEST = 500  # years, which no payment outlasts
 _FRACTION = attrs.validators.optional(checks.fraction())
 
 
@@ -50,9 +53,8 @@ class Interest:
                 is a straight line.
             extrapolation: Past the last maturity, the last forward rate or spot rate holds.
         """
-        from actuarial.economy.curve import through
-
-        return through(spot_rates, compounding, interpolation, extrapolation)
+        forces, description = through(spot_rates, compounding, interpolation, extrapolation)
+        return Curve(forces=tuple(forces.tolist()), description=description)
 
     @property
     def rate(self) -> float:
@@ -66,13 +68,53 @@ class Interest:
         """The value at time 0 of 1 paid at each of ``times``, in years."""
         return np.exp(-self.force * np.asarray(times, dtype=np.float64))
 
-    def _after(self, years: int) -> "Interest":
-        """The interest from that time on, as today's forward rates imply."""
-        return self
-
-    def _describe(self) -> str:
-        return f"{self.rate:.3%} a year (force {self.force:.3%})"
-
     def __repr__(self) -> str:
         given = f"force={self._force}" if self._rate is None else f"rate={self._rate}"
         return f"Interest({given})"
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Curve(Interest):
+    """The force of interest in each year; the last holds for ever."""
+
+    forces: tuple[float, ...]
+    description: str = attrs.field(eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        pass
+
+    @property
+    def force(self) -> float:
+        raise InputError("a yield curve has no single rate or force; use discount(times).")
+
+    def discount(self, times: ArrayLike) -> Floats:
+        forces, at = np.array(self.forces), np.asarray(times, dtype=np.float64)
+        year = np.searchsorted(np.arange(1, len(forces)), at, side="right")
+        return np.asarray(np.exp(-np.append(0, forces.cumsum())[year] - forces[year] * (at - year)))
+
+    def __repr__(self) -> str:
+        return f"<Interest: {self.description}>"
+
+
+def forward(interest: Interest, years: int) -> Interest:
+    """The interest from that time on, as today's forward rates imply."""
+    if _is_flat(interest):
+        return interest
+    if isinstance(interest, Curve):
+        forces = interest.forces[min(years, len(interest.forces) - 1) :]
+    else:
+        discount = interest.discount(np.arange(years, years + _LONGEST))
+        forces = tuple(np.log(discount[:-1] / discount[1:]).tolist())
+    words = f"forward {count(years, 'year')} from a {described(interest)}"
+    return Curve(forces=forces, description=words)
+
+
+def described(interest: Interest) -> str:
+    if _is_flat(interest):
+        return f"{interest.rate:.3%} a year (force {interest.force:.3%})"
+    return interest.description if isinstance(interest, Curve) else "curve of its own"
+
+
+def _is_flat(interest: Interest) -> bool:
+    """A user's subclass can discount in any way."""
+    return type(interest).discount is Interest.discount

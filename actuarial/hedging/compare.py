@@ -7,16 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from actuarial._tasks import Progress
+from actuarial._tasks import Progress, lending
 from actuarial._text import distinct, label
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.errors import reduction_errors
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
-from actuarial.portfolio.moments import NO_MEANING, Utility
 from actuarial.portfolio.portfolio import Portfolio, valued
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import NO_MEANING, Utility, Valuation, note_on
 
 UNHEDGED = "unhedged"
 
@@ -62,11 +61,13 @@ def compare(
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
     labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty)
 
-    # The hedges are sized on what this leaves in the basis's memo.
-    portfolio.value(basis if labelled else judge, executor=executor)
-    books = apply_each(portfolio, labelled, basis)
-    values = valued(list(books.values()), judge, pricing, utility, progress, executor)
-    return tabulate(books, dict(zip(books, values, strict=True)), extras)
+    with lending(executor):
+        if labelled:
+            # First, so that a fault of the book is not blamed on a hedge.
+            valued([portfolio], basis, variances=judge is basis)
+        books = apply_each(portfolio, labelled, basis)
+        values = valued(list(books.values()), judge, pricing, utility, progress, variances=True)
+        return tabulate(books, dict(zip(books, values, strict=True)), extras)
 
 
 def labelled_hedges(
@@ -121,8 +122,8 @@ def tabulate(
         }
         row["risk_reduction_error"], row["variance_reduction_error"] = reduction_errors(base, each)
         if extras is not None:
-            row |= extras.of(book, each, base, rows[0] if rows else None)
-        notes = [NO_MEANING] * bool(each._note or not base._has_cv)
+            row |= extras.of(book, each, books[UNHEDGED], rows[0] if rows else None)
+        notes = [NO_MEANING] * bool(note_on(each) or not base.has_cv)
         notes += ["The unhedged book has no risk to reduce."] * (base.variance == 0)
         bought = " ".join(trade.description for trade in book.trades[earlier:])
         rows.append({**row, "year": year, "bought": bought, "note": " ".join(notes)})

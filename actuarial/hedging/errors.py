@@ -3,7 +3,7 @@
 import math
 
 from actuarial._arrays import Floats
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Valuation, moments_of
 from actuarial.scenarios.draws import sampling_variance
 from actuarial.scenarios.parts import samples
 
@@ -15,7 +15,7 @@ def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]
     (mean0, variance0), (mean1, variance1) = map(_influences, (before, after))
     ratio = after.variance / before.variance
     of_variance = (variance1 - ratio * variance0) / before.variance
-    if not (before._has_cv and after._has_cv):
+    if not (before.has_cv and after.has_cv):
         return math.nan, _error(of_variance, before)
     of_std = of_variance / (2 * ratio) if ratio else 0
     of_cv = after.cv / before.cv * (of_std - mean1 / after.mean + mean0 / before.mean)
@@ -24,15 +24,15 @@ def reduction_errors(before: Valuation, after: Valuation) -> tuple[float, float]
 
 def added_cost_error(before: Valuation, after: Valuation) -> float:
     """The standard error of the rise in the mean."""
-    return _error(_influences(after)[0] - _influences(before)[0], before)
+    return _error(moments_of(after).departures - moments_of(before).departures, before)
 
 
 def _influences(value: Valuation) -> tuple[Floats, Floats]:
     """How each scenario pulls on the mean and on the variance."""
-    gaps = (value._means - value.mean) * bool(value.systematic_variance)
-    return gaps, value._moments[1] + gaps**2 - value.variance
+    moments = moments_of(value)
+    return moments.departures, moments.variances + moments.departures**2 - value.variance
 
 
 def _error(influences: Floats, value: Valuation) -> float:
-    parts, weights = samples(value._basis.mortality), value._weights
+    parts, weights = samples(value.basis.mortality), value.basis.mortality.weights
     return math.sqrt(sum(sampling_variance(influences[x], weights[x], y) for x, y in parts))

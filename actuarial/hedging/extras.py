@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 
 from actuarial import checks
+from actuarial.capital.solvency import capital_of
 from actuarial.hedging.positions import alone, increment
-from actuarial.portfolio.capital import capital_of
-from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.portfolio.valuation import Valuation
 
 
@@ -24,7 +24,7 @@ class Extras:
         self,
         book: Portfolio,
         value: Valuation,
-        unhedged: Valuation,
+        unhedged_book: Portfolio,
         first: Mapping[str, Any] | None,
     ) -> dict[str, Any]:
         """``first`` is the unhedged row, unless this is it."""
@@ -37,8 +37,7 @@ class Extras:
             for name, amount in (("capital", found.aggregate), ("run_off", found.run_off)):
                 row |= {name: amount, f"{name}_relief": first[name] - amount if first else 0.0}
         if self.counterparty:
-            position = increment(unhedged._book, unhedged._instruments, book)
-            row["counterparty_std"] = (
-                alone(unhedged._book, position, value._basis).value(value._basis).std
-            )
+            held = unhedged_book.holdings()
+            position = alone(held, increment(held, unhedged_book.instruments, book), value.basis)
+            row["counterparty_std"] = valued([position], value.basis, variances=True)[0].std
         return row

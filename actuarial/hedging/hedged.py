@@ -7,8 +7,8 @@ import attrs
 from actuarial._notebook import figures_html
 from actuarial.contracts.instrument import Instrument
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
-from actuarial.portfolio.holdings import Holdings
-from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.joining import side_by_side, with_riders
+from actuarial.portfolio.portfolio import Holdings, Portfolio, Trade
 
 
 @attrs.frozen(init=False, repr=False, eq=False)
@@ -41,9 +41,9 @@ class HedgedPortfolio(Portfolio):
     ) -> None:
         holdings = portfolio.holdings()
         if riders is not None:
-            holdings = holdings._with_riders(riders)
+            holdings = with_riders(holdings, riders)
         if added is not None:
-            portfolio, holdings = portfolio + added, holdings._beside(added.holdings())
+            portfolio, holdings = portfolio + added, side_by_side([holdings, added.holdings()])
         self.__attrs_init__(
             holdings,
             (*portfolio.instruments, *instruments),

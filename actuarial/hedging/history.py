@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 import pandas as pd
 
-from actuarial._tasks import Progress
+from actuarial._tasks import Progress, lending
 from actuarial._text import listing
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
@@ -64,8 +64,9 @@ def backtest_hedges(
         if outcome.year is not None:
             _dated(basis.year)
         outcome = Basis(_rated_like(assumed, outcome.mortality), basis.interest, year=basis.year)
-    books = apply_each(portfolio, labelled_hedges(hedges), basis)
-    return paid_out(books, basis, outcome, note, progress, executor)
+    with lending(executor):
+        books = apply_each(portfolio, labelled_hedges(hedges), basis)
+        return paid_out(books, basis, outcome, note, progress)
 
 
 def outturn(
@@ -99,15 +100,14 @@ def paid_out(
     outcome: Basis,
     note: str,
     progress: Progress | None,
-    executor: Executor | None,
 ) -> pd.DataFrame:
     rows = []
-    prices = valued(list(books.values()), basis, executor=executor)
+    prices = valued(list(books.values()), basis, variances=False)
     with prefixed("on the observed mortality"):
-        payouts = valued(list(books.values()), outcome, progress=progress, executor=executor)
+        payouts = valued(list(books.values()), outcome, progress=progress, variances=False)
     for price, paid in zip(prices, (each.mean for each in payouts), strict=True):
-        deviation = paid / price.mean - 1 if price._has_cv else math.nan
-        rows.append((price.mean, paid, deviation, note if price._has_cv else f"{_NO_RATIO} {note}"))
+        deviation = paid / price.mean - 1 if price.has_cv else math.nan
+        rows.append((price.mean, paid, deviation, note if price.has_cv else f"{_NO_RATIO} {note}"))
     columns = ["price", "paid", "deviation", "note"]
     return pd.DataFrame(rows, pd.Index(list(books), name="hedge"), columns)
 

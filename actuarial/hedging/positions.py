@@ -7,11 +7,12 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.engine.columns import rows_only
 from actuarial.errors import InputError
 from actuarial.hedging.hedged import HedgedPortfolio
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.holdings import Holdings
-from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.joining import side_by_side, with_riders
+from actuarial.portfolio.portfolio import Holdings, Portfolio, Trade
 from actuarial.scenarios.base import Scenarios
 
 
@@ -71,18 +72,18 @@ def increment(book: Holdings, instruments: Sequence[Instrument], hedged: Portfol
         raise InputError("it rebuilds the book; its author must return a HedgedPortfolio instead.")
     rows = np.arange(n, len(after.life))
     own, other = (
-        after._only(rows[after.life[rows] < lives]),
-        after._only(rows[after.life[rows] >= lives]),
+        rows_only(after, rows[after.life[rows] < lives]),
+        rows_only(after, rows[after.life[rows] >= lives]),
     )
     riders = added = None
     if own.life.size:
-        same_policies = own.policy.max() < len(book._labels)
+        same_policies = own.policy.max() < len(book.labels)
         riders = attrs.evolve(
             own,
             cohorts=book.cohorts,
             cohort=book.cohort,
             lives=book.lives,
-            labels=book._labels if same_policies else own._labels,
+            labels=book.labels if same_policies else own.labels,
         )
     if other.life.size:
         policies, policy = np.unique(other.policy, return_inverse=True)
@@ -92,7 +93,7 @@ def increment(book: Holdings, instruments: Sequence[Instrument], hedged: Portfol
             lives=other.lives[lives:],
             life=other.life - lives,
             policy=policy,
-            labels=other._labels.iloc[policies].dropna(axis=1, how="all"),
+            labels=other.labels.iloc[policies].dropna(axis=1, how="all"),
         )
     return Position(riders, added, tuple(hedged.instruments[len(instruments) :]))
 
@@ -107,17 +108,17 @@ def holding(
         for name in ("riders", "added")
     )
     for more in riders[1:]:
-        riders[0] = riders[0]._with_riders(more)
+        riders[0] = with_riders(riders[0], more)
     return HedgedPortfolio(
         portfolio,
         basis,
         trade,
         riders=riders[0] if riders else None,
-        added=added[0]._beside(*added[1:]) if added else None,
+        added=side_by_side(added) if added else None,
         instruments=[x for each in positions for x in each.instruments],
     )
 
 
 def alone(book: Holdings, position: Position, basis: Basis) -> Portfolio:
     """The position without the book."""
-    return holding(book._only(np.zeros(0, np.int64)), basis, [position], Trade(""))
+    return holding(rows_only(book, np.zeros(0, np.int64)), basis, [position], Trade(""))

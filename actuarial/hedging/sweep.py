@@ -11,6 +11,7 @@ import attrs
 import pandas as pd
 
 from actuarial._limits import check_limit, limit
+from actuarial._tasks import lending
 from actuarial._text import label, sentence, suggestion
 from actuarial.errors import InputError
 from actuarial.hedging.compare import compare
@@ -81,13 +82,14 @@ def swept(
     portfolio: Portfolio, hedges: Sequence[HedgeStrategy], basis: Basis, options: Mapping[str, Any]
 ) -> pd.DataFrame:
     """A row for each hedge, whether or not it applies."""
-    portfolio.value(basis, executor=options.get("executor"))  # for every hedge to be sized on
     sized, refusals = {}, {}
-    for i, hedge in enumerate(hedges):
-        try:
-            sized[str(i)] = _Sized(hedge.apply(portfolio, basis))
-        except InputError as error:
-            refusals[str(i)] = str(error)
+    with lending(options.get("executor")):
+        portfolio.value(basis)  # first, so that a fault of the book is not blamed on a hedge
+        for i, hedge in enumerate(hedges):
+            try:
+                sized[str(i)] = _Sized(hedge.apply(portfolio, basis))
+            except InputError as error:
+                refusals[str(i)] = str(error)
     if not sized:
         raise InputError(f"no setting applies; for the first, {refusals['0']}")
     table = compare(portfolio, sized, basis, **options).reindex([*map(str, range(len(hedges)))])

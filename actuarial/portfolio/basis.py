@@ -1,6 +1,7 @@
 """The assumptions under which a book is valued."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Literal
 
 import attrs
@@ -8,20 +9,16 @@ import numpy as np
 
 from actuarial import checks
 from actuarial._arrays import Floats, read_only
-from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.instrument import Instrument
 from actuarial.data.life_table import LifeTable
-from actuarial.economy.interest import Interest
+from actuarial.economy.interest import Interest, forward
+from actuarial.engine.couple import Unit, members
+from actuarial.engine.means import instrument_values
+from actuarial.engine.valuer import Valuer
 from actuarial.errors import InputError
-from actuarial.portfolio.couple import Unit, members, youngest_first
-from actuarial.portfolio.deaths import alive, mean_deaths
-from actuarial.portfolio.grouping import checked_unit
-from actuarial.portfolio.memo import Memo
-from actuarial.scenarios.asking import (
-    chunks,
-    one_scenario,
-    start_year,
-)
+from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios, as_scenarios
+from actuarial.scenarios.contract import unwrapped
 
 
 @attrs.frozen(init=False, eq=False)
@@ -35,7 +32,7 @@ class Basis:
     mortality: Scenarios
     interest: Interest
     year: int | None
-    _memo: Memo = attrs.field(init=False, factory=Memo, repr=False)
+    _valuer: Valuer = attrs.field(init=False, repr=False)
 
     def __init__(
         self, mortality: Scenarios | LifeTable, interest: Interest, *, year: int | None = None
@@ -44,7 +41,9 @@ class Basis:
         if not isinstance(interest, Interest):
             raise InputError(f"interest must be like Interest(rate=0.03), not {interest!r}.")
         start = scenarios.first_year if year is None else start_year(scenarios, year)
+        valuer = Valuer(unwrapped(scenarios), interest, start_year(scenarios, start))
         self.__attrs_init__(scenarios, interest, start)
+        object.__setattr__(self, "_valuer", valuer)
 
     def survival_curves(
         self,
@@ -58,46 +57,24 @@ class Basis:
         For a couple it is that of the first life, or with ``status="both"`` of both together.
         """
         checks.one_of("first", "both").clean("status", status)
-        scenarios = self.mortality
-        asked = {
-            x: checked_unit(x if status == "both" else members(x)[0], scenarios) for x in cohorts
-        }
         scenario = None if scenario is None else checks.whole().clean("scenario", scenario)
-        curves = {unit: self._memo.get((unit, scenario)) for unit in asked.values()}
-        units = sorted((unit for unit, x in curves.items() if x is None), key=youngest_first)
-        spans = [(x, tuple(scenarios.limiting_age - y.age for y in members(x))) for x in units]
-        parts = (
-            ((x, x.weights) for _, x in chunks(scenarios))
-            if scenario is None
-            else [(one_scenario(scenarios, scenario), np.ones(1))]
-        )
-        for unit, deaths in zip(units, mean_deaths(spans, parts, self._start), strict=True):
-            curves[unit] = self._keep_curve(unit, scenario, deaths.ends[-1])
-        return {given: curves[unit] for given, unit in asked.items()}
-
-    def _keep_curve(self, unit: Unit, scenario: int | None, deaths: Floats) -> Floats:
-        curve = alive(deaths)
-        curve /= curve[0]
-        self._memo.keep((unit, scenario), read_only(curve))
-        return curve
+        given = list(cohorts)
+        asked = given if status == "both" else [members(unit)[0] for unit in given]
+        return dict(zip(given, self._valuer.survival_curves(asked, scenario), strict=True))
 
     def present_values(self, instruments: Iterable[Instrument]) -> Floats:
         """Of what each instrument pays, with a row a scenario and a column an instrument."""
-        held = list(instruments)
-        values = np.empty((len(self.mortality), len(held)))
-        for rows, chunk in chunks(self.mortality):
-            for i, instrument in enumerate(held):
-                paid = checked_payments(instrument, chunk, self._start)
-                values[rows, i] = paid @ self.interest.discount(np.arange(paid.shape[1]))
-        return read_only(values)
+        question = partial(instrument_values, tuple(instruments), self.interest)
+        return read_only(np.vstack([values for (values,) in self._valuer.ask([question])]))
 
-    def _after(self, years: int) -> "Basis":
-        year = None if self.year is None else self.year + years
-        return Basis(self.mortality, self.interest._after(years), year=year)
 
-    @property
-    def _start(self) -> int:
-        return start_year(self.mortality, self.year)
+def valuer_of(basis: Basis) -> Valuer:
+    return basis._valuer
+
+
+def years_on(basis: Basis, years: int) -> Basis:
+    year = None if basis.year is None else basis.year + years
+    return Basis(basis.mortality, forward(basis.interest, years), year=year)
 
 
 def checked_basis(basis: Basis, name: str = "basis") -> Basis:

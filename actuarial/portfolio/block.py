@@ -5,10 +5,9 @@ import attrs
 from actuarial import checks
 from actuarial._ages import AGE
 from actuarial._text import label
-from actuarial.contracts.product import Product
-from actuarial.contracts.schedule import schedule_of
-from actuarial.errors import InputError
-from actuarial.portfolio.couple import Unit, unit_of
+from actuarial.contracts.legs import on_two_lives
+from actuarial.contracts.product import Product, legs_of, schedule_of
+from actuarial.errors import DataWarning, InputError, warn
 
 
 @attrs.frozen
@@ -41,14 +40,15 @@ class Block:
     def __attrs_post_init__(self) -> None:
         if self.second_age is None and self.second_population is not None:
             raise InputError("second_population needs a second life; give second_age.")
-        if self.second_age is None and schedule_of(self.product)._two_lives:
+        coupled = on_two_lives(legs_of(schedule := schedule_of(self.product)))
+        if self.second_age is None and coupled:
             raise InputError(f"{label(self.product)} is on two lives; give second_age.")
-
-    @property
-    def _unit(self) -> Unit:
-        return unit_of(
-            self.age, self.population, self.duration, self.second_age, self.second_population
-        )
+        if self.second_age is not None and schedule and not coupled:
+            warn(
+                f"{label(self.product)} is on one life, so the block's second life is not used; "
+                "leave second_age out, or use a contract on two lives.",
+                DataWarning,
+            )
 
     @product.validator
     def _is_a_product(self, _: object, product: object) -> None:

@@ -1,17 +1,17 @@
 """A book at a future date, given that its lives have survived to it."""
 
-from typing import TYPE_CHECKING
-
 import attrs
 import numpy as np
 
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.contracts.schedule import Schedule
+from actuarial.contracts.legs import after
+from actuarial.contracts.product import Schedule, legs_of
+from actuarial.engine.collapse import units_of
+from actuarial.engine.columns import AnyColumns, needs_second_life
+from actuarial.engine.couple import Couple, Unit, members
 from actuarial.errors import DataWarning, warn
-from actuarial.portfolio.couple import Couple, Unit, members
-from actuarial.portfolio.grouping import grouping
 from actuarial.scenarios.asking import (
     covered_ages,
     population_meant,
@@ -19,9 +19,6 @@ from actuarial.scenarios.asking import (
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.contract import Cohort
 from actuarial.scenarios.parts import strata
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
 
 
 @attrs.frozen
@@ -37,18 +34,18 @@ class LaterInstrument(Instrument):
         return np.hstack([np.zeros((len(paid), 1)), paid])
 
 
-def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
+def aged(book: AnyColumns, scenarios: Scenarios, years: int) -> AnyColumns:
     """A life that would be past the limiting age, or a mixture's lowest, counts as dead."""
-    grouping(book, scenarios)  # refuses the book as it is today
+    units_of(book, scenarios)  # refuses the book as it is today
 
-    leaves = [x for _, x in strata(scenarios)]
+    models = [x for _, x in strata(scenarios)]
 
     def limit(cohort: Cohort) -> int:
         try:
             name = population_meant(scenarios, cohort.population)
         except ValueError:  # the partner of a life that holds nothing on them
             return MAX_AGE
-        return max(min(covered_ages(leaf, name)[-1] for leaf in leaves), cohort.age)
+        return max(min(covered_ages(model, name)[-1] for model in models), cohort.age)
 
     def older(unit: Unit) -> Unit:
         lives = [
@@ -66,17 +63,17 @@ def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
         reach = {"first": first, "second": second, "both": min(first, second)}
         kept = {
             leg: amounts
-            for leg, amounts in schedule._legs.items()
+            for leg, amounts in legs_of(schedule).items()
             if reach[leg.status]
             >= (min(leg.if_alive_at, years) if leg.event == "certain" else years)
         }
-        return Schedule(kept)._after(years)
+        return Schedule(after(kept, years))
 
     ends = [
         [min(limit(x) - x.age, years) for x in (members(unit) * 2)[:2]] for unit in book.cohorts
     ]
     first, second = np.array(ends, dtype=np.int64).reshape(-1, 2)[book.cohort[book.life]].T
-    second = np.where(book._on_two_lives, second, years)
+    second = np.where(needs_second_life(book), second, years)
     if (dead := np.minimum(first, second) < years).any():
         warn(
             f"After {years} years some lives would be past the limiting age, and count as dead. "
@@ -91,4 +88,4 @@ def aged(book: "Holdings", scenarios: Scenarios, years: int) -> "Holdings":
     held = np.transpose(np.unravel_index(kinds, shape)).tolist()
     schedules = [survivors(book.schedules[i], *times) for i, *times in held]
     cohorts = [older(unit) for unit in book.cohorts]
-    return attrs.evolve(book, cohorts=cohorts, schedules=schedules, schedule=which)
+    return attrs.evolve(book, cohorts=tuple(cohorts), schedules=tuple(schedules), schedule=which)

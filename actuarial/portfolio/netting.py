@@ -4,26 +4,22 @@ A holding keeps the cells (a kind of payment in a year) in which its life's tota
 distinct sets of cells occur, so few new schedules are made.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
-from actuarial._arrays import ROUNDING, Ints, pairs_within
-from actuarial.contracts.legs import Leg
-from actuarial.contracts.schedule import Schedule, _of
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
+from actuarial._arrays import ROUNDING, Ints, pairs_within, sparse
+from actuarial.contracts.legs import Leg, paying
+from actuarial.contracts.product import Schedule, legs_of
+from actuarial.engine.columns import Columns, needs_second_life
 
 _AT_A_TIME = 8192
 
 
-def positive(book: "Holdings") -> tuple[Ints, list[Schedule], Ints]:
+def positive(book: Columns) -> tuple[Ints, list[Schedule], Ints]:
     """The holdings that keep something, the schedules they keep, and the position of each's."""
-    from scipy import sparse
-
-    coupled = bool(book._on_two_lives.any())
+    coupled = bool(needs_second_life(book).any())
     cells = _Cells.of([_by_state(each, 1) if coupled else each for each in book.schedules])
     rows = np.flatnonzero((book.amount != 0) & (np.diff(cells.amounts.indptr) > 0)[book.schedule])
     if not rows.size:
@@ -39,12 +35,12 @@ def positive(book: "Holdings") -> tuple[Ints, list[Schedule], Ints]:
     gross = np.where(offset[first], np.bincount(which, np.abs(amount)), 1)
     case, schedule = case[first], schedule[first]
     shape = (case.max() + 1, len(book.schedules))
-    net, scale = (sparse.csr_array((x, (case, schedule)), shape) for x in (sizes, gross))
+    net, scale = (sparse((x, (case, schedule)), shape) for x in (sizes, gross))
     absolute, used = abs(cells.amounts), cells.amounts != 0
 
     def kept(at: Any) -> Any:
         margin = net[case[at]] @ cells.amounts - ROUNDING * (scale[case[at]] @ absolute)
-        return sparse.csr_array((margin > 0).multiply(used[schedule[at]]))
+        return sparse((margin > 0).multiply(used[schedule[at]]))
 
     # Two sets of cells share a sum of random 64-bit marks with a chance of 1e-19.
     marks = np.random.default_rng(0).integers(2**64, size=used.shape[1], dtype=np.uint64)
@@ -79,7 +75,7 @@ def _offsetting(amounts: Any, life: Ints, signed: Ints) -> Any:
 
 def _by_state(schedule: Schedule, sign: int) -> Schedule:
     """Make "both" stand for all that is paid while both live; with a sign of -1, undo that."""
-    for leg, amounts in schedule._legs.items():
+    for leg, amounts in legs_of(schedule).items():
         if leg.contingent and leg.event != "death" and leg.status != "both":
             schedule += Schedule({attrs.evolve(leg, status="both"): sign * amounts})
     return schedule
@@ -95,16 +91,16 @@ class _Cells:
 
     @staticmethod
     def of(schedules: list[Schedule]) -> "_Cells":
-        from scipy import sparse
-
-        held = [(row, *item) for row, each in enumerate(schedules) for item in each._legs.items()]
+        held = [
+            (row, *item) for row, each in enumerate(schedules) for item in legs_of(each).items()
+        ]
         legs = {leg: i for i, leg in enumerate(dict.fromkeys(leg for _, leg, _ in held))}
         years = max((len(x) for _, _, x in held), default=0)
         none = np.zeros(0, np.int64)
         parts = [(np.full(len(x), r), legs[k] * years + np.arange(len(x)), x) for r, k, x in held]
         rows, columns, values = map(np.concatenate, zip((none, none, none), *parts, strict=True))
         paid = values != 0
-        amounts = sparse.csr_array(
+        amounts = sparse(
             (values[paid], (rows[paid], columns[paid])), (len(schedules), len(legs) * years)
         )
         return _Cells(amounts, list(legs), years)
@@ -115,4 +111,6 @@ class _Cells:
         held, values = self.amounts.indices[own], self.amounts.data[own]
         grid = np.zeros((len(self.legs), self.years))
         grid.flat[held] = values * np.isin(held, columns)
-        return _of({self.legs[i]: grid[i].copy() for i in np.unique(held // self.years)})
+        return Schedule(
+            paying({self.legs[i]: grid[i].copy() for i in np.unique(held // self.years)})
+        )

@@ -1,23 +1,32 @@
-"""The base class of books."""
+"""The base class of books, and the columns that each one is. Those are a book too."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
 
 import attrs
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from actuarial._ages import AGE
-from actuarial._tasks import Progress
+from actuarial._arrays import Floats, Ints, floats, ints, keeps_read_only
+from actuarial._tasks import Progress, lending
+from actuarial._text import count
 from actuarial.contracts.instrument import Instrument
-from actuarial.portfolio import engine
-from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.contracts.legs import horizon
+from actuarial.contracts.product import Product, Schedule, legs_of, name_of, schedule_of
+from actuarial.engine.columns import Columns, count_lives, needs_second_life, rows_only
+from actuarial.engine.couple import Couple, Unit, unit_of
+from actuarial.engine.moments import Moments
+from actuarial.errors import InputError
+from actuarial.portfolio import netting
+from actuarial.portfolio.basis import Basis, checked_basis, common_year, valuer_of, years_on
+from actuarial.portfolio.block import Block
+from actuarial.portfolio.invented_ends import warn_of_invented_ends
+from actuarial.portfolio.joining import side_by_side
 from actuarial.portfolio.later import LaterInstrument, aged
-from actuarial.portfolio.moments import Utility
-from actuarial.portfolio.valuation import Valuation
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.valuation import Utility, Valuation
 
 
 def _copied(terms: Mapping[str, float]) -> Mapping[str, float]:
@@ -69,24 +78,23 @@ class Portfolio(ABC):
         Args:
             basis: The mortality, interest and date.
             after: Value the book this many years on, given that its lives are then all alive.
-                Earlier payments are left out, and the scenarios keep their weights.
+                Earlier payments are left out, and the scenarios keep their weights. This is not
+                a one-year view: its risk is still that of the whole run-off, as seen from today.
             pricing: A basis on which to work out ``cost``, which is otherwise the mean.
             utility: A function of ``(mean, std, cost)`` to replace 1 / (cv * cost).
             progress: Called with the scenarios done so far and their total.
-            executor: Runs the chunks of scenarios, which otherwise run in turn.
+            executor: Runs the chunks of scenarios, which otherwise run in turn. With this or
+                ``progress`` the variances are found in the same pass as the means. Otherwise those
+                of couples wait until they are asked for.
         """
+        book: Portfolio = self
         if after := AGE.clean("after", after):
             _year(self, basis, pricing)
-            later = _Later(self, basis, after)
-            priced = None if pricing is None else pricing._after(after)
-            return later.value(
-                basis._after(after),
-                pricing=priced,
-                utility=utility,
-                progress=progress,
-                executor=executor,
-            )
-        return valued([self], basis, pricing, utility, progress, executor)[0]
+            book, basis = _Later(self, basis, after), years_on(basis, after)
+            pricing = None if pricing is None else years_on(pricing, after)
+        at_once = progress is not None or executor is not None
+        with lending(executor):
+            return valued([book], basis, pricing, utility, progress, variances=at_once)[0]
 
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):
@@ -95,22 +103,162 @@ class Portfolio(ABC):
         return _Sum((*_parts(self), *_parts(other)))
 
 
+@keeps_read_only
+@attrs.frozen(init=False, repr=False, eq=False)
+class Holdings(Columns, Portfolio):
+    """Two tables of columns: the lives, and what each holds. It is a portfolio in its own right.
+
+    Attributes:
+        cohorts: The cohorts that occur, each a `Cohort` or a `Couple`. A couple is one life here.
+        cohort: For each life, its position in ``cohorts``.
+        lives: For each life, how many independent lives just like it the row stands for.
+        schedules: The schedules that occur; products may be given in their place.
+        life: For each holding, the row of its life. Holdings on one life end together.
+        schedule: For each holding, its position in ``schedules``.
+        amount: For each holding, the multiple of that schedule.
+        policy: For each holding, the row of its policy. By default each is a policy of its own.
+        labels: A row a policy: the columns by which to show results.
+    """
+
+    def __init__(
+        self,
+        *,
+        cohorts: Iterable[Unit],
+        cohort: ArrayLike,
+        lives: ArrayLike,
+        schedules: Iterable[Product],
+        life: ArrayLike,
+        schedule: ArrayLike,
+        amount: ArrayLike,
+        policy: ArrayLike | None = None,
+        labels: pd.DataFrame | None = None,
+    ) -> None:
+        cohorts, payments = tuple(cohorts), tuple(map(schedule_of, schedules))
+        lives, amount = floats(lives, "lives"), floats(amount, "amount")
+        if (lives < 0).any():
+            raise InputError(f"lives must be at least 0, not {lives.min():g}.")
+        policy = ints(np.arange(amount.size) if policy is None else policy, "policy")
+        if labels is None:
+            labels = pd.DataFrame(index=pd.RangeIndex(policy.max(initial=-1) + 1))
+        self.__attrs_init__(
+            cohorts,
+            _positions(cohort, "cohort", len(cohorts), "lives", lives),
+            lives,
+            payments,
+            _positions(life, "life", lives.size, "amount", amount),
+            _positions(schedule, "schedule", len(payments), "amount", amount),
+            amount,
+            _positions(policy, "policy", len(labels), "amount", amount),
+            labels.copy(),
+        )
+        coupled = np.array([isinstance(each, Couple) for each in cohorts], bool)[self.cohort]
+        if (alone := needs_second_life(self) & ~coupled[self.life]).any():
+            raise InputError(
+                f"holding {alone.argmax()} is on two lives, but its life is single; "
+                "give it a Couple for its cohort."
+            )
+
+    @staticmethod
+    def from_blocks(blocks: Iterable[Block]) -> "Holdings":
+        """One life row and one holding for each block."""
+        blocks = list(blocks)
+        rows = np.arange(len(blocks))
+        return Holdings(
+            cohorts=[
+                unit_of(
+                    block.age,
+                    block.population,
+                    block.duration,
+                    block.second_age,
+                    block.second_population,
+                )
+                for block in blocks
+            ],
+            cohort=rows,
+            lives=[block.lives for block in blocks],
+            schedules=[block.product for block in blocks],
+            life=rows,
+            schedule=rows,
+            amount=np.ones(len(blocks)),
+            labels=pd.DataFrame({"product": [name_of(block.product) for block in blocks]}),
+        )
+
+    def holdings(self) -> "Holdings":
+        return self
+
+    @property
+    def n_lives(self) -> float:
+        """The number of lives that hold something."""
+        return count_lives(self)
+
+    def scaled(self, factor: float) -> "Holdings":
+        """The same lives with every amount multiplied."""
+        return attrs.evolve(self, amount=self.amount * factor)
+
+    def map(self, function: Callable[[Schedule, Unit], Schedule]) -> "Holdings":
+        """The same lives and amounts, with each schedule replaced by ``function``'s.
+
+        It is called once for each pair of schedule and cohort that occurs, never for each life,
+        and its result is multiplied by each holding's amount.
+        """
+        width = len(self.cohorts)
+        pairs, which = np.unique(
+            self.schedule * width + self.cohort[self.life], return_inverse=True
+        )
+        mapped = [function(self.schedules[p // width], self.cohorts[p % width]) for p in pairs]
+        return attrs.evolve(self, schedules=tuple(mapped), schedule=which)
+
+    def positive(self) -> "Holdings":
+        """The same lives with only their positive payments.
+
+        A life's payments of one kind, timing and frequency are first set against each other. So
+        a life can keep several holdings, and some can be negative; it is their sum that is not.
+        """
+        rows, schedules, which = netting.positive(self)
+        return attrs.evolve(rows_only(self, rows), schedules=tuple(schedules), schedule=which)
+
+    def annuities(self) -> "Holdings":
+        """The same lives, each holding only its annuity: its `positive` survival payments.
+
+        They include any guarantee, but an annuity certain alone is no annuity.
+        """
+        living = [
+            Schedule({leg: x for leg, x in legs_of(each).items() if leg.event != "death"})
+            for each in self.schedules
+        ]
+        kept = attrs.evolve(self, schedules=tuple(living)).positive()
+        for_life = np.array([horizon(legs_of(each)) > 0 for each in kept.schedules], bool)[
+            kept.schedule
+        ]
+        return rows_only(kept, np.flatnonzero(np.isin(kept.life, kept.life[for_life])))
+
+    def __repr__(self) -> str:
+        return f"<Holdings: {count(len(self.life), 'row')} on {self.n_lives:,.10g} lives>"
+
+
 def valued(
     books: Sequence[Portfolio],
     basis: Basis,
     pricing: Basis | None = None,
     utility: Utility | None = None,
     progress: Progress | None = None,
-    executor: Executor | None = None,
+    *,
+    variances: bool,
 ) -> list[Valuation]:
-    """`Portfolio.value` for several books, which share a pass over the scenarios."""
+    """`Portfolio.value` for several books, which share a pass over the scenarios.
+
+    ``variances`` says whether those will be wanted, and so should be found in the same pass.
+    """
     years = [_year(book, basis, pricing) for book in books]
     prices: list[float | None] = [None] * len(books)
     if pricing is not None:
-        prices = [each.mean for each in valued(books, pricing, executor=executor)]
-    held = [(book.holdings(), book.instruments) for book in books]
-    found = zip(engine.run(held, basis, progress, executor), years, prices, held, strict=True)
-    return [Valuation(basis, x, year, price, utility, *own) for x, year, price, own in found]
+        prices = [each.mean for each in valued(books, pricing, variances=False)]
+    valuer, held = valuer_of(basis), [(book.holdings(), book.instruments) for book in books]
+    figures = valuer.value(held, variances=variances, progress=progress)
+    moments = [Moments(valuer, *own, found) for own, found in zip(held, figures, strict=True)]
+    for each in moments:
+        warn_of_invented_ends(each)
+    return [Valuation(basis, *each, utility) for each in zip(years, moments, prices, strict=True)]
 
 
 def _year(book: Portfolio, basis: Basis, pricing: Basis | None) -> int | None:
@@ -127,9 +275,8 @@ class _Sum(Portfolio):
 
     parts: tuple[Portfolio, ...]
 
-    def holdings(self) -> "Holdings":
-        first, *rest = (part.holdings() for part in self.parts)
-        return first._beside(*rest)
+    def holdings(self) -> Holdings:
+        return side_by_side([part.holdings() for part in self.parts])
 
     @property
     def instruments(self) -> tuple[Instrument, ...]:
@@ -155,13 +302,13 @@ class _Later(Portfolio):
     basis: Basis
     years: int
 
-    def holdings(self) -> "Holdings":
+    def holdings(self) -> Holdings:
         return aged(self.book.holdings(), self.basis.mortality, self.years)
 
     @property
     def instruments(self) -> tuple[Instrument, ...]:
         held = self.book.instruments
-        return tuple(LaterInstrument(each, self.years, self.basis._start) for each in held)
+        return tuple(LaterInstrument(each, self.years, valuer_of(self.basis).year) for each in held)
 
     @property
     def year(self) -> int | None:
@@ -170,3 +317,12 @@ class _Later(Portfolio):
 
 def _parts(book: Portfolio) -> tuple[Portfolio, ...]:
     return book.parts if isinstance(book, _Sum) else (book,)
+
+
+def _positions(values: ArrayLike, name: str, size: int, partner: str, column: Floats) -> Ints:
+    positions = ints(values, name)
+    if positions.ndim != 1 or positions.shape != column.shape:
+        raise InputError(f"{name} and {partner} must be flat columns of the same length.")
+    if ((positions < 0) | (positions >= size)).any():
+        raise InputError(f"{name} must hold positions from 0 to {size - 1}.")
+    return positions

@@ -1,20 +1,29 @@
 """Net premiums, and whether a reserve on the pricing basis is still enough."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial.contracts.legs import HORIZON
-from actuarial.contracts.product import Product
-from actuarial.contracts.schedule import Schedule, Status, level_premiums, schedule_of
+from actuarial.contracts.legs import HORIZON, before, on_two_lives
+from actuarial.contracts.product import (
+    Product,
+    Schedule,
+    Status,
+    legs_of,
+    level_premiums,
+    schedule_of,
+)
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis, checked_basis
 from actuarial.portfolio.block import Block
-from actuarial.portfolio.holdings import Holdings
 from actuarial.portfolio.later import aged
+from actuarial.portfolio.portfolio import Holdings
+
+_NO_PARTNER: dict[str, Any] = {"second_age": None, "second_population": None}
 
 
 def net_premium(
@@ -80,14 +89,15 @@ def reserve_adequacy(
     premium = net_premium(block, pricing, term=term)
     contract, premiums = schedule_of(block.product), premium * level_premiums(term, 1)
     if any(
-        k.event == "certain" and k.if_alive_at < vesting < len(x) for k, x in contract._legs.items()
+        k.event == "certain" and k.if_alive_at < vesting < len(x)
+        for k, x in legs_of(contract).items()
     ):
         raise InputError(
             f"payments after {vesting} years are guaranteed before then, so cannot be given up; "
             "set vesting to the annuity's deferral."
         )
     cash = _each(block, contract).value(pricing, after=vesting).mean
-    commuted = contract._before(vesting) + Schedule.on_survival(
+    commuted = Schedule(before(legs_of(contract), vesting)) + Schedule.on_survival(
         cash * (np.arange(vesting + 1) == vesting), timing="advance"
     )
     taken, declined = (
@@ -108,7 +118,8 @@ def _checked(block: Block) -> Block:
 
 def _each(block: Block, product: Product) -> Holdings:
     """One of the block's lives, holding this."""
-    return Holdings.from_blocks([attrs.evolve(block, product=product, lives=1)])
+    alone = {} if on_two_lives(legs_of(schedule_of(product))) else _NO_PARTNER
+    return Holdings.from_blocks([attrs.evolve(block, product=product, lives=1, **alone)])
 
 
 def _elapsed(issue: int | None, now: int | None, given: int | None) -> int:

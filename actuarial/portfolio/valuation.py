@@ -1,9 +1,9 @@
 """The value of a book and its risk."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -11,41 +11,146 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial import checks
-from actuarial._arrays import Floats, floats
+from actuarial._arrays import Floats, floats, read_only
+from actuarial._notebook import figures_html
 from actuarial._text import count
-from actuarial.contracts.instrument import Instrument
-from actuarial.errors import DataWarning, InputError, warn
-from actuarial.portfolio.moments import Moments, meaningful
-from actuarial.portfolio.results import tail
-from actuarial.portfolio.results.breakdown import FIGURES, Allocation, allocate
-from actuarial.portfolio.results.cash_flows import CashFlows
-from actuarial.portfolio.results.distribution import Distribution
-from actuarial.portfolio.results.stresses import MortalitySensitivity, Stresses
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
+from actuarial.engine.columns import count_lives
+from actuarial.engine.moments import Moments, meaningful
+from actuarial.engine.tails.distribution import Distribution
+from actuarial.engine.tails.law import TailOptions, distribution, warn_if_too_few
+from actuarial.errors import InputError
+from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.breakdown import Allocation, allocate, policy_values
+from actuarial.portfolio.cash_flows import CashFlows
+from actuarial.portfolio.stresses import MortalitySensitivity, sensitivity
 
 Method = Literal["auto", "normal", "sample"]
+Utility = Callable[[float, float, float], float]
+
+NO_MEANING = "The CV has no meaning where the mean or the cost is negative or near zero."
 
 
 @attrs.frozen(repr=False, eq=False)
-class Valuation(Moments):
+class Valuation:
     """The risk of Y, the present value of all a book's payments at 1 January of ``year``.
 
-    `Portfolio.value` makes it; its constructor is not public. The moments are ready at once, and
-    the other results are worked out when they are asked for.
+    `Portfolio.value` makes it; its constructor is not public. The means are ready at once, and
+    the other results are worked out when they are first asked for.
+
+    Attributes:
+        basis: The basis that the book was valued on.
+        year: The year of time 0, if the book or the basis is dated.
     """
 
-    _book: "Holdings"
-    _instruments: tuple[Instrument, ...]
-    _tails: dict[object, Distribution] = attrs.field(factory=dict, init=False)
+    basis: Basis
+    year: int | None
+    _moments: Moments
+    _price: float | None
+    _utility: Utility | None
+    _laws: dict[TailOptions, Distribution] = attrs.field(factory=dict, init=False)
+
+    @property
+    def mean(self) -> float:
+        """E[Y]: the best estimate."""
+        return self._moments.mean
+
+    @property
+    def pooling_variance(self) -> float:
+        """E Var[Y | scenario]: chance in who dies when. It grows like the number of lives."""
+        return self._moments.pooling_variance
+
+    @property
+    def systematic_variance(self) -> float:
+        """Var E[Y | scenario]: uncertain mortality. It grows like the square of that number."""
+        return self._moments.systematic_variance
+
+    @property
+    def between_model_variance(self) -> float:
+        """The systematic variance that comes from the parts of a mixture having different means."""
+        return self._moments.between_model_variance
+
+    @property
+    def within_model_variance(self) -> float:
+        """The rest of the systematic variance: the weighted mean of each part's own."""
+        return self.systematic_variance - self.between_model_variance
+
+    @property
+    def variance(self) -> float:
+        """Var Y: the pooling variance plus the systematic."""
+        return self._moments.variance
+
+    @property
+    def std(self) -> float:
+        """The standard deviation of Y."""
+        return math.sqrt(self.variance)
+
+    @property
+    def has_cv(self) -> bool:
+        """Whether the mean is far enough above zero for `cv` and `limit_cv` to have meaning."""
+        return bool(meaningful(self.mean, self._moments.size))
+
+    @property
+    def cv(self) -> float:
+        """The coefficient of variation, std / mean. Refused unless the mean is well above zero."""
+        return self.std / self._divisor("mean", self.mean)
+
+    @property
+    def limit_cv(self) -> float:
+        """The CV that is left however large the book grows."""
+        return math.sqrt(self.systematic_variance) / self._divisor("mean", self.mean)
+
+    @property
+    def cost(self) -> float:
+        """The net single premium: the mean, on the pricing basis if one was given."""
+        return self.mean if self._price is None else self._price
+
+    @property
+    def utility(self) -> float:
+        """1 / (cv * cost), which is 1 / std unless a pricing basis or a utility was given."""
+        if self._utility is not None:
+            return float(self._utility(self.mean, self.std, self.cost))
+        product = self.cv * self._divisor("cost", self.cost)
+        return 1 / product if product else math.inf
+
+    @property
+    def extended_value(self) -> float:
+        """The mean value of the policy payments that depend on rates above the fitted ages."""
+        return self._moments.figures.whole.extended
+
+    @property
+    def conditional_means(self) -> Floats:
+        """E[Y | scenario] for each scenario. Unlike `conditional`, it needs no variances."""
+        return read_only(self._moments.means)
+
+    @property
+    def conditional(self) -> pd.DataFrame:
+        """A row a scenario: ``weight``, ``mean``, ``variance``, ``cv`` and ``utility``.
+
+        Where a mean is negative or near zero, ``cv`` is blank and a ``note`` column says so.
+        """
+        moments = self._moments
+        means, variances, sizes = moments.means, moments.variances, moments.figures.whole.sizes
+        std = np.sqrt(variances)
+        costs = means if self._price is None else np.full(len(means), self._price)
+        cv = std / np.where(meaningful(means, sizes), means, np.nan)
+        if self._utility is None:
+            with np.errstate(divide="ignore"):
+                utility = 1 / (cv * np.where(meaningful(costs, sizes), costs, np.nan))
+        else:
+            utility = np.array(list(map(self._utility, means, std, costs)), dtype=np.float64)
+        table = pd.DataFrame(
+            {"weight": moments.weights, "mean": means, "variance": variances}
+        ).assign(cv=cv, utility=utility)
+        if (blank := np.logical_not(meaningful(np.minimum(means, costs), sizes))).any():
+            table["note"] = np.where(blank, NO_MEANING, "")
+        return table.rename_axis("scenario")
 
     def policy_values(self) -> pd.DataFrame:
         """A row a policy or block: its columns, and its mean ``value``.
 
         A hedge's riders count with their policies. Instruments are left out.
         """
-        return self._allocation.policies.drop(columns=FIGURES[1:])
+        return policy_values(self._moments)
 
     def breakdown(self, by: str | Sequence[Any] | ArrayLike = "product") -> pd.DataFrame:
         """Value and risk by a column of `policy_values`, by ``"age_band"``, or by several.
@@ -55,14 +160,14 @@ class Valuation(Moments):
         """
         return self._allocation.by(by, self.mean, self.variance)
 
-    def cash_flows(self, level: float = 0.95) -> pd.DataFrame:
+    def cash_flows(self, level: float | None = 0.95) -> pd.DataFrame:
         """Net payments by year: their ``mean``, a band, and their ``present_value``.
 
         The band, ``lower`` to ``upper``, holds ``level`` of the scenarios' expected payments. It
         shows systematic risk, and not chance in who dies. A year includes what is paid in arrears
-        at its end.
+        at its end. With ``level=None`` there is no band, which saves a pass over the scenarios.
         """
-        return CashFlows(self._book, self._instruments, self._basis).table(level)
+        return CashFlows(self._moments).table(level, self.basis.year)
 
     @property
     def duration(self) -> float:
@@ -81,12 +186,11 @@ class Valuation(Moments):
         self, shift: Literal["proportional", "parallel"] = "proportional"
     ) -> MortalitySensitivity:
         """Mortality duration and convexity, as the force mu becomes mu (1 + e), or mu + e."""
-        mean = self.mean if meaningful(abs(self.mean), self._size) else None
-        return self._stresses.sensitivity(shift, mean)
+        return sensitivity(self._moments, shift)
 
     def by_size(self, lives: ArrayLike = (1, 10, 100, 1e3, 1e4, 1e5, 1e6)) -> pd.DataFrame:
         """The ``mean``, ``std``, ``cv`` and ``pooling_share`` of books like this, at each size."""
-        sizes, now = np.atleast_1d(floats(lives, "lives")), self._book.n_lives
+        sizes, now = np.atleast_1d(floats(lives, "lives")), count_lives(self._moments.columns)
         if sizes.ndim != 1 or (sizes <= 0).any() or not now:
             raise InputError("a book and each size of it must have some lives; give sizes above 0.")
         scale = sizes / now
@@ -95,21 +199,21 @@ class Valuation(Moments):
         table = pd.DataFrame(
             {"mean": scale * self.mean, "std": np.sqrt(variance)}, pd.Index(sizes, name="lives")
         )
-        table["cv"] = table["std"] / table["mean"] if self._has_cv else math.nan
+        table["cv"] = table["std"] / table["mean"] if self.has_cv else math.nan
         table["pooling_share"] = pooling / variance if self.variance else math.nan
-        return table if self._has_cv else table.assign(note=self._note)
+        return table if self.has_cv else table.assign(note=NO_MEANING)
 
     def quantile(
         self, p: float, *, method: Method = "auto", seed: int = 0, draws: int | None = None
     ) -> float:
         """The value that Y exceeds with probability 1 - p. See `tail` for the options."""
-        return self._distribution([p], method, seed, draws).quantile(p)
+        return law_of(self, [p], TailOptions(method, seed, draws)).quantile(p)
 
     def expected_shortfall(
         self, p: float, *, method: Method = "auto", seed: int = 0, draws: int | None = None
     ) -> float:
         """The mean of the highest 1 - p of Y. See `tail` for the options."""
-        law = self._distribution([p], method, seed, draws)
+        law = law_of(self, [p], TailOptions(method, seed, draws))
         return law.shortfall(p, law.quantile(p))[0]
 
     def tail(
@@ -132,65 +236,66 @@ class Valuation(Moments):
                 for a few lives down to 20,000 for many.
         """
         asked = list(levels) if isinstance(levels, Iterable) else [levels]
-        law, rows = self._distribution(asked, method, seed, draws), []
+        law, rows = law_of(self, asked, TailOptions(method, seed, draws)), []
         for p in asked:
             value = law.quantile(p)
             rows.append((value, law.quantile_error(p, value), *law.shortfall(p, value), law.method))
         columns = ["quantile", "quantile_error", "expected_shortfall", "shortfall_error", "method"]
         return pd.DataFrame(rows, pd.Index(asked, name="level"), columns)
 
-    @property
-    def _stresses(self) -> Stresses:
-        return Stresses(self._book, self._instruments, self._basis)
-
     @cached_property
     def _allocation(self) -> Allocation:
-        departures = (self._means - self.mean) * bool(self.systematic_variance)
-        return allocate(self._book, self._instruments, self._basis, departures)
+        return allocate(self._moments)
 
     @cached_property
     def _timed_values(self) -> Floats:
-        if not meaningful(abs(self.mean), self._size):
+        if not meaningful(abs(self.mean), self._moments.size):
             raise InputError(
                 f"the mean is {self.mean:g}, too near zero for duration and convexity to have "
                 "meaning; value the benefits and the premiums apart."
             )
-        return CashFlows(self._book, self._instruments, self._basis).timed_values() / self.mean
+        return CashFlows(self._moments).timed_values() / self.mean
 
-    def _distribution(
-        self, levels: list[float], method: str, seed: int, draws: int | None
-    ) -> Distribution:
-        for p in levels:
-            if not 0 < checks.number().clean("p", p) < 1:
-                raise InputError(f"p must lie between 0 and 1, such as 0.995, not {p:g}.")
-        options = (
-            tail.METHOD.clean("method", method),
-            checks.whole().clean("seed", seed),
-            None
-            if draws is None
-            else checks.whole(at_least=100, at_most=10**8).clean("draws", draws),
+    def _divisor(self, name: str, value: float) -> float:
+        if not meaningful(value, self._moments.size):
+            near = f", near zero beside payments worth {self._moments.size:g}" if value > 0 else ""
+            raise InputError(
+                f"the {name} is {value:g}{near}, so CV and utility have no meaning; "
+                "use std instead."
+            )
+        return value
+
+    def _repr_html_(self) -> str:
+        names = ["year"] * (self.year is not None) + ["mean", "std"]
+        names += ["cv", "limit_cv"] * self.has_cv + ["pooling_variance", "systematic_variance"]
+        return figures_html({name: getattr(self, name) for name in names})
+
+    def __repr__(self) -> str:
+        dated = "" if self.year is None else f" at 1 January {self.year}"
+        cv = f", cv {self.cv:.3%}" if self.has_cv else ", no meaningful cv"
+        return (
+            f"<Valuation{dated}: mean {self.mean:,.8g}, std {self.std:,.6g}{cv}, "
+            f"{count(len(self._moments.weights), 'scenario')}>"
         )
-        if (law := self._tails.get(options)) is None:
-            law = tail.distribution(
-                self._book, self._instruments, self._basis, self._moments, self.std, options
-            )
-            self._tails.clear()
-            self._tails[options] = law
-        least = min((min(p, 1 - p) for p in levels), default=1)
-        if (
-            law.samples
-            and len(law.draws) * least < 1
-            and self.systematic_variance > self.variance / 2
-        ):
-            warn(
-                f"{count(len(law.draws), 'scenario')} are too few to show a tail of {least:.3g}, "
-                f"or its error; simulate at least {round(50 / least):,}.",
-                DataWarning,
-            )
-        elif "sampled" in law.method and len(law.means) * least < 1:
-            warn(
-                f"{len(law.means):,} draws are too few to show a tail of {least:.3g}, or its "
-                f"error; set draws to at least {round(50 / least):,}.",
-                DataWarning,
-            )
-        return law
+
+
+def moments_of(value: Valuation) -> Moments:
+    return value._moments
+
+
+def note_on(value: Valuation) -> str:
+    """Why its CV or utility is blank, if either is."""
+    return "" if meaningful(min(value.mean, value.cost), moments_of(value).size) else NO_MEANING
+
+
+def law_of(value: Valuation, levels: list[float], options: TailOptions) -> Distribution:
+    """The distribution, fit to be read at these levels. The latest one is kept."""
+    for p in levels:
+        if not 0 < checks.number().clean("p", p) < 1:
+            raise InputError(f"p must lie between 0 and 1, such as 0.995, not {p:g}.")
+    kept = value._laws
+    if (law := kept.get(options)) is None:
+        kept.clear()
+        law = kept[options] = distribution(moments_of(value), options)
+    warn_if_too_few(law, moments_of(value), min((min(p, 1 - p) for p in levels), default=1))
+    return law

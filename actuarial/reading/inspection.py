@@ -127,12 +127,12 @@ def _policies(frame: pd.DataFrame, registry: Registry, hints: Hints) -> tuple[Fa
         return facts, [sentence(line) for line in str(error).split(ITEM)]
     facts |= {
         "products": listing(
-            f"{n:,} {name}" for name, n in book._labels["product"].value_counts().items()
+            f"{n:,} {name}" for name, n in book.labels["product"].value_counts().items()
         ),
         "ages": spans(cohort.age for cohort in book.cohorts),
         "populations": listing(sorted({x.population or "none" for x in book.cohorts})),
     }
-    amounts = book._labels["amount"]
+    amounts = book.labels["amount"]
     large = int((amounts > 1000 * amounts.median()).sum())
     doubts = [f"{count(large, 'amount')} over a thousand times the median."] * bool(large)
     zero = int((amounts == 0).sum())

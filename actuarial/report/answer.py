@@ -19,7 +19,7 @@ def headline(results: Results) -> list[str]:
         lines[0] += " It is negative, as more is expected to be received than paid."
     if not value.variance:
         return [*lines, "That figure is certain under these assumptions."]
-    relative = f", or {value.cv:.2%} of that" if value._has_cv else ""
+    relative = f", or {value.cv:.2%} of that" if value.has_cv else ""
     lines.append(
         f"The true cost is uncertain, with a standard deviation of {value.std:{money}}{relative}."
     )
@@ -33,7 +33,7 @@ def headline(results: Results) -> list[str]:
     floor = (
         " However many such lives were added, the standard deviation would only fall to "
         f"{value.limit_cv:.2%} of the value."
-        if value._has_cv and value.systematic_variance
+        if value.has_cv and value.systematic_variance
         else ""
     )
     lines.append(
@@ -82,7 +82,7 @@ def _cost(results: Results, name: str) -> str:
     error = added_cost_error(base, results.valuations[name])
     if abs(added) < 2 * error:
         return f"changes the cost by too little to tell from a sampling error of {error:{money}}"
-    remarks = [f"{_percent(abs(added) / base.cost, 1)} of the cost"] if base._has_cv else []
+    remarks = [f"{_percent(abs(added) / base.cost, 1)} of the cost"] if base.has_cv else []
     if error > abs(added) / 50:
         remarks.append(f"with a sampling error of {error:{money}}")
     words = f"{'adds' if added > 0 else 'saves'} {abs(added):{money}}"

@@ -4,6 +4,9 @@ import math
 
 from actuarial._text import count, spans
 from actuarial.data.mortality_data import MortalityData
+from actuarial.economy.interest import described
+from actuarial.engine.columns import count_lives
+from actuarial.portfolio.valuation import moments_of
 from actuarial.report import analyses, hedges
 from actuarial.report.blocks import (
     Block,
@@ -82,7 +85,7 @@ def assumptions(results: Results) -> Block:
         futures += f" The populations are {link}."
     if len(results.books) > 1 or results.judging_seed is not None:
         futures += f" {results.judging}"
-    lives = results.valuation._book.n_lives
+    lives = count_lives(moments_of(results.valuation).columns)
     dated = (
         "" if results.valuation.year is None else f", valued at 1 January {results.valuation.year}"
     )
@@ -91,7 +94,7 @@ def assumptions(results: Results) -> Block:
             *_fits(results.mortality),
             ("Futures", futures),
             *((f"Judged on {name}", words) for name, words in results.worlds.items()),
-            ("Interest", results.basis.interest._describe()),
+            ("Interest", described(results.basis.interest)),
             ("Book", f"{lives:,.10g} {'life' if lives == 1 else 'lives'}{dated}"),
         ]
     )
@@ -115,7 +118,7 @@ def _risk(results: Results) -> Block:
 
     rows = [
         ("Expected present value", value.mean, ""),
-        ("Standard deviation", value.std, f"CV {value.cv:.3%}" if value._has_cv else ""),
+        ("Standard deviation", value.std, f"CV {value.cv:.3%}" if value.has_cv else ""),
         (
             "  pooling: chance in who dies",
             math.sqrt(value.pooling_variance),
@@ -139,12 +142,12 @@ def _risk(results: Results) -> Block:
             (
                 name,
                 value.extended_value,
-                share(value.extended_value, value.mean * value._has_cv, "the value"),
+                share(value.extended_value, value.mean * value.has_cv, "the value"),
             )
         )
     cells = tuple((name, f"{amount:z,.{digits}f}", remark) for name, amount, remark in rows)
     table = Figures(("", "", ""), cells)
-    if not (value._has_cv and value.systematic_variance):
+    if not (value.has_cv and value.systematic_variance):
         return table
     limit = f"More lives would pool the CV down to {value.limit_cv:.3%}, and no further."
     return group(table, text(limit))

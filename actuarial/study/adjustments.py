@@ -109,7 +109,8 @@ def warn_if_it_moves_an_index(
     one, year = one_scenario(basis.mortality, 0), start_year(basis.mortality, basis.year)
     moved = stressed(one, lambda q, _: scaled(q, 1.5))
     for instrument in (each for book in books for each in book.instruments):
-        if not np.array_equal(*(checked_payments(instrument, x, year) for x in (one, moved))):
+        before, after = (checked_payments(instrument, each, year) for each in (one, moved))
+        if not np.array_equal(before, after):
             warn(
                 "[adjustment] changes the whole population, so the index hedges are priced and "
                 "settled on the adjusted rates. If it stands for the book's own mortality, rename "

@@ -7,12 +7,13 @@ import attrs
 import pandas as pd
 
 from actuarial._text import sentence
+from actuarial.capital.solvency import capital_of
+from actuarial.contracts.product import name_of
 from actuarial.errors import InputError, prefixed
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
-from actuarial.portfolio.capital import capital_of
 from actuarial.portfolio.pricing import net_premium, reserve_adequacy
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Valuation, note_on
 from actuarial.registry.options import Options
 from actuarial.scenarios.asking import (
     population_meant,
@@ -29,7 +30,7 @@ Analyses = Iterator[tuple[str, pd.DataFrame]]
 
 
 def of_book(study: Study, value: Valuation) -> Analyses:
-    spec, basis = study.results, value._basis
+    spec, basis = study.results, value.basis
     if spec.by:
         parts = [value.breakdown(by).rename_axis("group").reset_index() for by in spec.by]
         for by, part in zip(spec.by, parts, strict=True):
@@ -92,7 +93,7 @@ def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Opti
 def _summary(years: int, value: Valuation) -> dict[str, object]:
     figures = ("year", "mean", "std", "pooling_variance", "systematic_variance")
     row = {"after": years} | {name: getattr(value, name) for name in figures}
-    return row | {"cv": value.cv if value._has_cv else float("nan"), "note": value._note}
+    return row | {"cv": value.cv if value.has_cv else float("nan"), "note": note_on(value)}
 
 
 def _sensitivity(value: Valuation, shift: Literal["proportional", "parallel"]) -> dict[str, object]:
@@ -109,7 +110,7 @@ def _sensitivity(value: Valuation, shift: Literal["proportional", "parallel"]) -
 
 def _name(block: Block) -> str:
     whose = "" if block.population is None else f", {block.population}"
-    return f"{block.product._name} at {block.age}{whose}"
+    return f"{name_of(block.product)} at {block.age}{whose}"
 
 
 def _pricing(

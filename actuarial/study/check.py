@@ -4,11 +4,11 @@ import numpy as np
 
 from actuarial._text import count, spans
 from actuarial.data.life_table import LifeTable
+from actuarial.engine.collapse import units_of
 from actuarial.errors import InputError, prefixed
 from actuarial.portfolio.basis import common_year
-from actuarial.portfolio.grouping import grouping
-from actuarial.portfolio.holdings import Holdings
-from actuarial.portfolio.results.breakdown import column_meant
+from actuarial.portfolio.breakdown import column_meant
+from actuarial.portfolio.portfolio import Holdings
 from actuarial.reading.indicators import read_indicator
 from actuarial.registry.options import Options
 from actuarial.scenarios.asking import (
@@ -38,7 +38,7 @@ def check(parsed: ParsedStudy) -> str:
     with prefixed("in results"):
         for by in study.results.by:
             if not by.endswith(" (given)"):
-                column_meant(by, [*book._labels, "age", "age_band", "population"])
+                column_meant(by, [*book.labels, "age", "age_band", "population"])
     lives = book.n_lives
     hedges = count(len(study.hedges), "hedge")
     return f"{lives:,.10g} {'life' if lives == 1 else 'lives'}, {covered}, and {hedges}"
@@ -100,8 +100,8 @@ def _covers(study: Study, options: Options) -> str:
         )
         words = f"data for {spans(year for each in data.values() for year in each.years)}"
     with prefixed("in portfolio"):
-        grouping(study.portfolio.holdings(), scenarios)
+        units_of(study.portfolio.holdings(), scenarios)
     for number, spec in enumerate(study.net_premiums, 1):
         with prefixed(f"in net_premiums #{number}"):
-            grouping(Holdings.from_blocks([spec.block]), scenarios)
+            units_of(Holdings.from_blocks([spec.block]), scenarios)
     return words

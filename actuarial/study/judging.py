@@ -13,6 +13,7 @@ from actuarial.hedging.compare import tabulate
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry.options import Options
+from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
 from actuarial.study.basis_spec import TableSpec, given, merged
@@ -121,7 +122,7 @@ def _backtest(
         world = mortality.scenarios(
             study.scenarios, study.seed, lambda part: history.outturn(part, data, sizing.year)
         )
-        name = spans(range(sizing._start, last + 1))
+        name = spans(range(start_year(sizing.mortality, sizing.year), last + 1))
     else:
         later: dict[Any, Scenarios] = {}
         for population, each in sources.items():
@@ -131,9 +132,7 @@ def _backtest(
         world = mortality.scenarios(study.scenarios, study.seed, lambda _: one)
         name, note = f"the table of {spec.table_year}", ""
     outcome = Basis(world, sizing.interest, year=sizing.year)
-    return name, history.paid_out(
-        books, sizing, outcome, note, work.step("Back-test"), work.executor
-    )
+    return name, history.paid_out(books, sizing, outcome, note, work.step("Back-test"))
 
 
 def _sources(study: Study, spec: BacktestSpec, mortality: Mortality) -> dict[str | None, DataSpec]:

@@ -65,7 +65,7 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             "variance": value.variance,
             "within_model_variance": value.within_model_variance,
             "between_model_variance": value.between_model_variance,
-            "limit_cv": value.limit_cv if value._has_cv else None,
+            "limit_cv": value.limit_cv if value.has_cv else None,
         },
         "comparison": results.comparison.reset_index().to_dict("records"),
         "trades": _trades(results).to_dict("records"),

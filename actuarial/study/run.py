@@ -12,7 +12,7 @@ from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import UNHEDGED, apply_each, tabulate
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Valuation, moments_of
 from actuarial.registry.registry import Entry
 from actuarial.study import analyses, expectancy_swap, searches
 from actuarial.study.adjustments import warn_if_it_moves_an_index
@@ -46,7 +46,7 @@ class Results:
     @cached_property
     def sized_costs(self) -> dict[str, float]:
         """What each hedge adds to the cost, on the scenarios that it was priced on."""
-        values = Work().value("", self.books, self._sizing)
+        values = Work().value("", self.books, self._sizing, variances=False)
         return {name: each.mean - values[UNHEDGED].mean for name, each in values.items()}
 
     @property
@@ -82,8 +82,9 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     judging = sizing if judging_seed is None else basis(judging_seed)
     books: dict[str, Portfolio] = {UNHEDGED: study.portfolio}
     with prefixed("in portfolio"):
-        # The hedges are sized on what this leaves in the basis's memo.
-        work.value("Valuing", books, sizing if study.hedges else judging)
+        # First, so that a fault of the book is not blamed on a hedge.
+        first = sizing if study.hedges else judging
+        work.value("Valuing", books, first, variances=first is judging)
     books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)
     tried = chain(books.values(), searches.examples(study, sweeps, sizing))
     warn_if_it_moves_an_index(study.adjustment, tried, sizing)
@@ -100,7 +101,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     if (swap := study.life_expectancy_swap) is not None:
         tables["life_expectancy_swap"] = expectancy_swap.priced(swap, study, options)
     # A policy file names its products itself.
-    named = set(unhedged._book._labels.get("product", pd.Series()).unique())
+    named = set(moments_of(unhedged).columns.labels.get("product", pd.Series()).unique())
     options.plugins |= {x.cls: x for x in options.registry.entries("product") if x.name in named}
     return Results(
         study=study,

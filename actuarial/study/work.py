@@ -19,7 +19,7 @@ class Work:
     step: Callable[[str], Progress | None] = lambda _: None
 
     def value(
-        self, name: str, books: Mapping[str, Portfolio], basis: Basis
+        self, name: str, books: Mapping[str, Portfolio], basis: Basis, *, variances: bool = True
     ) -> dict[str, Valuation]:
-        values = valued(list(books.values()), basis, None, None, self.step(name), self.executor)
+        values = valued(list(books.values()), basis, progress=self.step(name), variances=variances)
         return dict(zip(books, values, strict=True))

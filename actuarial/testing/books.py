@@ -5,14 +5,14 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.contracts.product import Product
-from actuarial.contracts.schedule import Schedule, schedule_of
+from actuarial.contracts.legs import on_two_lives
+from actuarial.contracts.product import Product, Schedule, legs_of, schedule_of
+from actuarial.engine.couple import members
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
-from actuarial.portfolio.couple import members
-from actuarial.portfolio.holdings import Holdings
-from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.portfolio import Holdings, Portfolio
+from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios
 from actuarial.testing import samples
 from actuarial.testing.contract import Contract
@@ -23,7 +23,9 @@ def check_product(product: Product) -> None:
     contract, basis = Contract(product, Product), samples.basis()
 
     def moments(held: Product) -> Floats:
-        return _moments(Holdings.from_blocks([Block(held, age=60, second_age=57, lives=1)]), basis)
+        partner = 57 if on_two_lives(legs_of(schedule_of(held))) else None
+        block = Block(held, age=60, second_age=partner, lives=1)
+        return _moments(Holdings.from_blocks([block]), basis)
 
     with contract.calling("schedule()"):
         contract.require(
@@ -109,7 +111,7 @@ def check_hedge(
 def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None:
     """Check that its payments depend on each scenario alone."""
     contract, basis = Contract(instrument, Instrument), basis or samples.basis()
-    scenarios, year = basis.mortality, basis._start
+    scenarios, year = basis.mortality, start_year(basis.mortality, basis.year)
     with contract.calling("payments()", **{"the scenarios": scenarios}):
         paid, rows = (
             checked_payments(instrument, scenarios, year),

@@ -4,14 +4,14 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.contracts.schedule import Schedule
+from actuarial.contracts.product import Schedule
 from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import Interest
 from actuarial.models.apc.model import AgePeriodCohortModel
 from actuarial.models.apc.predictor import Predictor
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
-from actuarial.portfolio.holdings import Holdings
+from actuarial.portfolio.portfolio import Holdings
 
 
 @attrs.frozen(kw_only=True)

@@ -15,7 +15,7 @@ from actuarial_plugins import (
 )
 from support import book
 
-SHORT = act.LifeTable([0.2, 0.35, 0.1, 0.5, 0.6, 0.4], first_age=90)
+SHORT = act.LifeTable([0.2, 0.35, 0.1, 0.5, 0.6, 0.4, 1], first_age=90)
 CURVE = act.Interest.from_curve({1: 0.02, 3: 0.09, 6: 0.05})
 KINDS = ["life", "joint-life", "last-survivor", "reversionary"]
 

@@ -146,7 +146,9 @@ def test_a_vested_guarantee_outlasts_the_lowest_limiting_age_of_a_mixture(table_
 
 def test_riders_ignore_a_partner_on_whom_nothing_is_paid(two_sexes):
     couples = book(JointLifeAnnuity(), population="men", second_age=60, second_population="women")
-    spare, plainly = (book(LifeAnnuity(), population="men", **x) for x in ({"second_age": 58}, {}))
+    plainly = book(LifeAnnuity(), population="men")
+    with pytest.warns(act.DataWarning, match="LifeAnnuity is on one life.*leave second_age out"):
+        spare = book(LifeAnnuity(), population="men", second_age=58)
     stds = [
         ReserveHedge().apply(couples + x, two_sexes).value(two_sexes).std for x in (spare, plainly)
     ]

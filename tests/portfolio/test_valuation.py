@@ -20,7 +20,7 @@ def moments(value):
 
 
 def test_two_coin_toss_scenarios_by_hand():
-    tables = [act.LifeTable([0.2], first_age=65), act.LifeTable([0.6], first_age=65)]
+    tables = [act.LifeTable([q, 1], first_age=65) for q in (0.2, 0.6)]
     basis = act.Basis(act.Scenarios.mixture(tables, [0.75, 0.25]), act.Interest(rate=0))
     value = book(LifeAnnuity(), lives=10).value(basis)
     assert moments(value) == pytest.approx((7, 1.8, 3))

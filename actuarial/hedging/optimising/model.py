@@ -11,6 +11,7 @@ from actuarial._arrays import ROUNDING, Floats, Ints
 from actuarial.hedging.positions import Position, holding
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio, Trade, valued
+from actuarial.portfolio.valuation import moments_of
 
 
 @attrs.frozen(eq=False)
@@ -86,23 +87,25 @@ def risk_model(
     mixes = [[], *([each] for each in natural)]
     mixes += [[natural[i].scaled(2)] if i == j else [natural[i], natural[j]] for i, j in pairs]
     books = [holding(portfolio, basis, held, Trade("")) for held in mixes]
-    book, *others = (each._moments for each in valued(books, basis))
+    book, *others = map(moments_of, valued(books, basis, variances=True))
     singly = others[: len(natural)]
     forms = np.zeros((len(weights), len(natural) + 1, len(natural) + 1))
-    forms[:, 0, 0] = book[1]
+    forms[:, 0, 0] = book.variances
     for (i, j), together in zip(pairs, others[len(natural) :], strict=True):
-        crossed = (together[1] - singly[i][1] - singly[j][1] + book[1]) / 2
+        crossed = (
+            together.variances - singly[i].variances - singly[j].variances + book.variances
+        ) / 2
         forms[:, i + 1, j + 1] = forms[:, j + 1, i + 1] = crossed
     for i, each in enumerate(singly, 1):
-        forms[:, 0, i] = forms[:, i, 0] = (each[1] - book[1] - forms[:, i, i]) / 2
+        forms[:, 0, i] = forms[:, i, 0] = (each.variances - book.variances - forms[:, i, i]) / 2
 
     paid = basis.present_values(each.instruments[0] for each in positions[len(natural) :])
-    moves = np.column_stack([*(each[0] - book[0] for each in singly), paid])
+    moves = np.column_stack([*(each.means - book.means for each in singly), paid])
     costs = weights @ moves
     moves -= costs
     sizes = np.sqrt(np.einsum("s,sj,sj->j", weights, moves, moves))
     sizes[sizes < ROUNDING * np.abs(costs)] = 0
     # A fair price, but for rounding.
     costs[np.abs(costs) < 1e-9 * sizes] = 0
-    costs[: len(natural)] *= np.abs(costs[: len(natural)]) > ROUNDING * (weights @ book[3])
-    return RiskModel(weights, book[0], moves, costs, sizes, noise * sizes, forms)
+    costs[: len(natural)] *= np.abs(costs[: len(natural)]) > ROUNDING * book.size
+    return RiskModel(weights, book.means, moves, costs, sizes, noise * sizes, forms)

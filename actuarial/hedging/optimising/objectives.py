@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from actuarial._arrays import Floats
+from actuarial.engine.tails.distribution import Distribution
 from actuarial.errors import InputError
 from actuarial.hedging.optimising.model import RiskModel
-from actuarial.portfolio.moments import Utility
-from actuarial.portfolio.results.distribution import Distribution
+from actuarial.portfolio.valuation import Utility
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
@@ -42,7 +42,7 @@ def objective(model: RiskModel, wanted: str | Utility, level: float) -> Objectiv
         stds = np.sqrt(variances + (1e-3 * std) ** 2)
         law = Distribution(means, stds, np.ones(len(means), np.int64), weights, (), "")
         quantile = law.quantile(level)
-        beyond, z = weights * law._below(quantile, -1), (quantile - means) / stds
+        beyond, z = weights * law.below(quantile, -1), (quantile - means) / stds
         density = weights * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
         gradient = (beyond @ model.moves + density / (2 * stds) @ slopes) / (1 - level)
         return (law.shortfall(level, quantile)[0] - mean) / std, (gradient + model.costs) / std

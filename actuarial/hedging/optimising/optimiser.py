@@ -19,8 +19,8 @@ from actuarial.hedging.optimising.search import Problem, Solution
 from actuarial.hedging.positions import Position, holding, increment, unit_of
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_year
-from actuarial.portfolio.moments import Utility
-from actuarial.portfolio.portfolio import Portfolio, Trade
+from actuarial.portfolio.portfolio import Portfolio, Trade, valued
+from actuarial.portfolio.valuation import Utility
 
 _MOST_AT_ONCE = 100
 _SCENARIOS_EACH = 10
@@ -46,7 +46,7 @@ class Optimiser:
         noise: float | Callable[[Instrument], float] = 0.01,
     ) -> None:
         self._portfolio, self._basis = portfolio, checked_basis(basis)
-        self._unhedged = portfolio.value(basis)
+        (self._unhedged,) = valued([portfolio], basis, variances=True)
         if self._unhedged.variance == 0:
             raise InputError("the book has no risk to hedge.")
         named = [each for candidate in candidates for each in self._positions(candidate)]
@@ -106,7 +106,8 @@ class Optimiser:
         limits = list(budgets)
         mixes = {str(i): self.solve(budget=x, **options) for i, x in enumerate(limits)}
         books = {UNHEDGED: self._portfolio} | mixes
-        table = tabulate(books, {name: book.value(judge) for name, book in books.items()}).iloc[1:]
+        values = valued(list(books.values()), judge, variances=True)
+        table = tabulate(books, dict(zip(books, values, strict=True))).iloc[1:]
         table.insert(0, "added_cost", [_added_cost(book) for book in mixes.values()])
         return table.set_axis(pd.Index(limits, name="budget"))
 
@@ -116,7 +117,7 @@ class Optimiser:
         elif isinstance(candidate, HedgeStrategy):
             with prefixed(f"hedge {label(candidate)}"):
                 hedged = candidate.apply(self._portfolio, self._basis)
-                added = increment(self._unhedged._book, self._portfolio.instruments, hedged)
+                added = increment(self._portfolio.holdings(), self._portfolio.instruments, hedged)
             if added.on_lives:
                 return [(label(candidate), added)]
             contracts = list(added.instruments)

@@ -7,7 +7,7 @@ from actuarial._arrays import Floats, Ints
 from actuarial.errors import ConvergenceError
 from actuarial.hedging.optimising.model import RiskModel
 from actuarial.hedging.optimising.objectives import objective
-from actuarial.portfolio.moments import Utility
+from actuarial.portfolio.valuation import Utility
 
 _SHORTLIST, _ROUNDS = 3, 6
 _LARGEST = 1e3  # times the book's standard deviation

@@ -14,12 +14,10 @@ from actuarial import checks
 from actuarial._ages import YEAR
 from actuarial._arrays import Floats, Ints
 from actuarial._text import listing, spans
-from actuarial.contracts.legs import HORIZON
-from actuarial.contracts.product import Product
-from actuarial.contracts.schedule import Schedule, level_premiums
+from actuarial.contracts.legs import HORIZON, on_two_lives
+from actuarial.contracts.product import Product, Schedule, legs_of, level_premiums
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.portfolio.holdings import Holdings
-from actuarial.portfolio.portfolio import Portfolio
+from actuarial.portfolio.portfolio import Holdings, Portfolio
 from actuarial.reading.dispatch import Source, naming
 from actuarial.reading.policies.births import Dating
 from actuarial.reading.policies.lives import AGE_RULES, read_lives
@@ -90,7 +88,9 @@ def read_policies(
         contracts = read_contracts(table, fields, registry)
         release_memory()
         paying, terms, term, premiums = _premiums(table, contracts, fields)
-        on_two = np.array([each._two_lives for each in contracts.schedules])[contracts.schedule]
+        on_two = np.array([on_two_lives(legs_of(each)) for each in contracts.schedules])[
+            contracts.schedule
+        ]
         allowed = None if populations is None else _words(populations)
         lives = read_lives(table, on_two, dating, allowed)
         release_memory()
@@ -164,7 +164,7 @@ class _Policies(Portfolio):
 
     def __repr__(self) -> str:
         dated = "" if self.year is None else f" at 1 January {self.year}"
-        policies, lives = len(self._holdings._labels), self._holdings.n_lives
+        policies, lives = len(self._holdings.labels), self._holdings.n_lives
         return (
             f"<Policies: {policies:,} on {lives:,.10g} {'life' if lives == 1 else 'lives'}{dated}>"
         )

@@ -14,8 +14,8 @@ from actuarial._arrays import Floats, Ints, Mask
 from actuarial._problems import SHEET_ERROR
 from actuarial._sexes import SEXES, judged_sexes, same_sex, standard_sex
 from actuarial._text import count, listing, suggestion
+from actuarial.engine.couple import Unit, unit_of
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.portfolio.couple import Unit, unit_of
 from actuarial.reading.policies.births import Dating, birth_dates
 from actuarial.reading.policies.table import PolicyTable
 from actuarial.tabular import columns

@@ -15,8 +15,7 @@ import pandas as pd
 
 from actuarial._arrays import Floats, Ints, group_order
 from actuarial._text import suggestion
-from actuarial.contracts.product import Product
-from actuarial.contracts.schedule import Schedule, schedule_of
+from actuarial.contracts.product import Product, Schedule, legs_of, schedule_of
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.policies.table import STANDARD, PolicyTable
 from actuarial.registry.options import Options, options_of
@@ -236,9 +235,10 @@ def _spread(values: Floats, most: int) -> Floats:
 
 
 def _same(a: Schedule, b: Schedule) -> bool:
-    rest = (a - b)._legs.items()
+    rest = legs_of(a - b).items()
     return all(
-        leg in a._legs and np.abs(x).max() <= 1e-13 * np.abs(a._legs[leg]).max() for leg, x in rest
+        leg in legs_of(a) and np.abs(x).max() <= 1e-13 * np.abs(legs_of(a)[leg]).max()
+        for leg, x in rest
     )
 
 

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
+from actuarial.engine.columns import count_lives
+from actuarial.engine.tails.law import TailOptions
 from actuarial.errors import InputError
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Valuation, law_of, moments_of
 from actuarial.report.charts import style
 
 if TYPE_CHECKING:
@@ -59,9 +61,9 @@ def distribution(
     ax = style.axes(ax, f"Present value less its mean ({style.MONEY})", step)
     entries, peaks = [], []
     for i, (name, value) in enumerate(named.items()):
-        law = value._distribution([0.5], "auto", 0, None)
-        shares = law._shares
-        below = [shares @ law._below(value.mean + edge, 1) for edge in edges]
+        law = law_of(value, [0.5], TailOptions())
+        shares = law.shares
+        below = [shares @ law.below(value.mean + edge, 1) for edge in edges]
         peaks.append(np.diff(below).max())
         entries.append((ax.stairs(np.diff(below), edges, lw=1.6, **style.line(i)), name))
     # A value that is nearly certain would flatten the others, so it runs off the top.
@@ -80,7 +82,7 @@ def distribution(
 def pooling(value: Valuation, *, ax: "Axes | None" = None) -> "Axes":
     """The standard deviation for each life, in its two parts, as a book like this one grows."""
     style.expect(value, Valuation, _VALUATION)
-    if not (value.variance and (now := value._book.n_lives)):
+    if not (value.variance and (now := count_lives(moments_of(value).columns))):
         raise InputError("the book has no risk to split; plot one that has.")
     lives = np.geomspace(1, max(1e6, 10 * now), 80)
     pooled = np.sqrt(value.pooling_variance / now / lives)

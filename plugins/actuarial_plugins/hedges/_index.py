@@ -44,7 +44,7 @@ def scenario_means(portfolio: Portfolio, basis: Basis) -> Floats:
             "the book is worth the same in every scenario, and index instruments hedge only "
             "systematic risk; use simulated scenarios."
         )
-    return np.asarray(valuation.conditional["mean"])
+    return valuation.conditional_means
 
 
 def cohorts_at_risk(

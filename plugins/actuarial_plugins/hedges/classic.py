@@ -61,10 +61,8 @@ class ClassicHedge(HedgeStrategy):
                 "use interest other than zero and an age below the limiting age."
             )
         # The lives are separate, so only the shared scenario links the two books.
-        ours, theirs = book.conditional, unit.conditional
-        covariance = float(
-            (ours["weight"] * (ours["mean"] - book.mean) * (theirs["mean"] - unit.mean)).sum()
-        )
+        ours, theirs = book.conditional_means - book.mean, unit.conditional_means - unit.mean
+        covariance = float(book.basis.mortality.weights @ (ours * theirs))
         if self.sizing == "min-variance":
             top, bottom = -covariance, unit.variance
             why = "the insurance does not move against the book across these scenarios"

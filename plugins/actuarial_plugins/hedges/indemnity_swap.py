@@ -13,5 +13,5 @@ class IndemnitySwap(Cession):
     _WORDS = "fixed yearly ones"
 
     def _fair_payments(self, ceded: Valuation, basis: Basis) -> Floats:
-        values = np.append(0, ceded.cash_flows()["present_value"])
+        values = np.append(0, ceded.cash_flows(None)["present_value"])
         return np.asarray(values / basis.interest.discount(np.arange(len(values))))

@@ -46,9 +46,7 @@ def unit_of(
     return Couple(first, Cohort(second_age, population=second_population, duration=duration))
 
 
-def youngest_first(unit: Unit) -> tuple[int, list[tuple[int, str, int]]]:
-    """A sort key that is never tied, and under which a chunk draws its longest paths once."""
-    lives = [
-        (x.age, x.population or "", -1 if x.duration is None else x.duration) for x in members(unit)
-    ]
+def youngest_first(cohorts: tuple[Cohort, ...]) -> tuple[int, list[tuple[int, str, int]]]:
+    """A sort key for the members of units, which is never tied."""
+    lives = [(x.age, x.population or "", -1 if x.duration is None else x.duration) for x in cohorts]
     return len(lives), lives

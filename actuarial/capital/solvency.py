@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial._notebook import figures_html
 from actuarial.data.life_table import scaled
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.portfolio import Portfolio
-from actuarial.portfolio.valuation import Method, Valuation
+from actuarial.portfolio.portfolio import Portfolio, valued
+from actuarial.portfolio.stresses import moves
+from actuarial.portfolio.valuation import Method, Valuation, moments_of
 
 # Articles 137, 138 and 143: the factor on every q, and what is added to q in the first year.
 _STRESSES = {"mortality": (1.15, 0.0), "longevity": (0.8, 0.0), "catastrophe": (1.0, 0.0015)}
@@ -83,21 +84,28 @@ def solvency_capital(
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"capital needs a portfolio first, not {type(portfolio).__name__}.")
     checks.one_of("life", "policy").clean("per", per)
-    return capital_of(portfolio.value(basis), per, method, seed, None)
+    return capital_of(valued([portfolio], basis, variances=True)[0], per, method, seed, None)
+
+
+@attrs.frozen
+class _Shock:
+    """Every q is multiplied by ``factor``, and ``extra`` is added to those of ``year``."""
+
+    factor: float
+    extra: float
+    year: int
+
+    def __call__(self, q: Floats, years: Ints) -> Floats:
+        return scaled(q, self.factor, self.extra * (years == self.year) if self.extra else 0)
 
 
 def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
-    stresses, year = value._stresses, value._basis._start
-
-    def provisions(factor: float, extra: float) -> Floats:
-        return stresses.means(
-            lambda q, years: scaled(q, factor, extra * (years == year)), getattr(value._book, per)
-        )
-
-    before, charges = provisions(1, 0), {}
-    for name, stress in _STRESSES.items():
-        changes = provisions(*stress) - before
-        changes, hedged = changes[:-1], float(changes[-1])
+    moments, charges = moments_of(value), {}
+    shocks = [_Shock(*each, moments.valuer.year) for each in _STRESSES.values()]
+    found = moves(moments, shocks, getattr(moments.columns, per))
+    for name, changes, hedged in zip(
+        _STRESSES, found.policies, found.instruments.tolist(), strict=True
+    ):
         losses, gains = float(changes[changes > 0].sum()), -float(changes[changes < 0].sum())
         charges[name] = max(losses + hedged, 0.0) if hedged < 0 else losses + max(hedged - gains, 0)
     vector = np.array(list(charges.values()))

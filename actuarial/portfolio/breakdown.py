@@ -1,7 +1,7 @@
 """Value and risk by policy, and by any column."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,18 +10,10 @@ import pandas as pd
 from actuarial._arrays import Floats
 from actuarial._sexes import same_sex
 from actuarial._text import distinct, suggestion
-from actuarial.contracts.instrument import Instrument
+from actuarial.engine.covariances import shares
+from actuarial.engine.means import entry_means
+from actuarial.engine.moments import Moments
 from actuarial.errors import InputError
-from actuarial.portfolio.basis import Basis
-from actuarial.portfolio.grouping import grouping
-from actuarial.portfolio.outcomes import outcomes
-from actuarial.portfolio.results.shares import shares
-from actuarial.scenarios.asking import (
-    chunks,
-)
-
-if TYPE_CHECKING:
-    from actuarial.portfolio.holdings import Holdings
 
 FIGURES = ["value", "pooling_variance", "systematic_variance"]
 _SUMMARY = ["policies", "value_share", "risk_share"]
@@ -76,39 +68,42 @@ def column_meant(given: str, columns: Iterable[Any]) -> Any:
     return given if given in known else lowered[given.lower()]
 
 
-def allocate(
-    book: "Holdings", instruments: tuple[Instrument, ...], basis: Basis, departures: Floats
-) -> Allocation:
-    """``departures`` is how far the book's mean is from its average in each scenario."""
-    scenarios, groups = basis.mortality, grouping(book, basis.mortality)
-    parts = ((chunk, chunk.weights, departures[rows]) for rows, chunk in chunks(scenarios))
-    found = shares(groups, outcomes(groups, basis.interest), parts, basis._start)
-
-    table, lives = book._labels.copy(), book.lives[book.life]
+def policy_values(moments: Moments) -> pd.DataFrame:
+    """A row a policy: its labels, age, population and mean ``value``."""
+    columns, book = moments.columns, moments.book
     # A user's own column gives way to ours of the same name, but is kept.
-    ours = [*FIGURES, *_SUMMARY]
-    table = table.rename(columns={k: distinct(f"{k} (given)", table.columns) for k in ours})
-    counts = np.zeros(len(table))
-    counts[book.policy] = lives
-    given = [each.population for each in book.cohorts]
-    names = {x: (x and same_sex(x, scenarios.populations)) or x for x in set(given)}
-    columns: dict[str, list[Any]] = {
-        "age": [x.age for x in book.cohorts],
-        "population": [names[x] for x in given],
-    }
-    for name, cells in columns.items():
-        values = pd.array(cells)
-        position = np.full(len(table), -1)
-        position[book.policy] = book.cohort[book.life]
-        table[name] = values.take(position, allow_fill=True)
+    renamed = {x: distinct(f"{x} (given)", columns.labels.columns) for x in (*FIGURES, *_SUMMARY)}
+    table = columns.labels.rename(columns=renamed)
+    given = [each.population for each in columns.cohorts]
+    names = {x: (x and same_sex(x, moments.valuer.futures.populations)) or x for x in set(given)}
+    cohort = np.full(len(table), -1)
+    cohort[columns.policy] = columns.cohort[columns.life]
+    table["age"] = pd.array([x.age for x in columns.cohorts]).take(cohort, allow_fill=True)
+    table["population"] = pd.array([names[x] for x in given]).take(cohort, allow_fill=True)
     if table["population"].isna().all():
         table = table.drop(columns="population")
-    for name, each in zip(FIGURES, (found.value, found.pooling, found.systematic), strict=True):
-        table[name] = np.bincount(book.policy, each * lives, len(table))
-    if not instruments:
-        return Allocation(table, counts, None)
-    paid = basis.present_values(instruments).sum(axis=1) * scenarios.weights
-    return Allocation(table, counts, [paid.sum(), 0, float(paid @ departures)])
+    means = entry_means(book, moments.valuer.expected(book.layout))
+    return table.assign(value=_by_policy(moments, columns.amount * means[book.entry]))
+
+
+def allocate(moments: Moments) -> Allocation:
+    columns, valuer, departures = moments.columns, moments.valuer, moments.departures
+    found = shares(columns, moments.book, valuer.futures, valuer.year, departures)
+    table = policy_values(moments).assign(
+        pooling_variance=_by_policy(moments, found.pooling),
+        systematic_variance=_by_policy(moments, found.systematic),
+    )
+    counts = np.zeros(len(table))
+    counts[columns.policy] = columns.lives[columns.life]
+    paid = moments.paid * moments.weights
+    instruments = [paid.sum(), 0, float(paid @ departures)] if moments.instruments else None
+    return Allocation(table, counts, instruments)
+
+
+def _by_policy(moments: Moments, on_one_life: Floats) -> Floats:
+    columns = moments.columns
+    on_all = on_one_life * columns.lives[columns.life]
+    return np.asarray(np.bincount(columns.policy, on_all, len(columns.labels)), dtype=np.float64)
 
 
 def _listed(columns: Any, rows: int) -> Sequence[Any]:

@@ -31,21 +31,21 @@ class Distribution:
     method: str
 
     @property
-    def _shares(self) -> Floats:
+    def shares(self) -> Floats:
         return np.repeat(self.weights / np.maximum(self.draws, 1), self.draws)
 
     def quantile(self, p: float) -> float:
         """The least value with a probability of at least p at or below it."""
         from scipy.optimize import brentq
 
-        shares = self._shares
+        shares = self.shares
         if not self.stds.any():
             return float(weighted_quantiles(self.means, shares, p))
 
         def short(value: float) -> float:
             # From the nearer end, where the probabilities keep their digits.
             side = 1 if p < 0.5 else -1
-            beyond = shares @ self._below(value, side) - (p if p < 0.5 else 1 - p)
+            beyond = shares @ self.below(value, side) - (p if p < 0.5 else 1 - p)
             return float(side * beyond) + 1e-13 * min(p, 1 - p)
 
         reach = 40 * self.stds.max()
@@ -57,7 +57,7 @@ class Distribution:
 
     def quantile_error(self, p: float, quantile: float) -> float:
         """Half the range of the quantiles a standard error either side of p."""
-        if not (error := self._error(self._below(quantile, 1))):
+        if not (error := self._error(self.below(quantile, 1))):
             return 0.0
         low, high = max(p - error, p / 100), min(p + error, 1 - (1 - p) / 100)
         return (self.quantile(high) - self.quantile(low)) * error / (high - low)
@@ -66,15 +66,15 @@ class Distribution:
         """The mean of the worst 1 - p of outcomes, and its standard error."""
         z = self._standardised(quantile)
         density = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
-        excess = self.stds * density + (self.means - quantile) * self._below(quantile, -1)
-        return quantile + float(self._shares @ excess) / (1 - p), self._error(excess) / (1 - p)
+        excess = self.stds * density + (self.means - quantile) * self.below(quantile, -1)
+        return quantile + float(self.shares @ excess) / (1 - p), self._error(excess) / (1 - p)
 
     def _standardised(self, value: float) -> Floats:
         gaps = value - self.means
         z = np.divide(gaps, self.stds, out=np.where(gaps >= 0, 50.0, -50.0), where=self.stds > 0)
         return np.asarray(np.clip(z, -50, 50))
 
-    def _below(self, value: float, side: int) -> Floats:
+    def below(self, value: float, side: int) -> Floats:
         """Each draw's chance of being at most ``value``; with a side of -1, of being above."""
         from scipy.special import ndtr
 

@@ -1,0 +1,1 @@
+"""The capital that a book needs."""

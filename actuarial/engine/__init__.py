@@ -1,0 +1,12 @@
+"""Arrays in, moments out. The manual's page "The engine" derives the formulas in these terms.
+
+A valuation goes through the files in this order:
+
+- `valuer` takes a book's `columns`, and remembers what it has found on its basis.
+- `collapse` reduces the book to entries, on a `layout` of cohorts, with their `payoffs`.
+- `passes` takes the scenarios a chunk at a time, and makes each chunk's `lifetimes`.
+- `means` and `variances` turn those into the moments given each scenario. The variances of couples
+  rest on `batches`.
+
+`cash_flows`, `covariances` and `tails` put further questions to the same chunks.
+"""

@@ -1,0 +1,46 @@
+"""A book as plain columns: all that the engine knows of it."""
+
+from typing import TypeVar
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, Ints, Mask
+from actuarial.contracts.legs import on_two_lives
+from actuarial.contracts.product import Schedule, legs_of
+from actuarial.engine.couple import Unit
+
+
+@attrs.frozen(repr=False, eq=False)
+class Columns:
+    """A table of lives and a table of what they hold. `actuarial.Holdings` describes each field."""
+
+    cohorts: tuple[Unit, ...]
+    cohort: Ints
+    lives: Floats
+    schedules: tuple[Schedule, ...]
+    life: Ints
+    schedule: Ints
+    amount: Floats
+    policy: Ints
+    labels: pd.DataFrame
+
+
+AnyColumns = TypeVar("AnyColumns", bound=Columns)
+
+
+def needs_second_life(book: Columns) -> Mask:
+    """For each holding."""
+    return np.array([on_two_lives(legs_of(each)) for each in book.schedules], bool)[book.schedule]
+
+
+def count_lives(book: Columns) -> float:
+    """The number of lives that hold something."""
+    return float(book.lives[np.bincount(book.life, minlength=len(book.lives)) > 0].sum())
+
+
+def rows_only(book: AnyColumns, rows: Ints) -> AnyColumns:
+    """Some of the holdings, among the same lives and policies."""
+    columns = ("life", "schedule", "amount", "policy")
+    return attrs.evolve(book, **{name: getattr(book, name)[rows] for name in columns})

@@ -1,0 +1,199 @@
+"""Draws of the present value of some lives, by sampling their deaths."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import Floats, Ints
+from actuarial._survival import survival
+from actuarial._tasks import in_order
+from actuarial.contracts.legs import horizon
+from actuarial.engine.collapse import Book
+from actuarial.engine.couple import youngest_first
+from actuarial.engine.lifetimes import still_alive
+from actuarial.engine.payoffs import Values, payoffs
+from actuarial.engine.valuer import Valuer
+from actuarial.scenarios.asking import rates
+from actuarial.scenarios.contract import Cohort, Futures
+
+ONE_BY_ONE = 64
+"""A row of more identical lives than this is quicker drawn as yearly counts of deaths."""
+
+# Part of what a seed means, as is the order of the groups and of their lives.
+_STREAM, _SCENARIOS, _CELLS = 200, 2048, 2**20
+_COHORTS_KEPT = 64
+
+
+def sample(book: Book, order: Ints, valuer: Valuer, draws: Ints, seed: int) -> Floats:
+    """Rows of each draw's mean and variance. Only the moments of death in large rows leave any.
+
+    Args:
+        book: Whole numbers of lives.
+        order: The rows of the lives, in an order that does not depend on that of the book.
+        valuer: What they meet.
+        draws: How many to make in each scenario.
+        seed: The same one gives the same draws.
+    """
+    groups = sorted(_groups(book, order, valuer), key=lambda group: youngest_first(group.cohorts))
+    blocks = (slice(i, min(i + _SCENARIOS, len(draws))) for i in range(0, len(draws), _SCENARIOS))
+    tasks = (
+        _Block(groups, valuer.futures.subset(rows), valuer.year, draws[rows], (seed, rows.start))
+        for rows in blocks
+    )
+    return np.hstack(list(in_order(_Block.moments, tasks, None)))
+
+
+@attrs.frozen(eq=False)
+class _Group:
+    """Lives to be drawn.
+
+    Attributes:
+        cohorts: That of the life, or those of the couple.
+        last_years: For each, the last year of death that matters.
+        values: Those of the group's entries.
+        amounts: A sparse matrix of what each row of lives holds of each entry.
+        counts: How many lives each row stands for.
+    """
+
+    cohorts: tuple[Cohort, ...]
+    last_years: tuple[int, ...]
+    values: Values
+    amounts: Any
+    counts: Ints
+
+
+def _groups(book: Book, order: Ints, valuer: Valuer) -> Iterator[_Group]:
+    layout, amounts = book.layout, book.amounts[order]
+    group_of = book.group[amounts.indices[amounts.indptr[:-1]]]
+    ends = np.array([horizon(legs) for legs in book.schedules], np.int64)
+    for groups, lives in (
+        (range(layout.singles), 1),
+        (range(layout.singles, len(layout.first)), 2),
+    ):
+        held = np.unique(book.schedule[book.starts[groups.start] : book.starts[groups.stop]])
+        table = payoffs([book.schedules[i] for i in held], valuer.interest, layout.years, even=True)
+        for group in groups:
+            entries, rows = (
+                slice(*book.starts[group : group + 2]),
+                np.flatnonzero(group_of == group),
+            )
+            cohorts, schedules = (
+                [layout.first[group], layout.second[group]][:lives],
+                book.schedule[entries],
+            )
+            last_years = np.minimum(layout.last_year[cohorts], ends[schedules].max()).tolist()
+            yield _Group(
+                tuple(layout.cohorts[i] for i in cohorts),
+                tuple(last_years),
+                table.of(np.searchsorted(held, schedules), max(last_years) + 1),
+                amounts[rows][:, entries],
+                book.lives[order[rows]].astype(np.int64),
+            )
+
+
+@attrs.frozen(eq=False)
+class _Block:
+    """Some scenarios, with a random stream of their own. ``origin`` is the seed and first row."""
+
+    groups: list[_Group]
+    futures: Futures
+    year: int
+    draws: Ints
+    origin: tuple[int, int]
+
+    def moments(self) -> Floats:
+        # Drawn here and not in the task, so that the paths go as soon as they have served.
+        futures = self.futures.subset(slice(0, len(self.futures)))
+
+        @lru_cache(_COHORTS_KEPT)
+        def deaths(cohort: Cohort, last_year: int) -> Floats:
+            alive = survival(rates(futures, cohort, self.year, last_year).T)
+            return -np.diff(alive, axis=0, append=0)
+
+        scenario = np.repeat(np.arange(len(self.draws)), self.draws)
+        sequence = np.random.SeedSequence(self.origin[0], spawn_key=(_STREAM, self.origin[1]))
+        sampler = _Sampler(np.random.Generator(np.random.PCG64(sequence)), scenario)
+        moments, batch = np.zeros((2, len(scenario))), max(_CELLS // max(len(scenario), 1), 1)
+        for group in self.groups:
+            chances, counts = list(map(deaths, group.cohorts, group.last_years)), group.counts
+            singly = np.repeat(np.arange(len(counts)), np.where(counts <= ONE_BY_ONE, counts, 0))
+            for i in range(0, len(singly), batch):
+                lives = group.values.combined(group.amounts[singly[i : i + batch]])
+                moments[0] += sampler.one_by_one(lives, chances)
+            for row in np.flatnonzero(counts > ONE_BY_ONE):
+                life = group.values.combined(group.amounts[[row]])
+                moments += sampler.by_counts(life, chances, counts[row])
+        return moments
+
+
+@attrs.frozen(eq=False)
+class _Sampler:
+    """``scenario`` is each draw's. ``deaths`` holds each life's chances by year and scenario."""
+
+    random: np.random.Generator
+    scenario: Ints
+
+    def one_by_one(self, lives: Values, deaths: list[Floats]) -> Floats:
+        shapes = lives.within.shapes
+        size, cells = (len(lives.levels), len(self.scenario)), shapes.shape[1]
+        # A time of death is a year and one of its equally likely cells.
+        ends = [
+            self._years(x, size) * cells + self.random.integers(cells, size=size) for x in deaths
+        ]
+        if len(ends) == 2:
+            ends.append(np.minimum(*ends))
+        total, life = np.full(size[1], lives.levels.sum()), np.arange(size[0])[:, None]
+        for parts, end in zip((lives.first, lives.second, lives.both), ends, strict=False):
+            at = life * parts.shape[2] + end // cells
+            total += parts[:, 0].ravel()[at].sum(axis=0)
+            for i in range(shapes.shape[2]):
+                if (spread := parts[:, i + 1]).any():
+                    total += (spread.ravel()[at] * shapes[:, :, i].ravel()[end]).sum(axis=0)
+        return total
+
+    def by_counts(self, life: Values, deaths: list[Floats], count: int) -> Floats:
+        """Rows of the mean and variance given each year's numbers of deaths."""
+        moments, everyone = np.zeros((2, len(self.scenario))), np.full(len(self.scenario), count)
+        moments[0] = count * life.levels[0]
+        hazards = [_hazards(each) for each in deaths]
+
+        def dying(living: Ints, who: int, year: int) -> Ints:
+            return self.random.binomial(living, hazards[who][year][self.scenario])
+
+        def pay(number: Ints, parts: Floats, year: int) -> None:
+            moments[0] += number * parts[0, 0, year]
+            moments[1] += number * (parts[0, 1:, year] ** 2).sum()
+
+        both, alone = 0 * everyone, [everyone]
+        if len(deaths) == 2:
+            both, alone, events = everyone, [0 * everyone, 0 * everyone], life.events()
+        for year in range(max(map(len, hazards))):
+            for who, living in enumerate(alone):
+                if living.any():
+                    living -= (died := dying(living, who, year))
+                    pay(died, life.second if who else life.first, year)
+            if both.any():
+                first = dying(both, 0, year)
+                tie, second = dying(first, 1, year), dying(both - first, 1, year)
+                pay(first - tie, events.first_earlier, year)
+                pay(second, events.second_earlier, year)
+                pay(tie, events.tie, year)
+                both, alone = both - first - second, [alone[0] + second, alone[1] + first - tie]
+        return moments
+
+    def _years(self, deaths: Floats, size: tuple[int, int]) -> Ints:
+        # One search serves all scenarios, with each one's distribution function above the last's.
+        steps = (
+            np.minimum(deaths[:-1].cumsum(axis=0), 1).T + 2 * np.arange(deaths.shape[1])[:, None]
+        )
+        drawn = self.random.random(size) + 2 * self.scenario
+        found: Ints = np.searchsorted(steps.ravel(), drawn, "right")
+        return found - self.scenario * int(steps.shape[1])
+
+
+def _hazards(deaths: Floats) -> Floats:
+    entering = still_alive(deaths.T).T[:-1]
+    return np.divide(deaths, entering, out=np.ones_like(deaths), where=entering > 0)

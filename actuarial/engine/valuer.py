@@ -1,0 +1,236 @@
+"""The engine's door: books valued on one basis, with no pass over the scenarios made twice."""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from actuarial._arrays import ROUNDING, Floats, read_only
+from actuarial._tasks import Progress
+from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.legs import HORIZON
+from actuarial.economy.interest import Interest
+from actuarial.engine.collapse import Book, UnitCheck, collapse, laid_out
+from actuarial.engine.columns import Columns
+from actuarial.engine.couple import Couple, Unit, members
+from actuarial.engine.layout import Layout
+from actuarial.engine.lifetimes import Expected, still_alive
+from actuarial.engine.means import Means, MeansOfInstruments, MeansOfLives
+from actuarial.engine.memo import NO_AMOUNTS, Memo
+from actuarial.engine.passes import Chunk, Question, ask
+from actuarial.engine.variances import VariancesOfLives
+from actuarial.scenarios.asking import covered_ages, one_scenario
+from actuarial.scenarios.contract import Futures
+
+Held = tuple[Columns, tuple[Instrument, ...]]
+
+_BOOKS_KEPT = 4
+# Of all the books in one pass, which bounds its memory. Further books get a pass of their own.
+_MOST_ENTRIES = 50_000
+
+
+@attrs.frozen(eq=False)
+class Figures:
+    """A book's moments, by scenario.
+
+    Attributes:
+        lives: The means of the payments that depend on its lives.
+        whole: The same with its instruments'.
+        variances: The variances, if they have been found.
+    """
+
+    lives: Means
+    whole: Means
+    variances: Floats | None
+
+
+@attrs.frozen(eq=False)
+class _Wanted:
+    """Something to be found in a pass, unless the memo has it.
+
+    Attributes:
+        key: What it is, but for its amounts. With None it is never remembered.
+        amounts: What its answer is in proportion to.
+        question: Prepares the question, which is not worth doing if the answer is known.
+        add_up: Joins the answers of two chunks.
+    """
+
+    key: Hashable
+    amounts: Floats
+    question: Callable[[], Question]
+    add_up: Callable[[Any, Any], Any]
+
+
+class Valuer:
+    """It remembers its latest results. A copy or a pickle of it starts afresh.
+
+    Attributes:
+        futures: The mortality.
+        interest: The interest.
+        year: The calendar year of time 0.
+    """
+
+    def __init__(self, futures: Futures, interest: Interest, year: int) -> None:
+        self.futures, self.interest, self.year = futures, interest, year
+        self._memo = Memo()
+        self._books: deque[tuple[Columns, Book]] = deque(maxlen=_BOOKS_KEPT)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Valuer, (self.futures, self.interest, self.year)
+
+    def collapsed(self, columns: Columns) -> Book:
+        for known, book in tuple(self._books):
+            if known is columns:
+                return book
+        self._books.append((columns, book := collapse(columns, self.futures, self.interest)))
+        return book
+
+    def value(
+        self, books: Sequence[Held], *, variances: bool, progress: Progress | None = None
+    ) -> list[Figures]:
+        """Without couples the variances cost little, so they come even if not asked for."""
+        found = []
+        for run in self._runs(books):
+            wanted = []
+            for book, instruments in run:
+                wanted.append(self._wanted(book, instruments, variances or not book.layout.tiles))
+            layouts = [book.layout for book, _ in run]
+            answers = self._answers([x for own in wanted for x in own.values()], layouts, progress)
+            for (book, _), own in zip(run, wanted, strict=True):
+                found.append(_figures(book, {name: next(answers) for name in own}))
+        return found
+
+    def expected(self, layout: Layout) -> Expected:
+        """The chances of each year of death, averaged over the scenarios."""
+        expected: Expected = next(self._answers([_expected(layout)], [layout], None))
+        return expected
+
+    def ask(self, questions: Sequence[Question], layouts: Sequence[Layout] = ()) -> Iterator[Any]:
+        """For each chunk of scenarios in order, the questions' answers."""
+        return ask(self.futures, self.year, questions, layouts)
+
+    def survival_curves(self, units: Iterable[Unit], scenario: int | None) -> list[Floats]:
+        """Mean survival to the limiting age, or one scenario's. A couple's is that of both."""
+        checked = list(map(UnitCheck(self.futures), units))
+        kept = {unit: self._memo.find((unit, scenario)) for unit in checked}
+        curves = {unit: found[0] for unit, found in kept.items() if found}
+        if missing := [unit for unit in kept if unit not in curves]:
+            layout, _ = laid_out(missing, np.full(len(missing), HORIZON), self.futures)
+            if scenario is None:
+                expected = self.expected(layout)
+            else:
+                one = one_scenario(self.futures, scenario)
+                expected = Chunk(one, slice(0, 1), np.ones(1), self.year).expected(layout)
+            curves |= self._keep_curves(expected, scenario, couples=True)
+        return [curves[unit] for unit in checked]
+
+    def _runs(self, books: Sequence[Held]) -> Iterator[list[tuple[Book, tuple[Instrument, ...]]]]:
+        run: list[tuple[Book, tuple[Instrument, ...]]] = []
+        for columns, instruments in books:
+            run.append((self.collapsed(columns), instruments))
+            if sum(len(book.group) for book in {book for book, _ in run}) > _MOST_ENTRIES:
+                yield run
+                run = []
+        if run:
+            yield run
+
+    def _wanted(
+        self, book: Book, instruments: tuple[Instrument, ...], variances: bool
+    ) -> dict[str, _Wanted]:
+        wanted = {
+            "lives": _Wanted(
+                ("means", book.key), book.totals, partial(MeansOfLives, book), Means.join
+            ),
+            # Cash flows, policy values and several hedges need these, and so spare a pass.
+            "expected": _expected(book.layout),
+        }
+        if variances and book.amounts.data.any():
+            products = book.products
+            key = book.key, products.indices.tobytes(), products.indptr.tobytes()
+            question = partial(VariancesOfLives, book)
+            wanted["variances"] = _Wanted(key, products.data, question, np.append)
+        if instruments:
+            paid = partial(MeansOfInstruments, instruments, self.interest)
+            wanted["instruments"] = _Wanted(None, NO_AMOUNTS, paid, Means.join)
+        return wanted
+
+    def _answers(
+        self, wanted: list[_Wanted], layouts: list[Layout], progress: Progress | None
+    ) -> Iterator[Any]:
+        """In order. What the memo lacks is found in one pass, and only once."""
+        remembered = [self._memo.find(each.key, each.amounts) for each in wanted]
+        fresh: list[_Wanted] = []
+        asked, places = Memo(), []
+        for each, known in zip(wanted, remembered, strict=True):
+            if known is None:
+                if each.key is None or not (place := asked.find(each.key, each.amounts)):
+                    asked.keep(each.key, len(fresh), 0, each.amounts)
+                    place = len(fresh), 1.0
+                    fresh.append(each)
+                places.append(place)
+        totals = self._pass(fresh, layouts, progress)
+        found = ((totals[position], factor) for position, factor in places)
+        for known in remembered:
+            answer, factor = known or next(found)
+            yield answer if factor == 1 else answer * factor
+
+    def _pass(
+        self, wanted: list[_Wanted], layouts: list[Layout], progress: Progress | None
+    ) -> list[Any]:
+        if not wanted:
+            if progress is not None:
+                progress(len(self.futures), len(self.futures))
+            return []
+        questions = [each.question() for each in wanted]
+        answers = ask(self.futures, self.year, questions, layouts, progress)
+        totals = next(answers)
+        for parts in answers:
+            totals = [x.add_up(a, b) for x, a, b in zip(wanted, totals, parts, strict=True)]
+        for each, total in zip(wanted, totals, strict=True):
+            if isinstance(total, Expected):
+                self._keep_curves(total, None, couples=False)
+            if each.key:
+                self._memo.keep(each.key, total, total.nbytes, each.amounts)
+        return totals
+
+    def _keep_curves(
+        self, expected: Expected, scenario: int | None, *, couples: bool
+    ) -> dict[Unit, Floats]:
+        """Those that reach the limiting age."""
+        layout, cohorts = expected.layout, expected.layout.cohorts
+        oldest = {x: covered_ages(self.futures, x)[-1] for x in {x.population for x in cohorts}}
+        whole = {
+            x: n
+            for x, n in zip(cohorts, layout.last_year.tolist(), strict=False)
+            if x.age + n == oldest[x.population]
+        }
+        rows: dict[Unit, Floats] = dict(zip(cohorts, still_alive(expected.deaths), strict=False))
+        if couples:
+            pairs = zip(layout.first[layout.couples], layout.second[layout.couples], strict=True)
+            both = expected.alive("both")[layout.couples]
+            rows |= {
+                Couple(cohorts[i], cohorts[j]): x for (i, j), x in zip(pairs, both, strict=True)
+            }
+        curves = {}
+        for unit, alive in rows.items():
+            if all(cohort in whole for cohort in members(unit)):
+                years = min(whole[cohort] for cohort in members(unit))
+                curves[unit] = curve = read_only(alive[: years + 2] / alive[0])
+                self._memo.keep((unit, scenario), curve, curve.nbytes)
+        return curves
+
+
+def _expected(layout: Layout) -> _Wanted:
+    question = partial(Chunk.expected, layout=layout)
+    return _Wanted(layout.key, NO_AMOUNTS, lambda: question, Expected.__add__)
+
+
+def _figures(book: Book, answers: dict[str, Any]) -> Figures:
+    lives = answers["lives"]
+    whole = lives + answers["instruments"] if "instruments" in answers else lives
+    values = np.where(np.abs(whole.values) < ROUNDING * whole.sizes, 0, whole.values)
+    variances = answers.get("variances") if book.amounts.data.any() else np.zeros(len(values))
+    return Figures(lives, attrs.evolve(whole, values=read_only(values)), variances)

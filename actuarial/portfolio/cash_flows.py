@@ -1,0 +1,92 @@
+"""A valued book's payments by year, and how their value moves with interest."""
+
+from functools import partial, reduce
+
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Floats, added
+from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.year_values import yearly
+from actuarial.engine.cash_flows import amounts_by_leg, flows, years_needed
+from actuarial.engine.moments import Moments
+from actuarial.engine.passes import Chunk
+from actuarial.scenarios.weights import tails, weighted_quantiles
+
+# Central differences on seven points. Only the time within a year is differenced, so they are
+# exact to about 1e-12.
+_STEP = 0.02
+_SLOPE = np.array([-1, 9, -45, 0, 45, -9, 1]) / (60 * _STEP)
+_CURVATURE = np.array([2, -27, 270, -490, 270, -27, 2]) / (180 * _STEP**2)
+
+
+class CashFlows:
+    def __init__(self, moments: Moments) -> None:
+        self._moments, self._valuer, self._layout = moments, moments.valuer, moments.book.layout
+        self._amounts = amounts_by_leg(moments.book)
+        self._discount, self._force = yearly(self._valuer.interest, years_needed(self._amounts))
+
+    def table(self, level: float | None, first_year: int | None) -> pd.DataFrame:
+        levels = None if level is None else tails(level)
+        settled, paid = self._mean_settlements(), self._at_year_starts(0 * self._force)
+        columns = {"mean": _by_year(paid, settled)}
+        if levels is not None:
+            weights = self._moments.weights
+            bands = [weighted_quantiles(year, weights, levels) for year in self.by_scenario()]
+            columns["lower"], columns["upper"] = np.transpose(bands)
+        columns["present_value"] = _by_year(
+            self._at_year_starts(self._force) * self._discount[: len(paid)],
+            settled * self._valuer.interest.discount(np.arange(len(settled))),
+        )
+        table = pd.DataFrame(columns)
+        table = table[: np.flatnonzero(table.any(axis=1)).max(initial=0) + 1]
+        name = "policy_year" if first_year is None else "year"
+        return table.set_axis(pd.Index(np.arange(len(table)) + (first_year or 0), name=name))
+
+    def by_scenario(self) -> Floats:
+        """The expected payments by year and scenario."""
+        questions = flows(self._layout, self._amounts, 0 * self._force), self._settlements
+        parts = [_by_year(*each) for each in self._valuer.ask(questions, [self._layout])]
+        years = max(map(len, parts))
+        return np.hstack([np.pad(each, ((0, years - len(each)), (0, 0))) for each in parts])
+
+    def timed_values(self) -> Floats:
+        """The sums of present value times time, and times its square."""
+        shifted = np.array([self._at_year_starts(self._force + i * _STEP) for i in range(-3, 4)])
+        shifted *= self._discount[: shifted.shape[1]]
+        value, slope, start = shifted[3], _SLOPE @ shifted, np.arange(shifted.shape[1])
+        squares = start**2 @ value - 2 * start @ slope + (_CURVATURE @ shifted).sum()
+        times = np.arange(len(settled := self._mean_settlements()))
+        settled = np.array([times, times**2]) @ (settled * self._valuer.interest.discount(times))
+        return np.asarray(np.array([start @ value - slope.sum(), squares]) + settled)
+
+    @property
+    def _settlements(self) -> "partial[Floats]":
+        return partial(_settlements, self._moments.instruments)
+
+    def _at_year_starts(self, force: Floats) -> Floats:
+        """The mean value of each year's policy payments at its start."""
+        return flows(self._layout, self._amounts, force).mean(self._valuer.expected(self._layout))
+
+    def _mean_settlements(self) -> Floats:
+        """The instruments' mean payments by time."""
+        question = partial(_weighted_settlements, self._moments.instruments)
+        parts = self._valuer.ask([question]) if self._moments.instruments else ()
+        return reduce(added, (each for (each,) in parts), np.zeros(2))
+
+
+def _settlements(instruments: tuple[Instrument, ...], chunk: Chunk) -> Floats:
+    """The instruments' payments by time and scenario."""
+    paid = (checked_payments(each, chunk.futures, chunk.year).T for each in instruments)
+    return reduce(added, paid, np.zeros((2, len(chunk.weights))))
+
+
+def _weighted_settlements(instruments: tuple[Instrument, ...], chunk: Chunk) -> Floats:
+    return _settlements(instruments, chunk) @ chunk.weights
+
+
+def _by_year(policies: Floats, settlements: Floats) -> Floats:
+    """A settlement belongs to the year that it ends, or at time 0 to the first."""
+    total = added(policies, settlements[1:])
+    total[0] += settlements[0]
+    return total

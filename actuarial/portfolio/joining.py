@@ -1,0 +1,63 @@
+"""Two books' columns as one: on the same lives, or on separate lives."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from actuarial._arrays import Ints
+from actuarial.engine.columns import AnyColumns, Columns
+from actuarial.errors import InputError
+
+
+def with_riders(book: AnyColumns, riders: Columns) -> AnyColumns:
+    """The book with more holdings on its own lives."""
+    if not (
+        book.cohorts == riders.cohorts
+        and np.array_equal(book.cohort, riders.cohort)
+        and np.array_equal(book.lives, riders.lives)
+    ):
+        raise InputError(
+            "riders must be on the book's own lives; derive them from its holdings(), "
+            "or pass other lives as added."
+        )
+    labels, policy = book.labels, riders.policy
+    if not labels.equals(riders.labels):
+        labels, policy = _stacked([labels, riders.labels]), policy + len(labels)
+    return attrs.evolve(
+        book,
+        schedules=book.schedules + riders.schedules,
+        life=np.append(book.life, riders.life),
+        schedule=np.append(book.schedule, riders.schedule + len(book.schedules)),
+        amount=np.append(book.amount, riders.amount),
+        policy=np.append(book.policy, policy),
+        labels=labels,
+    )
+
+
+def side_by_side(books: Sequence[AnyColumns]) -> AnyColumns:
+    """Books on separate lives."""
+
+    def renumbered(column: str, table: str) -> Ints:
+        offsets = np.cumsum([0, *(len(getattr(book, table)) for book in books)])
+        return np.concatenate([getattr(book, column) + offsets[i] for i, book in enumerate(books)])
+
+    return attrs.evolve(
+        books[0],
+        cohorts=tuple(cohort for book in books for cohort in book.cohorts),
+        cohort=renumbered("cohort", "cohorts"),
+        lives=np.concatenate([book.lives for book in books]),
+        schedules=tuple(schedule for book in books for schedule in book.schedules),
+        life=renumbered("life", "lives"),
+        schedule=renumbered("schedule", "schedules"),
+        amount=np.concatenate([book.amount for book in books]),
+        policy=renumbered("policy", "labels"),
+        labels=_stacked([book.labels for book in books]),
+    )
+
+
+def _stacked(labels: list[pd.DataFrame]) -> pd.DataFrame:
+    # A file's lines no longer tell the rows apart, so they become a column.
+    frames = [x.reset_index() if x.index.name not in (None, *x.columns) else x for x in labels]
+    return pd.concat([each.convert_dtypes() for each in frames], ignore_index=True)
