@@ -3,15 +3,9 @@
 from collections.abc import Iterable
 
 from actuarial._text import bare, listing, vocabulary
+from actuarial._vocabulary import SEXES as SEXES
 from actuarial.errors import DataWarning, InputError, warn
 
-SEXES = {
-    "female": "females, f, w, woman, women, k, kobieta, kobiety, kobiet, ž, žena, ženy, "
-    "weiblich, Frau, Frauen, femme, femmes, mujer, mujeres, mulher, mulheres",
-    "male": "males, m, man, men, mężczyzna, mężczyźni, mężczyzn, muž, muži, männlich, Mann, "
-    "Männer, maennlich, Maenner, h, homme, hommes, hombre, hombres, varón, varones, homem, homens",
-    "total": "t, both, all, both sexes, persons, ogółem, razem, celkem, insgesamt, gesamt",
-}
 _SPELLINGS = vocabulary(SEXES)
 _CODES = {"1": "male", "2": "female"}
 # Beside one of these, M can be mujer or mulher.

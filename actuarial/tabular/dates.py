@@ -11,20 +11,14 @@ import pandas as pd
 from actuarial._arrays import Ints, Mask
 from actuarial._problems import Problems
 from actuarial._text import bare
+from actuarial._vocabulary import MONTHS
 from actuarial.errors import InputError
 from actuarial.tabular.columns import EMPTY, distinct
 
 _PLAIN = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d.%m.%Y")
-_TIME = r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z| UTC|[+-]\d\d:?\d\d)?$"
-# How each month's name starts in English, Polish, Czech and German. Roman numerals are whole.
-_MONTHS = (
-    *("jan|sty|led|i$", "feb|lut|uno|ii$", "mar|maer|mrz|bre|iii$", "apr|kwi|dub|iv$"),
-    *("ma[yji]|kve|v$", "jun|cze|cerv(en$|na)|vi$", "jul|lip|cervenc|cervenec|vii$"),
-    *("aug|sie|srp|viii$", "sep|wrz|zar|ix$", "o[ck]t|paz|rij|x$", "nov|lis|xi$"),
-    "de[cz]|gru|pro|xii$",
-)
+_TIME = r"(,? +|[T:])\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?(Z| UTC| GMT| ?[+-]\d\d(:?\d\d)?)?$"
 _SPELT = re.compile(
-    r"(?:(\d\d?)(?:st|nd|rd|th)?[ ./-]*([^\W\d]+)|([^\W\d]+)[ .]*(\d\d?)(?:st|nd|rd|th)?,? )"
+    r"(?:(\d\d?)(?:st|nd|rd|th|er)?[ ./-]*([^\W\d]+)|([^\W\d]+)[ .]*(\d\d?)(?:st|nd|rd|th)?,? )"
     r"[ .,/-]*(\d{4}|\d\d)(?: ?r\.?)?"
 )
 
@@ -105,8 +99,8 @@ def dates(
 
 def _in_figures(text: str) -> str:
     """A date with a named month, as day.month.year."""
-    if (match := _SPELT.fullmatch(text)) is None:
+    if (match := _SPELT.fullmatch(text.replace(" de ", " "))) is None:
         return text
     name = bare(match[2] or match[3])
-    month = next((i for i, start in enumerate(_MONTHS, 1) if re.match(start, name)), None)
+    month = next((i for i, start in enumerate(MONTHS, 1) if re.match(start, name)), None)
     return text if month is None else f"{match[1] or match[4]}.{month}.{match[5]}"

@@ -11,7 +11,7 @@ from actuarial.tabular.cells import Cells
 from actuarial.tabular.columns import plain_floats
 
 _MILLE = "\u2030"
-CURRENCY = "[$£€]|zł|Kč|PLN|CZK|EUR|GBP|USD|CHF"
+CURRENCY = "[$£€]|z[łl]|K[čc]|PLN|CZK|EUR|GBP|USD|CHF"
 
 
 def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cells:
@@ -23,7 +23,7 @@ def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cell
     # Digits alone need nothing done, and settle nothing.
     marked = [each.filter(pc.invert(pc.ascii_is_decimal(each))) for each in columns.values()]
     texts = pc.unique(pa.chunked_array([x for each in marked for x in each.chunks], pa.string()))
-    bare = pc.replace_substring(_without_currency(texts), "\u2212", "-")
+    bare = _unaccounted(texts)
     fits = {mark: pc.match_substring_regex(bare, _style(mark)) for mark in ".,"}
 
     def example(which: Any) -> str:
@@ -52,7 +52,7 @@ def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cell
         cells = attrs.evolve(cells, facts={**cells.facts, "decimal mark": "comma"})
     which = fits[mark]
     if mark == ".":
-        which = pc.and_(which, pc.match_substring_regex(texts, r"[^\d.eE+-]"))
+        which = pc.and_(which, pc.match_substring_regex(texts, r"[^\d.eE+-]|-$"))
     if not len(written := texts.filter(which)):
         return cells
     meant = pc.replace_substring_regex(bare.filter(which), rf"[^\d{mark}eE%{_MILLE}+-]", "")
@@ -62,12 +62,23 @@ def plain(cells: Cells, numeric: list[bool], decimal: str | None = None) -> Cell
     return attrs.evolve(cells, columns=[changed.get(i, x) for i, x in enumerate(cells.columns)])
 
 
+def _unaccounted(texts: Any) -> Any:
+    """Without the ways of accounts: (5) is -5, £- is nothing, and 5,- is a whole 5."""
+    bare = pc.replace_substring(_without_currency(texts), "\u2212", "-")
+    if not any(pc.ends_with(bare, end).true_count for end in ")-\u2013"):
+        return bare
+    dashes = pc.match_substring_regex(bare, r"^\s*[-\x{2013}]$")
+    bare = pc.if_else(pc.and_(dashes, pc.match_substring_regex(texts, CURRENCY)), "0", bare)
+    bare = pc.replace_substring_regex(bare, r"^\s*\(\s*([\d.,][^()]*?)\s*\)$", r"-\1")
+    return pc.replace_substring_regex(bare, r"(\d[.,])[-\x{2013}]{1,2}$", r"\1")
+
+
 def _without_currency(texts: Any) -> Any:
     """If there is only one. Amounts in several cannot be added, and are left to be refused."""
     signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null()
     if len(pc.unique(signs.field("sign"))) != 1:
         return texts
-    return pc.replace_substring_regex(texts, f"[ \u00a0]?({CURRENCY})[ \u00a0]?", "")
+    return pc.replace_substring_regex(texts, f"[ \u00a0\u202f]*({CURRENCY})[ \u00a0\u202f]*", "")
 
 
 def _style(decimal: str) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 
-from actuarial._sexes import SEXES, clearer_labels, judged_sexes, standard_sex
+from actuarial._sexes import clearer_labels, judged_sexes, standard_sex
 from actuarial._text import bare, suggestion, vocabulary, words
+from actuarial._vocabulary import SEXES
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import age_group
 

@@ -9,8 +9,9 @@ import pandas as pd
 from actuarial._ages import Span, within
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._limits import check_limit
-from actuarial._sexes import SEXES, judged_sexes, named_sex, standard_sex
+from actuarial._sexes import judged_sexes, named_sex, standard_sex
 from actuarial._text import count, listing, spans
+from actuarial._vocabulary import SEXES
 from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.tidying.hints import Hints
 from actuarial.tidying.measures import refuse_absurd_counts, refuse_absurd_rates
