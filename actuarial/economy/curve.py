@@ -20,7 +20,7 @@ def through(
     checks.one_of("annual", "continuous").clean("compounding", compounding)
     checks.one_of("flat-forward", "linear").clean("interpolation", interpolation)
     checks.one_of("flat-forward", "flat-spot").clean("extrapolation", extrapolation)
-    maturities, rates = _points(spot_rates)
+    maturities, rates = spot_points(spot_rates)
 
     def accumulated(times: Floats, spot: Floats) -> Floats:
         return times * (np.log1p(spot) if compounding == "annual" else spot)
@@ -36,19 +36,24 @@ def through(
     since = max(knots[-2], knots[-1] - 1) if extrapolation == "flat-forward" else 0.0
     forward = (known[-1] - between(np.array(since))) / (knots[-1] - since)
     totals = np.where(years > knots[-1], known[-1] + forward * (years - knots[-1]), between(years))
-    forces = np.diff(totals)
-    if (wild := np.flatnonzero(np.abs(forces) >= 1)).size:
-        raise InputError(
-            f"the spot rates imply a force of interest of {forces[wild[0]]:.0%} in year "
-            f"{wild[0] + 1}; correct the rates around that maturity."
-        )
-    return forces, (
+    return plausible(np.diff(totals)), (
         f"curve to {count(maturities[-1], 'year')} ({rates[0]:.3%} to {rates[-1]:.3%}), "
         f"{interpolation} between maturities, {extrapolation} after"
     )
 
 
-def _points(spot_rates: Any) -> tuple[Floats, Floats]:
+def plausible(forces: Floats) -> Floats:
+    """The yearly forces, unless one is so large that a rate must have been mistyped."""
+    if (wild := np.flatnonzero(np.abs(forces) >= 1)).size:
+        raise InputError(
+            f"the spot rates imply a force of interest of {forces[wild[0]]:.0%} in year "
+            f"{wild[0] + 1}; correct the rates around that maturity."
+        )
+    return forces
+
+
+def spot_points(spot_rates: Any) -> tuple[Floats, Floats]:
+    """The maturities in order, and their rates."""
     if not isinstance(spot_rates, Mapping | pd.Series) or not len(spot_rates):
         raise InputError("give the spot rates by maturity in years, like {1: 0.03, 10: 0.035}.")
     points: dict[float, float] = {}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial._text import count
-from actuarial.economy.curve import through
+from actuarial.economy.curve import plausible, spot_points, through
+from actuarial.economy.smith_wilson import Extrapolation
 from actuarial.errors import InputError
 
 _LONGEST = 500  # years, which no payment outlasts
@@ -56,6 +57,56 @@ class Interest:
         forces, description = through(spot_rates, compounding, interpolation, extrapolation)
         return Curve(forces=tuple(forces.tolist()), description=description)
 
+    @staticmethod
+    def smith_wilson(
+        spot: "Mapping[float, float] | pd.Series[float]",
+        *,
+        ufr: float,
+        convergence_point: float,
+        alpha: float | None = None,
+        last_liquid_point: float | None = None,
+    ) -> "SmithWilson":
+        """A curve through liquid spot rates, whose forward rate tends to an ultimate one.
+
+        This is the method of Smith and Wilson (2001), as EIOPA specifies it for Solvency II. Like
+        any curve, it is read at whole years, with a constant force of interest within each.
+
+        Args:
+            spot: Yearly effective zero-coupon rates by maturity, such as ``{1: 0.03, 20: 0.028}``.
+            ufr: The ultimate forward rate, yearly effective, such as 0.033.
+            convergence_point: In years from time 0: the last liquid point plus EIOPA's
+                convergence period, which is 60 for the euro.
+            alpha: The speed of convergence. By default it is the least, to six decimals and at
+                least 0.05, that brings the forward rate at the convergence point within one basis
+                point of the UFR.
+            last_liquid_point: The longest maturity of ``spot`` to use; by default all are.
+
+        Returns:
+            The curve, which also has the ``alpha`` that was used.
+        """
+        maturities, rates = spot_points(spot)
+        if last_liquid_point is not None:
+            last = checks.number().clean("last_liquid_point", last_liquid_point)
+            if last not in maturities:
+                raise InputError(f"there is no rate at the last_liquid_point, {last:g}; add one.")
+            maturities, rates = maturities[maturities <= last], rates[maturities <= last]
+        point = checks.number(at_most=_LONGEST).clean("convergence_point", convergence_point)
+        if point <= maturities[-1]:
+            raise InputError(
+                f"convergence_point is {point:g}, but the rates run to {maturities[-1]:g} years; "
+                "give a later one, or set last_liquid_point to leave the longer rates out."
+            )
+        method = Extrapolation(maturities, rates, checks.fraction().clean("ufr", ufr))
+        if alpha is None:
+            alpha = method.least_alpha(point)
+        speed: float = checks.number(at_least=0.001, at_most=5).clean("alpha", alpha)
+        words = (
+            f"Smith-Wilson curve, liquid to {count(maturities[-1], 'year')} ({rates[0]:.3%} to "
+            f"{rates[-1]:.3%}), with a UFR of {method.ufr:.3%} and alpha {speed:g}"
+        )
+        forces = tuple(plausible(method.forces(speed, _LONGEST)).tolist())
+        return SmithWilson(forces=forces, description=words, alpha=speed)
+
     @property
     def rate(self) -> float:
         return math.expm1(self.force) if self._rate is None else self._rate
@@ -94,6 +145,29 @@ class Curve(Interest):
 
     def __repr__(self) -> str:
         return f"<Interest: {self.description}>"
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class SmithWilson(Curve):
+    """What `Interest.smith_wilson` returns."""
+
+    alpha: float
+
+
+def curve_through(spot: "Mapping[float, float] | pd.Series[float]", **options: Any) -> Interest:
+    """By `Interest.smith_wilson` if any option is one of its own, or else `Interest.from_curve`."""
+    own = options.keys() & {"ufr", "convergence_point", "alpha", "last_liquid_point"}
+    if not own:
+        return Interest.from_curve(spot, **options)
+    if lacking := sorted({"ufr", "convergence_point"} - own):
+        raise InputError(f"a Smith-Wilson curve needs {' and '.join(lacking)} too; add that.")
+    compounding = options.pop("compounding", "annual")
+    if checks.one_of("annual", "continuous").clean("compounding", compounding) == "continuous":
+        maturities, forces = spot_points(spot)
+        spot = pd.Series(np.expm1(forces), maturities)
+    if stray := sorted(options.keys() - own):
+        raise InputError(f"a Smith-Wilson curve takes no {stray[0]}; remove it.")
+    return Interest.smith_wilson(spot, **options)
 
 
 def forward(interest: Interest, years: int) -> Interest:

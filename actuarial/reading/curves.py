@@ -10,7 +10,7 @@ import pandas as pd
 
 from actuarial._problems import Problems
 from actuarial._text import bare, suggestion, vocabulary
-from actuarial.economy.interest import Interest
+from actuarial.economy.interest import Interest, curve_through
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.dispatch import Source, by_content, chosen_sheet, kind_of, naming
 from actuarial.reading.titles import titled_unit
@@ -63,7 +63,7 @@ def read_curve(
         decimal: As in `read_mortality`.
         encoding: Likewise.
         registry: Where to find readers; by default the installed ones.
-        **options: Those of `Interest.from_curve`.
+        **options: Those of `Interest.from_curve`, or else of `Interest.smith_wilson`.
     """
     hints = Hints(sheet=sheet, unit=unit, decimal=decimal, encoding=encoding)
     with naming(source):
@@ -82,7 +82,7 @@ def read_curve(
                 )
             first = reading.frame["sheet"].iloc[0] if "sheet" in reading.frame else None
             reading = chosen_sheet(reading, sheet or first)
-        return Interest.from_curve(_spot_rates(_of_country(reading.frame, country)), **options)
+        return curve_through(_spot_rates(_of_country(reading.frame, country)), **options)
 
 
 def read_own_curve(path: Path, hints: Hints) -> Reading:

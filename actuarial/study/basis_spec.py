@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 import attrs
 
 from actuarial.data.extending import ExtendingLaw
-from actuarial.economy.interest import Interest
+from actuarial.economy.interest import Interest, curve_through
 from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
 from actuarial.tidying.hints import Hints, Mark, Unit
@@ -86,6 +86,10 @@ class InterestSpec:
     compounding: Literal["annual", "continuous"] | None = None
     interpolation: Literal["flat-forward", "linear"] | None = None
     extrapolation: Literal["flat-forward", "flat-spot"] | None = None
+    ufr: float | None = None
+    convergence_point: float | None = None
+    alpha: float | None = None
+    last_liquid_point: float | None = None
     interest: Interest = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
@@ -101,9 +105,7 @@ class InterestSpec:
             stray = (of_file or [*options])[-1]
             raise InputError(f"{stray} is for a curve, or its file; remove it.")
         else:
-            interest = (
-                Interest(**options) if curve is None else Interest.from_curve(curve, **options)
-            )
+            interest = Interest(**options) if curve is None else curve_through(curve, **options)
         object.__setattr__(self, "interest", interest)
 
 
