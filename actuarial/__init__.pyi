@@ -45,6 +45,7 @@ from .portfolio.pricing import net_premium, reserve_adequacy
 from .portfolio.stresses import MortalitySensitivity
 from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
+from .reading.finding import find_tables
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
 from .reading.sources import read_improvement, read_life_table, read_mortality
@@ -113,6 +114,7 @@ __all__ = [
     "compare",
     "compare_models",
     "export",
+    "find_tables",
     "fit_changes",
     "hookimpl",
     "least_variance_notionals",

@@ -118,6 +118,20 @@ def plugins() -> None:
     show(*sections)
 
 
+@app.command()
+def tables(
+    words: Annotated[list[str], typer.Argument(metavar="WORDS", help="Words of a table's name.")],
+    json: flags.Json = False,
+) -> None:
+    """Find installed mortality tables and improvement scales by name.
+
+    For example: actuarial tables pri-2012 retiree
+    """
+    from actuarial.cli import finding
+
+    finding.tables(" ".join(words), as_json=json)
+
+
 def main() -> None:
     """Run the command line. Every failure is one line on standard error."""
     for stream in (sys.stdout, sys.stderr):

@@ -38,3 +38,12 @@ class Reader(ABC):
     @abstractmethod
     def read(self, source: str) -> Reading:
         """Read all that ``source`` holds, or raise `InputError` with the line and the cure."""
+
+    def catalogue(self) -> pd.DataFrame | None:
+        """The tables that come with this reader, for `find_tables`; by default there are none.
+
+        Returns:
+            A row a table, with the columns that `find_tables` gives, and any further words to
+            search in a column ``description``.
+        """
+        return None

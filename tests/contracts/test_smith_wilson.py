@@ -17,7 +17,7 @@ OPTIONS = {"ufr": 0.0345, "convergence_point": 60}
 STUDY = """
 table = { source = "soa:2585" }
 portfolio.kind = "cohort"
-portfolio.blocks = [{ age = 40, lives = 1, product = { kind = "life-annuity", timing = "advance" } }]
+portfolio.blocks = [{ age = 40, lives = 1, product.kind = "life-annuity" }]
 [interest]
 """
 

@@ -113,6 +113,22 @@ def test_every_installed_table_loads_or_says_why():
     refused = [each for each in outcomes.values() if isinstance(each, str)]
     assert all("; " in reason for reason in refused)
     assert len(outcomes) - len(refused) > 1700
+    listed = act.find_tables().drop_duplicates("source").set_index("source")
+    assert [
+        stem
+        for stem, table in outcomes.items()
+        if isinstance(table, act.LifeTable)
+        and not is_listed_truly(listed, f"soa:{stem[1:]}", table)
+    ] == []
+
+
+def is_listed_truly(listed, source, table):
+    return source in listed.index and [
+        listed.at[source, "stops_early"],
+        "select" in listed.at[source, "kind"],
+        table.invented_from and listed.at[source, "last_age"] + 1,
+        table.select is not None or listed.at[source, "first_age"] == table.first_age,
+    ] == [(table.invented_from or 110) < 110, table.select is not None, table.invented_from, True]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
+import functools
 import os
 import re
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
+from itertools import combinations
 from pathlib import Path
 
 import attrs
@@ -9,6 +12,7 @@ import pandas as pd
 from actuarial import InputError, Reader, Reading, read_text
 from actuarial_plugins.readers._sheets import tops
 from actuarial_plugins.readers._soa_files import Document, Part, from_csv, from_xml
+from actuarial_plugins.readers._soa_outline import Outline, PartOutline, outline
 
 _MORTALITY = re.compile(r"Mortality$|^CSO|^Group Life$|^Life Table$", re.I)
 # A few sets of multipliers are filed as mortality tables.
@@ -18,6 +22,8 @@ _SELECT = ["age", "duration"]
 _BY_ATTAINED_AGE = {str(number) for number in range(2360, 2364)}
 # These extensions file their ultimate rates by the age at selection.
 _MISFILED = {str(number) for number in range(3601, 3605)}
+# Tables that reach this age close there by convention, whatever their last rate.
+_USUAL_END = 109
 
 
 @attrs.frozen
@@ -46,12 +52,69 @@ class SocietyOfActuaries(Reader):
             frame, f"{found.name} ({found.provider}; {origin})", (Path(path),), {"layout": layout}
         )
 
+    def catalogue(self) -> pd.DataFrame:
+        return pd.DataFrame(row for found in _outlines() for row in _listed(found))
 
-def _installed(number: str) -> str:
-    path = Path(str(resources.files("pymort"))) / "table_xml" / f"t{number}.xml"
-    if not (re.fullmatch(r"[0-9]{1,9}", number) and path.is_file()):
-        raise InputError("there is no such table; give its number at mort.soa.org, like soa:1501.")
+
+def _folder() -> Path:
+    return Path(str(resources.files("pymort"))) / "table_xml"
+
+
+def _installed(name: str) -> str:
+    """The file of a table's number, or of its whole name."""
+    numbers = [name]
+    if not re.fullmatch(r"[0-9]{1,9}", name):
+        numbers = [x.number for x in _outlines() if _letters(x.name) == _letters(name)]
+    if len(numbers) != 1 or not (path := _folder() / f"t{numbers[0]}.xml").is_file():
+        fault = "several tables have that name" if numbers[1:] else "there is no such table"
+        raise InputError(
+            f"{fault}; give its number, like soa:1501. To find that, run 'actuarial tables' or "
+            "call find_tables with words of its name."
+        )
     return str(path)
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+@functools.cache
+def _outlines() -> list[Outline]:
+    return sorted(map(outline, _folder().glob("t*.xml")), key=lambda each: int(each.number))
+
+
+def _listed(found: Outline) -> Iterator[dict[str, object]]:
+    """A row for the table, or for each of its sheets; none if `_frame` would refuse its kind."""
+    try:
+        layout = _layout(found)
+    except InputError:
+        return
+    parts, scale = found.parts, _is_scale(found)
+    overlap = any(
+        a.ages[0] <= b.ages[-1] and b.ages[0] <= a.ages[-1] for a, b in combinations(parts, 2)
+    )
+    sheets: Mapping[str, Sequence[PartOutline]] = {"": parts}
+    if layout == "by age" and overlap:
+        sheets = {name: [part] for name, part in zip(_sheet_names(parts), parts, strict=True)}
+    for sheet, own in sheets.items():
+        oldest = max(reversed(own), key=lambda part: part.ages[-1])
+        grouped = any(part.ages.step > 1 for part in own)
+        if grouped and layout == "select and ultimate":
+            continue
+        kind = "by groups of ages" if grouped else layout
+        # Survivors end at 0, where death probabilities end at 1.
+        closed = oldest.last_value == (0 if oldest.first_value > 1 else 1)
+        stops = layout != "by age and year" and not closed and oldest.ages[-1] < _USUAL_END
+        yield {
+            "source": f"soa:{found.number}",
+            "sheet": sheet,
+            "name": found.name,
+            "kind": f"improvement {kind}" if scale else kind,
+            "first_age": min(part.ages[0] for part in own),
+            "last_age": oldest.ages[-1],
+            "stops_early": stops and not scale,
+            "description": f"{found.about} {found.content} {found.provider}",
+        }
 
 
 def _is_xml(source: str) -> bool:
@@ -65,45 +128,61 @@ def _is_csv(source: str) -> bool:
     return {"table name:", "table identity:"} <= labels
 
 
-def _frame(found: Document) -> tuple[pd.DataFrame, str]:
-    """With its layout, in words."""
-    name, parts, scale = found.name, found.parts, found.content.lower() == "projection scale"
+def _is_scale(found: Document | Outline) -> bool:
+    return found.content.lower() == "projection scale"
+
+
+def _axes(part: Part | PartOutline) -> list[str]:
+    # One table misspells its durations.
+    return [x.lower().replace("duation", "duration") for x in part.axes]
+
+
+def _layout(found: Document | Outline) -> str:
+    """In words, if it is one that can be read."""
+    name, axes = found.name, [_axes(part) for part in found.parts]
     content = "factors" if _MULTIPLIERS.search(name) else found.content.lower() or "something else"
-    if content == "factors" or not (scale or _MORTALITY.search(content)):
+    if content == "factors" or not (_is_scale(found) or _MORTALITY.search(content)):
         raise InputError(
             f"{name!r} does not hold death probabilities, but {content}; choose another table."
         )
-    if not parts or any(part.cells.empty for part in parts):
-        raise InputError(f"{name!r} has a table with no values; download it again.")
-    if any(part.scaling not in ("", "0") for part in parts):
+    if any(part.scaling not in ("", "0") for part in found.parts):
         raise InputError(f"{name!r} has a scaling factor, which is not applied; give plain rates.")
-    # One table misspells its durations.
-    axes = [[x.lower().replace("duation", "duration") for x in part.axes] for part in parts]
-    measure = "improvement" if scale else "q"
     if found.number in _MISFILED:
         raise InputError(f"{name!r} files its ultimate rates by select age; choose another table.")
     if axes in ([_SELECT, ["age"]], [_SELECT, _SELECT]):
-        return _select(parts[0], parts[1], found.number in _BY_ATTAINED_AGE), "select and ultimate"
+        return "select and ultimate"
     if axes in ([["age", "year"]], [["year", "age"]]):
-        return _by_year(
-            parts[0], axes[0], measure, "generation table" in name.lower()
-        ), "by age and year"
+        return "by age and year"
     if any(each != ["age"] for each in axes):
         raise InputError(
             f"{name!r} has parts by {', then '.join(map(' and '.join, axes[:3]))}, which cannot be "
             "read; choose one by age, by age and year, or with select and ultimate parts."
         )
+    return "by age"
+
+
+def _frame(found: Document) -> tuple[pd.DataFrame, str]:
+    """With its layout, in words."""
+    name, parts, layout = found.name, found.parts, _layout(found)
+    if not parts or any(part.cells.empty for part in parts):
+        raise InputError(f"{name!r} has a table with no values; download it again.")
+    measure = "improvement" if _is_scale(found) else "q"
+    if layout == "select and ultimate":
+        return _select(parts[0], parts[1], found.number in _BY_ATTAINED_AGE), layout
+    if layout == "by age and year":
+        by_birth = "generation table" in name.lower()
+        return _by_year(parts[0], _axes(parts[0]), measure, by_birth), layout
     frames = [x.cells[["inner", "q"]].set_axis(["age", measure], axis=1) for x in parts]
     whole = pd.concat(frames)
     if not whole["age"].duplicated().any():
-        return _as_survivors(whole) if found.content.lower() == "life table" else whole, "by age"
+        return _as_survivors(whole) if found.content.lower() == "life table" else whole, layout
+    sheets = (x.assign(sheet=own) for x, own in zip(frames, _sheet_names(parts), strict=True))
+    return pd.concat(sheets), "several tables by age"
+
+
+def _sheet_names(parts: Sequence[Part | PartOutline]) -> list[str]:
     names = [x.description.partition(". ")[0] for x in parts]
-    names = (
-        names if len(set(names)) == len(names) else [f"{i}: {x}" for i, x in enumerate(names, 1)]
-    )
-    return pd.concat(
-        x.assign(sheet=own) for x, own in zip(frames, names, strict=True)
-    ), "several tables by age"
+    return names if len(set(names)) == len(names) else [f"{i}: {x}" for i, x in enumerate(names, 1)]
 
 
 def _as_survivors(frame: pd.DataFrame) -> pd.DataFrame:
