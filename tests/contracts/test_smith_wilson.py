@@ -91,7 +91,7 @@ def test_in_a_study(cli):
     filed = 'curve = "curve.csv"\ncompounding = "continuous"\nlast_liquid_point = 20\n'
     both = "ufr = 0.0345\nconvergence_point = 60\nalpha = 0.1\n"
     alive = act.read_life_table("soa:2585").survival(40)
-    expected = sum(p * price(LIQUID, 0.0345, 0.1, t) for t, p in enumerate(alive))
+    expected = sum(p * price(LIQUID, 0.0345, 0.1, t) for t, p in enumerate(alive[1:], 1))
     for curve in (typed, filed):
         assert json.loads(run(curve + both).out)["valuation"]["mean"] == pytest.approx(expected)
     assert "needs convergence_point too" in run(typed + "ufr = 0.0345").err

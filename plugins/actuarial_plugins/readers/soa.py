@@ -102,16 +102,17 @@ def _listed(found: Outline) -> Iterator[dict[str, object]]:
         if grouped and layout == "select and ultimate":
             continue
         kind = "by groups of ages" if grouped else layout
-        # Survivors end at 0, where death probabilities end at 1.
-        closed = oldest.last_value == (0 if oldest.first_value > 1 else 1)
-        stops = layout != "by age and year" and not closed and oldest.ages[-1] < _USUAL_END
+        # Survivors end at 0, where death probabilities end at 1, and their last age has no q.
+        survivors = layout == "by age" and oldest.first_value > 1
+        closed, last = oldest.last_value == (0 if survivors else 1), oldest.ages[-1] - survivors
+        stops = layout != "by age and year" and not closed and last < _USUAL_END
         yield {
             "source": f"soa:{found.number}",
             "sheet": sheet,
             "name": found.name,
             "kind": f"improvement {kind}" if scale else kind,
             "first_age": min(part.ages[0] for part in own),
-            "last_age": oldest.ages[-1],
+            "last_age": last,
             "stops_early": stops and not scale,
             "description": f"{found.about} {found.content} {found.provider}",
         }
