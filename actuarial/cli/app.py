@@ -134,6 +134,10 @@ def tables(
 
 def main() -> None:
     """Run the command line. Every failure is one line on standard error."""
+    # The work is shared among the cores in chunks, so each needs one thread for its linear algebra.
+    # NumPy reads these when it is loaded, which is not yet.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

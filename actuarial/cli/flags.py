@@ -30,7 +30,7 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp12
 
 Workers = Annotated[
     int | None,
-    typer.Option(metavar="N", min=1, max=1024, help="Share long work among N processes."),
+    typer.Option(metavar="N", min=1, max=1024, help="Use N processes, not a thread a core."),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Or send it to a running Dask cluster.")

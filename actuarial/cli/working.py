@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 
 from rich import progress as bars
@@ -18,7 +18,6 @@ from actuarial._text import printable
 from actuarial.errors import InputError
 from actuarial.study.work import Work
 
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 CONNECT_SECONDS, WORKER_SECONDS = 10, 30
 
 
@@ -30,6 +29,9 @@ def working(workers: int | None, scheduler: str | None, quiet: bool) -> Iterator
         executor = None
         if scheduler is not None:
             executor = stack.enter_context(_cluster(scheduler))
+        elif workers is None and (cores := _cores()) > 1:
+            executor = ThreadPoolExecutor(cores)
+            stack.callback(executor.shutdown, cancel_futures=True)
         elif workers is not None and workers > 1:
             executor = stack.enter_context(_processes(workers))
         stack.enter_context(lending(executor))
@@ -37,6 +39,11 @@ def working(workers: int | None, scheduler: str | None, quiet: bool) -> Iterator
             yield Work(executor)
         else:
             yield Work(executor, stack.enter_context(_bars()))
+
+
+def _cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
@@ -64,18 +71,13 @@ def _bars() -> Iterator[Callable[[str], Progress]]:
 def _processes(workers: int) -> Iterator[Executor]:
     before = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _watch_parent)
-    # They inherit one thread each, as the cores are shared out already, and a deafness to Ctrl-C,
-    # which is this process's to handle.
-    added = [name for name in _THREADS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
+    # They inherit a deafness to Ctrl-C, which is this process's to handle.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         for _ in range(workers):
             pool.submit(int)
     finally:
         signal.signal(signal.SIGINT, handler)
-        for name in added:
-            del os.environ[name]
     try:
         yield pool
     finally:
