@@ -6,7 +6,7 @@ A valuation goes through the files in this order:
 - `collapse` reduces the book to entries, on a `layout` of cohorts, with their `payoffs`.
 - `passes` takes the scenarios a chunk at a time, and makes each chunk's `lifetimes`.
 - `means` and `variances` turn those into the moments given each scenario. The variances of couples
-  rest on `batches`.
+  rest on `product_moments`. The loops over couples are compiled, in `kernels`.
 
 `cash_flows`, `covariances` and `tails` put further questions to the same chunks.
 """

@@ -59,9 +59,9 @@ class Flows:
             on_cohorts = by_cohort(layout, paid["first"], paid["second"])
             on_lives += (on_cohorts[:, None] @ chances)[:, 0]
         lived, died = self.lived["both"][layout.couples], self.died["both"][layout.couples]
-        on_lives += lives.sum_products(died, lives.alive)
-        on_lives += lives.sum_products(lived - died, lives.alive[1:])
-        on_lives += lives.sum_products(self.tied[layout.couples], lives.deaths)
+        on_lives += lives.over_couples(died, self.tied[layout.couples])
+        # To end a year alive is to start the next one so.
+        on_lives[:-1] += lives.over_couples(np.roll(lived - died, 1, axis=1), 0 * died)[1:]
         for (status, time), amounts in self.vested.items():
             total[: amounts.shape[1]] += amounts.T @ _alive_at(lives, status, time)
         return total

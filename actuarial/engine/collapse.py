@@ -11,7 +11,7 @@ import numpy as np
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask, ranks, sparse
 from actuarial._problems import Problems
-from actuarial.contracts.legs import Legs, horizon
+from actuarial.contracts.legs import STATUSES, Legs, horizon
 from actuarial.contracts.product import legs_of
 from actuarial.economy.interest import Interest
 from actuarial.engine.columns import Columns, needs_second_life
@@ -76,17 +76,20 @@ class Book:
             whole.update(np.ascontiguousarray(array).data)
         return self.layout.key, tuple(table.within.components), whole.digest()
 
-    def summed(self, table: Floats, status: str, amounts: Floats | None = None) -> Floats:
-        """By group, the sum over its entries of an amount times one status's row of ``table``.
+    def summed(self, table: Floats, amounts: Floats | None = None) -> dict[str, Floats]:
+        """For each status and by group, the sum over entries of an amount times a row of ``table``.
 
         ``table`` has the rows of `Payoffs`, and ``amounts`` is by default the `totals`.
         """
-        cells = (
+        amounts, shape = (
             self.totals if amounts is None else amounts,
-            self.payoffs.rows[status][self.schedule],
+            (len(self.layout.first), len(table)),
         )
-        shape = len(self.layout.first), len(table)
-        return times(sparse((*cells, self.starts), shape), table)
+        found = dict.fromkeys(STATUSES, np.zeros((shape[0], *table.shape[1:])))
+        for status in STATUSES if self.layout.has_couples else STATUSES[:1]:
+            rows = self.payoffs.rows[status][self.schedule]
+            found[status] = times(sparse((amounts, rows, self.starts), shape), table)
+        return found
 
 
 def collapse(columns: Columns, futures: Futures, interest: Interest) -> Book:

@@ -2,39 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import groupby
 
 import attrs
 import numpy as np
 
 from actuarial._arrays import Ints
-from actuarial.engine.couple import Couple, Unit
+from actuarial.engine.couple import Couple, Unit, youngest_first
 from actuarial.scenarios.contract import Cohort
-
-# First cohorts in a tile. Spouses are close in age, so a narrow tile meets few partners; but a
-# matrix product needs some width to be fast.
-_TILE = 16
-
-
-@attrs.frozen(eq=False)
-class Tile:
-    """Couples whose lives lie in two runs of cohorts, so that one matrix product serves them all.
-
-    Attributes:
-        couples: Their positions among the layout's couples.
-        firsts: The run that holds their first lives.
-        seconds: The run that holds their second lives.
-        first: Each couple's position in ``firsts``.
-        second: Each couple's position in ``seconds``.
-        years: The years in which any of these lives can die.
-    """
-
-    couples: Ints
-    firsts: slice
-    seconds: slice
-    first: Ints
-    second: Ints
-    years: int
 
 
 @attrs.frozen(eq=False)
@@ -45,7 +19,7 @@ class Layout:
     dies in the first year.
 
     Attributes:
-        cohorts: In order of population, duration and age.
+        cohorts: The youngest first.
         last_year: For each cohort, the last year of death that is told apart from later ones:
             either its lives then reach the limiting age, or no later payment depends on them.
         first: For each group, the cohort of its first life. The groups of single lives come first.
@@ -72,26 +46,15 @@ class Layout:
         """The groups of couples."""
         return slice(self.singles, len(self.first))
 
+    @property
+    def has_couples(self) -> bool:
+        return self.singles < len(self.first)
+
     @cached_property
     def key(self) -> tuple[object, ...]:
         """Equal for equal layouts."""
         lives = str([(x.age, x.population, x.duration) for x in self.cohorts])
         return lives, self.last_year.tobytes(), self.first.tobytes(), self.second.tobytes()
-
-    @cached_property
-    def tiles(self) -> list[Tile]:
-        runs = [len(list(run)) for _, run in groupby(map(_kind, self.cohorts))]
-        kind = np.repeat(np.arange(len(runs)), runs)
-        band = np.cumsum([position % _TILE == 0 for size in runs for position in range(size)])
-        first, second, found = self.first[self.couples], self.second[self.couples], []
-        tile = band[first] * len(runs) + kind[second] if len(first) else first
-        for each in np.unique(tile):
-            couples = np.flatnonzero(tile == each)
-            ones, twos = first[couples], second[couples]
-            spans = slice(ones.min(), ones.max() + 1), slice(twos.min(), twos.max() + 1)
-            years = int(self.last_year[np.append(ones, twos)].max()) + 1
-            found.append(Tile(couples, *spans, ones - ones.min(), twos - twos.min(), years))
-        return found
 
 
 def lay_out(
@@ -104,7 +67,7 @@ def lay_out(
         horizons: For each, the time from which it no longer matters who is alive.
         remaining: For each of their cohorts, the years until the limiting age.
     """
-    cohorts = sorted(remaining, key=lambda cohort: (_kind(cohort), cohort.age))
+    cohorts = sorted(remaining, key=lambda cohort: youngest_first((cohort,)))
     position, nobody = {cohort: i for i, cohort in enumerate(cohorts)}, len(cohorts)
     pairs = [
         (position[x.first], position[x.second]) if isinstance(x, Couple) else (position[x], nobody)
@@ -117,7 +80,3 @@ def lay_out(
     _, example, group = np.unique(codes, return_index=True, return_inverse=True)
     last_year = np.minimum(needed, [*(remaining[cohort] for cohort in cohorts), 0])
     return Layout(tuple(cohorts), last_year, first[example], second[example]), group
-
-
-def _kind(cohort: Cohort) -> tuple[str, int]:
-    return cohort.population or "", -1 if cohort.duration is None else cohort.duration

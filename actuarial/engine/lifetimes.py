@@ -1,13 +1,12 @@
 """In which year a layout's lives die: in each scenario of a chunk, and on average.
 
-Given a scenario, two lives die independently. So a couple's chances are products of two cohorts',
-and a sum over many couples is a matrix product for each year.
+Given a scenario, two lives die independently. So a couple's chances are products of two cohorts'.
 """
 
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial._survival import survival
 from actuarial.engine.layout import Layout
 
@@ -76,37 +75,33 @@ class Lifetimes:
         return Lifetimes(layout, alive, q)
 
     def expected(self, weights: Floats) -> Expected:
-        return Expected(
-            self.layout,
-            (self.deaths @ weights).T,
-            self.mean_products(self.alive, self.alive, weights),
-            self.mean_products(self.deaths, self.deaths, weights),
-        )
+        layout = self.layout
+        both_alive, ties = np.zeros((2, len(layout.first) - layout.singles, layout.years))
+        if layout.has_couples:
+            from actuarial.engine.kernels import mean_chances
 
-    def mean_products(self, of_first: Floats, of_second: Floats, weights: Floats) -> Floats:
-        """By couple and year, the weighted sum over scenarios of the product of two chances.
+            mean_chances(self.alive, *self._couples, weights.copy(), both_alive, ties)
+        return Expected(layout, (self.deaths @ weights).T, both_alive, ties)
 
-        ``of_first`` and ``of_second`` are by year, cohort and scenario, like `alive`.
+    def over_couples(self, on_both_alive: Floats, on_ties: Floats) -> Floats:
+        """By year and scenario, the expected total of some amounts by couple and year.
+
+        The first are paid if both lives start the year alive, and the second if both die in it.
         """
-        found = np.zeros((len(self.layout.first) - self.layout.singles, self.layout.years))
-        for tile in self.layout.tiles:
-            firsts = of_first[: tile.years, tile.firsts] * weights
-            every_pair = firsts @ of_second[: tile.years, tile.seconds].swapaxes(1, 2)
-            found[tile.couples, : tile.years] = every_pair[:, tile.first, tile.second].T
-        return found
+        totals = np.zeros((self.layout.years, self.alive.shape[2]))
+        if on_both_alive.any() or on_ties.any():
+            from actuarial.engine.kernels import sum_over_couples
 
-    def sum_products(self, amounts: Floats, chances: Floats) -> Floats:
-        """By year and scenario, the sum over couples of an amount times both lives' chances.
+            amounts = np.ascontiguousarray(on_both_alive), np.ascontiguousarray(on_ties)
+            sum_over_couples(self.alive, *self._couples, *amounts, totals)
+        return totals
 
-        ``amounts`` is by couple and year, and ``chances`` by year, cohort and scenario.
-        """
-        found = np.zeros((self.layout.years, chances.shape[2]))
-        for tile in self.layout.tiles if amounts.any() else ():
-            firsts, seconds = (chances[: tile.years, run] for run in (tile.firsts, tile.seconds))
-            every_pair = np.zeros((tile.years, firsts.shape[1], seconds.shape[1]))
-            every_pair[:, tile.first, tile.second] = amounts[tile.couples, : tile.years].T
-            found[: tile.years] += np.einsum("tcs,tcs->ts", firsts, every_pair @ seconds)
-        return found
+    @property
+    def _couples(self) -> tuple[Ints, Ints, Ints]:
+        """The cohorts of their lives, and the years that both can start alive."""
+        layout = self.layout
+        first, second = layout.first[layout.couples], layout.second[layout.couples]
+        return first, second, np.minimum(layout.last_year[first], layout.last_year[second]) + 1
 
 
 def by_cohort(layout: Layout, on_first: Floats, on_second: Floats) -> Floats:

@@ -5,16 +5,15 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats, Ints
+from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.contracts.legs import HORIZON, STATUSES
+from actuarial.contracts.legs import STATUSES
 from actuarial.economy.interest import Interest
 from actuarial.engine.collapse import Book
-from actuarial.engine.layout import Layout
+from actuarial.engine.extended import ExtendedValue
 from actuarial.engine.lifetimes import Expected, by_cohort
 from actuarial.engine.passes import Chunk
 from actuarial.engine.payoffs import tie_means
-from actuarial.scenarios.parts import first_extended_age
 
 
 @attrs.frozen(eq=False)
@@ -58,66 +57,31 @@ class MeansOfLives:
 
     def __init__(self, book: Book) -> None:
         layout, table = book.layout, book.payoffs
-        statuses = STATUSES if layout.tiles else STATUSES[:1]
-        none = dict.fromkeys(STATUSES, np.zeros((len(layout.first), layout.years)))
-        means = none | {x: book.summed(table.parts[:, 0], x) for x in statuses}
-        sizes = none | {x: book.summed(table.sizes, x, np.abs(book.totals)) for x in statuses}
-        self._layout, self._means = layout, means
-        self._secured = none | {x: book.summed(table.secured, x) for x in statuses}
-        self._level = float(sum(book.summed(table.levels, x).sum() for x in statuses))
+        means, sizes = book.summed(table.parts[:, 0]), book.summed(table.sizes, np.abs(book.totals))
+        self._layout = layout
+        self._level = float(sum(each.sum() for each in book.summed(table.levels).values()))
         self._on_deaths = np.array(
             [by_cohort(layout, x["first"], x["second"]) for x in (means, sizes)]
         )
         # A value that depends on the year of the earlier death is the sum of its steps up to then.
-        self._on_both_alive = [
-            np.diff(x["both"][layout.couples], prepend=0) for x in (means, sizes)
-        ]
-        self._on_ties = none["both"][layout.couples]
-        if layout.tiles:
-            self._on_ties = book.summed(tie_means(table.parts, table.within), "both")[
+        self._mean_steps, self._size_steps = (
+            np.diff(each["both"][layout.couples], prepend=0) for each in (means, sizes)
+        )
+        self._on_ties = 0 * self._mean_steps
+        if layout.has_couples:
+            self._on_ties = book.summed(tie_means(table.parts, table.within))["both"][
                 layout.couples
             ]
+        self._extended = ExtendedValue(layout, means, book.summed(table.secured), self._on_ties)
 
     def __call__(self, chunk: Chunk) -> Means:
         lives = chunk.lifetimes(self._layout)
-        flat = lives.deaths.reshape(-1, len(chunk.weights))
-        values, sizes = self._on_deaths.reshape(2, -1) @ flat
-        for total, amounts in zip((values, sizes), self._on_both_alive, strict=True):
-            total += lives.sum_products(amounts, lives.alive).sum(axis=0)
-        values += lives.sum_products(self._on_ties, lives.deaths).sum(axis=0)
-        return Means(values + self._level, sizes, self._extended(chunk))
-
-    def _extended(self, chunk: Chunk) -> float:
-        """The payments that are made once a life that they depend on has passed the fitted ages."""
-        layout, couples = self._layout, self._layout.couples
-        passes_at = _years_fitted(layout, chunk)
-        if (passes_at >= layout.years).all():
-            return 0.0
-        times = {"first": passes_at[layout.first], "second": passes_at[layout.second]}
-        times["both"] = np.minimum(times["first"], times["second"])
-        expected, lives = chunk.expected(layout), chunk.lifetimes(layout)
-        total = sum(np.vdot(self._beyond(x, times[x]), expected.ends(x)) for x in STATUSES)
-        later = np.arange(layout.years) >= times["both"][couples, None]
-        total += np.vdot(self._on_ties * later, expected.ties)
-        if not layout.tiles:
-            return float(total)
-        # While a partner is alive at extended ages, the other's payments rest on those ages too.
-        at_passing = lives.alive[np.minimum(passes_at, layout.years), np.arange(len(passes_at))]
-        partner = np.broadcast_to(at_passing, lives.deaths.shape)
-        for status, pair in (
-            ("first", (lives.deaths, partner)),
-            ("second", (partner, lives.deaths)),
-        ):
-            meanwhile = self._beyond(status, times["both"]) - self._beyond(status, times[status])
-            total += np.vdot(meanwhile[couples], lives.mean_products(*pair, chunk.weights))
-        return float(total)
-
-    def _beyond(self, status: str, times: Ints) -> Floats:
-        """By group and year of death, the part of the mean that rests on lasting past its time."""
-        years = self._layout.years
-        secured = self._secured[status][np.arange(len(times)), np.minimum(times, years - 1)]
-        later = np.arange(years) >= times[:, None]
-        return np.asarray((self._means[status] - secured[:, None]) * later)
+        values, sizes = self._on_deaths.reshape(2, -1) @ lives.deaths.reshape(
+            -1, len(chunk.weights)
+        )
+        values += self._level + lives.over_couples(self._mean_steps, self._on_ties).sum(axis=0)
+        sizes += lives.over_couples(self._size_steps, 0 * self._on_ties).sum(axis=0)
+        return Means(values, sizes, self._extended(chunk))
 
 
 @attrs.frozen
@@ -151,7 +115,7 @@ def entry_means(book: Book, expected: Expected) -> Floats:
     """For an amount of 1 of each entry, the weighted sum over the scenarios of its mean."""
     table, found = book.payoffs, np.zeros(len(book.group))
     total_weight = expected.deaths[-1, 0]
-    for status in STATUSES if book.layout.tiles else STATUSES[:1]:
+    for status in STATUSES if book.layout.has_couples else STATUSES[:1]:
         rows, ends = table.rows[status][book.schedule], expected.ends(status)[book.group]
         found += total_weight * table.levels[rows] + np.einsum(
             "et,et->e", table.parts[rows, 0], ends
@@ -160,10 +124,3 @@ def entry_means(book: Book, expected: Expected) -> Floats:
             on_ties = tie_means(table.parts, table.within)[rows]
             found += np.einsum("et,et->e", on_ties, expected.group_ties[book.group])
     return found
-
-
-def _years_fitted(layout: Layout, chunk: Chunk) -> Ints:
-    """For each cohort, the time until the extended ages, which outlasts it if there are none."""
-    names = {cohort.population for cohort in layout.cohorts}
-    extended = {name: first_extended_age(chunk.futures, name) or 2 * HORIZON for name in names}
-    return np.array([*(max(extended[x.population] - x.age, 0) for x in layout.cohorts), HORIZON])

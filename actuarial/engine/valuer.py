@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import add
 from typing import Any
 
 import attrs
@@ -96,7 +97,9 @@ class Valuer:
         for run in self._runs(books):
             wanted = []
             for book, instruments in run:
-                wanted.append(self._wanted(book, instruments, variances or not book.layout.tiles))
+                wanted.append(
+                    self._wanted(book, instruments, variances or not book.layout.has_couples)
+                )
             layouts = [book.layout for book, _ in run]
             answers = self._answers([x for own in wanted for x in own.values()], layouts, progress)
             for (book, _), own in zip(run, wanted, strict=True):
@@ -111,6 +114,11 @@ class Valuer:
     def ask(self, questions: Sequence[Question], layouts: Sequence[Layout] = ()) -> Iterator[Any]:
         """For each chunk of scenarios in order, the questions' answers."""
         return ask(self.futures, self.year, questions, layouts)
+
+    def total(self, questions: Sequence[Question], layouts: Sequence[Layout] = ()) -> list[Any]:
+        """Each question's answers, added up over the chunks."""
+        answers = self.ask(questions, layouts)
+        return reduce(lambda totals, parts: [*map(add, totals, parts)], answers, next(answers))
 
     def survival_curves(self, units: Iterable[Unit], scenario: int | None) -> list[Floats]:
         """Mean survival to the limiting age, or one scenario's. A couple's is that of both."""

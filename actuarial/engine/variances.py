@@ -9,24 +9,23 @@ The first sum is a table of second moments times the chances of the years of dea
 the square of the mean. Both are measured above the levels, which have no variance.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import attrs
 import numpy as np
 
-from actuarial._arrays import ROUNDING, Floats
-from actuarial.engine.batches import (
-    Batch,
-    batches,
-    product_moments,
-    schedule_moments,
-    schedule_pairs,
-)
+from actuarial._arrays import ROUNDING, Floats, sparse
+from actuarial.contracts.legs import STATUSES
 from actuarial.engine.collapse import Book
 from actuarial.engine.lifetimes import Lifetimes
 from actuarial.engine.passes import Chunk
-from actuarial.engine.payoffs import Values, times
+from actuarial.engine.payoffs import times
+from actuarial.engine.product_moments import ProductMoments, product_moments
+
+# Entries of couples, which bounds the arrays by entry and scenario.
+_AT_A_TIME = 512
 
 
 class VariancesOfLives:
@@ -34,16 +33,11 @@ class VariancesOfLives:
 
     def __init__(self, book: Book) -> None:
         self._layout = book.layout
-        couples = (_couples(book, *each) for each in batches(book, book.layout.couples))
-        self._parts: list[_Singles | _Couples] = [*_singles(book), *couples]
+        self._parts: list[_Singles | _Couples] = [*_singles(book), *_couples(book)]
 
     def __call__(self, chunk: Chunk) -> Floats:
-        lives, total = chunk.lifetimes(self._layout), np.zeros(len(chunk.weights))
-        for part in self._parts:
-            second_moment, squared_mean, gross = part.moments(lives)
-            variance = second_moment - squared_mean
-            total += variance * (variance > ROUNDING * gross)
-        return total
+        lives = chunk.lifetimes(self._layout)
+        return sum((part.variances(lives) for part in self._parts), np.zeros(len(chunk.weights)))
 
 
 @attrs.frozen(eq=False)
@@ -62,15 +56,11 @@ class _Singles:
     means: Floats
     crossed: Floats
 
-    def moments(self, lives: Lifetimes) -> tuple[Floats, Floats, Floats]:
-        """By scenario: the second moment, the square of the mean, and the size of the terms."""
+    def variances(self, lives: Lifetimes) -> Floats:
         deaths = lives.deaths[: self.squares.shape[1], self.cohort]
         second_moment, gross = self.squares @ deaths
-        return (
-            second_moment,
-            np.einsum("es,es->s", self.means @ deaths, self.crossed @ deaths),
-            gross,
-        )
+        squared_mean = np.einsum("es,es->s", self.means @ deaths, self.crossed @ deaths)
+        return _above_rounding(second_moment - squared_mean, gross)
 
 
 def _singles(book: Book) -> list[_Singles]:
@@ -94,50 +84,51 @@ def _singles(book: Book) -> list[_Singles]:
 
 @attrs.frozen(eq=False)
 class _Couples:
-    """The couples of one batch.
+    """Some whole groups of couples.
 
     Attributes:
-        batch: They and their means.
-        products: The batch's part of the book's `products`.
-        matrices: Second moments by matrix, the second life's year of death and the first life's.
-        weights: How much of each matrix each partner has; or None if each has just its own.
-        gross: By the first life's year of death, a size for the terms of the second moment.
+        moments: Of each entry Y_i with the sum over j of P[i, j] * Y_j.
+        products: Their part of P.
+        by_group: A sparse matrix that adds up each group's entries.
+        gross: By group, a bound on the second moment before any holdings offset each other.
     """
 
-    batch: Batch
+    moments: ProductMoments
     products: Any
-    matrices: Floats
-    weights: Floats | None
+    by_group: Any
     gross: Floats
 
-    def moments(self, lives: Lifetimes) -> tuple[Floats, Floats, Floats]:
-        """By scenario: the second moment, the square of the mean, and the size of the terms."""
-        first, second = self.batch.deaths(lives)
-        means = self.batch.means(lives, first, second)
-        given_second = self.matrices.reshape(-1, len(first)) @ first
-        chances = second if self.weights is None else times(self.weights, second)
-        second_moment = np.einsum("ks,ks->s", given_second, chances.reshape(given_second.shape))
-        return (
-            second_moment,
-            np.einsum("es,es->s", means, self.products @ means),
-            self.gross @ first,
+    def variances(self, lives: Lifetimes) -> Floats:
+        means, second_moments = self.moments.given_scenarios(lives)
+        second_moments -= means * (self.products @ means)
+        variances = _above_rounding(self.by_group @ second_moments, self.gross[:, None])
+        return np.asarray(variances.sum(axis=0))
+
+
+def _couples(book: Book) -> Iterator[_Couples]:
+    starts = book.starts[book.layout.singles :]
+    cuts = np.unique(
+        [*np.searchsorted(starts, range(starts[0], starts[-1], _AT_A_TIME)), len(starts) - 1]
+    )
+    for first, last in pairwise(cuts.tolist()):
+        own, edges = slice(starts[first], starts[last]), starts[first : last + 1] - starts[first]
+        moments = product_moments(book, np.arange(own.start, own.stop), book.products[own])
+        products, size = book.products[own, own], own.stop - own.start
+        by_group = sparse((np.ones(size), np.arange(size), edges), (last - first, size))
+        yield _Couples(
+            moments, products, by_group, by_group @ (products.diagonal() * _largest(book, own) ** 2)
         )
 
 
-def _couples(book: Book, batch: Batch, values: Values) -> _Couples:
-    products = book.products[batch.entries, batch.entries]
-    cells, offset = products.tocoo(), batch.entries.start
-    ones, twos, pair = schedule_pairs(book, cells.row + offset, cells.col + offset)
-    # The work is in proportion to the matrices. Lives of one age often hold the same few schedules
-    # whatever their partners' ages, and then a matrix for each pair of schedules is fewer.
-    weights = None
-    if 0 < len(ones) < len(batch.partners):
-        matrices = schedule_moments(book, ones, twos, batch.years)
-        weights = np.zeros((len(ones), len(batch.partners)))
-        np.add.at(weights, (pair, batch.partner[cells.row]), cells.data)
-    else:
-        crossed = values.combined(products)
-        matrices = product_moments(values, crossed, batch.partner, batch.place, batch.years)
-    squares = (values.first**2 + values.second**2 + values.both**2).sum(axis=1)
-    gross = products.diagonal() @ squares[:, : batch.years[0]]
-    return _Couples(batch, products, matrices, weights, gross)
+def _largest(book: Book, entries: slice) -> Floats:
+    """For each entry, the greatest size of a mean above its level while its lives can die."""
+    layout, table, groups = book.layout, book.payoffs, book.group[entries]
+    last_year = np.maximum(layout.last_year[layout.first], layout.last_year[layout.second])[groups]
+    so_far = np.maximum.accumulate(np.abs(table.parts[:, 0]), axis=1)
+    rows = [table.rows[status][book.schedule[entries]] for status in STATUSES]
+    return np.asarray(so_far[rows, last_year].max(axis=0))
+
+
+def _above_rounding(variances: Floats, gross: Floats) -> Floats:
+    """So that a perfect hedge leaves exactly nothing."""
+    return np.where(variances > ROUNDING * gross, variances, 0)

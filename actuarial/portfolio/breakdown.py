@@ -87,8 +87,7 @@ def policy_values(moments: Moments) -> pd.DataFrame:
 
 
 def allocate(moments: Moments) -> Allocation:
-    columns, valuer, departures = moments.columns, moments.valuer, moments.departures
-    found = shares(columns, moments.book, valuer.futures, valuer.year, departures)
+    columns, departures, found = moments.columns, moments.departures, shares(moments)
     table = policy_values(moments).assign(
         pooling_variance=_by_policy(moments, found.pooling),
         systematic_variance=_by_policy(moments, found.systematic),

@@ -39,10 +39,7 @@ def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
     """The stresses share one pass. ``per`` is the column of the holdings by which to sum."""
     book, columns, valuer = moments.book, moments.columns, moments.valuer
     paid = MeansOfInstruments(moments.instruments, valuer.interest)
-    answers = valuer.ask([_Stress(book.layout, paid, each) for each in stresses], [book.layout])
-    totals = next(answers)
-    for parts in answers:
-        totals = [total + part for total, part in zip(totals, parts, strict=True)]
+    totals = valuer.total([_Stress(book.layout, paid, x) for x in stresses], [book.layout])
 
     def values(expected: Expected) -> Floats:
         return (

@@ -72,7 +72,7 @@ def test_only_the_large_lives_of_a_concentrated_book_are_sampled():
     rows = pd.DataFrame({"product": "term-insurance", "term": 1, "age": 40, "amount": amounts})
     basis = act.Basis(act.LifeTable([0.05, 0.05], first_age=40), NO_INTEREST)
     tail = PolicyPortfolio.from_frame(rows).value(basis).tail(0.995, draws=20_000).iloc[0]
-    assert "for 100 lives, and the rest normal" in tail["method"]
+    assert "for 30 lives, and the rest normal" in tail["method"]
     totals = np.arange(60_000)
     below = sum(
         stats.binom.pmf(k, 5, 0.05) * stats.binom.cdf(totals - 1e4 * k, 30_000, 0.05)

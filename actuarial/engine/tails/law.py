@@ -21,7 +21,7 @@ from actuarial.scenarios.parts import samples, strata
 # serves where a bound on that is under this share of the book's standard deviation.
 _TOLERANCE = 0.03
 # If any life must be sampled, so is the whole of a small book, or the most skewed of a larger one.
-_SMALL_BOOK, _FEWEST_SAMPLED = 1000, 100
+_SMALL_BOOK, _FEWEST_SAMPLED = 1000, 30
 _FEWEST_DRAWS, _MOST_DRAWS, _DEATHS = 20_000, 200_000, 5e7
 _PILOT_SCENARIOS = 16
 

@@ -1,7 +1,5 @@
 """What the hedges with index instruments have in common."""
 
-import functools
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -15,7 +13,6 @@ from actuarial import (
     HedgedPortfolio,
     InputError,
     Portfolio,
-    Schedule,
     Trade,
     least_variance_notionals,
 )
@@ -119,27 +116,28 @@ def bought(
 
 def _sensitivities(portfolio: Portfolio, basis: Basis) -> Iterator[tuple[Cohort, float]]:
     """How far each cohort's value moves when its force of mortality falls by a tenth."""
-
-    @functools.cache
-    def values(schedule: Schedule) -> list[Floats | None]:
-        parts = (schedule.part(x) for x in ("first", "second", "both"))
-        return [part.present_values(basis.interest) if part else None for part in parts]
-
-    # Each part of a holding, with the lives that it depends on.
-    parts = []
-    for amount, schedule, unit in totals(portfolio.holdings()):
-        first, second = (unit.first, unit.second) if isinstance(unit, Couple) else (unit, unit)
-        for value, lives in zip(
-            values(schedule), ([first], [second], [first, second]), strict=True
-        ):
-            if value is not None:
-                parts.append((amount, value, lives))
-    curves = basis.survival_curves({life for _, _, lives in parts for life in lives})
-    moves: defaultdict[Cohort, float] = defaultdict(float)
+    book = portfolio.holdings()
+    amounts, schedule, unit = totals(book)
+    pairs = [(x.first, x.second) if isinstance(x, Couple) else (x, x) for x in book.cohorts]
+    # Each part of a holding: its amount, its value by year of death, and the lives it depends on.
+    parts, numbers = [], dict[Cohort, int]()
+    for status, whose in (("first", [0]), ("second", [1]), ("both", [0, 1])):
+        paid = [each.part(status) for each in book.schedules]  # type: ignore[arg-type]
+        held = np.flatnonzero(np.array([bool(each) for each in paid], bool)[schedule])
+        if held.size:
+            values = {i: paid[i].present_values(basis.interest) for i in set(schedule[held])}
+            lives = [
+                [numbers.setdefault(pairs[i][j], len(numbers)) for i in unit[held]] for j in whose
+            ]
+            parts.append((amounts[held], np.array([values[i] for i in schedule[held]]), lives))
+    curves = list(basis.survival_curves(numbers).values())
+    alive, moves = np.zeros((len(curves), max(map(len, curves), default=0))), np.zeros(len(curves))
+    for padded, curve in zip(alive, curves, strict=True):
+        padded[: len(curve)] = curve
+    lengthened = 1 - np.maximum(alive, 1e-300) ** -0.1
     for amount, value, lives in parts:
-        years = min(len(curves[life]) for life in lives)
-        alive = np.prod([curves[life][:years] for life in lives], axis=0)
+        together = alive[lives].prod(axis=0)
         for life in lives:
-            longer = alive / np.maximum(curves[life][:years], 1e-300) ** 0.1
-            moves[life] += amount * value[: years - 1] @ np.diff(alive - longer)
-    return ((cohort, abs(move)) for cohort, move in moves.items())
+            deaths = np.diff(together * lengthened[life])
+            np.add.at(moves, life, amount * (value[:, : deaths.shape[1]] * deaths).sum(axis=1))
+    return zip(numbers, np.abs(moves).tolist(), strict=True)

@@ -1,12 +1,12 @@
 """What the natural hedges have in common."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from actuarial import Basis, Block, Cohort, Couple, Holdings, InputError, Portfolio, Schedule
-from actuarial_plugins._types import Floats
+from actuarial_plugins._types import Floats, Ints
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
 
 
@@ -55,7 +55,13 @@ def death_benefits(
 
 def value_of(benefits: Holdings, basis: Basis) -> float:
     """The mean of `death_benefits`. It is linear in survival, so it needs no pass of its own."""
-    held, total = list(totals(benefits)), 0.0
+    held, total = (
+        [
+            (x, benefits.schedules[i], benefits.cohorts[j])
+            for x, i, j in zip(*totals(benefits), strict=True)
+        ],
+        0.0,
+    )
     for status in ("first", "both"):
         parts = [(x, part, unit) for x, schedule, unit in held if (part := schedule.part(status))]
         curves = basis.survival_curves({unit for *_, unit in parts}, status=status)
@@ -65,13 +71,12 @@ def value_of(benefits: Holdings, basis: Basis) -> float:
     return total
 
 
-def totals(book: Holdings) -> Iterator[tuple[float, Schedule, Cohort | Couple]]:
-    """How much of each schedule each cohort holds."""
+def totals(book: Holdings) -> tuple[Floats, Ints, Ints]:
+    """How much of each schedule each cohort holds: the amounts, and the positions of those two."""
     width = len(book.cohorts)
     pairs, which = np.unique(book.schedule * width + book.cohort[book.life], return_inverse=True)
-    held = np.bincount(which, book.amount * book.lives[book.life])
-    for pair, amount in zip(pairs.tolist(), held.tolist(), strict=True):
-        yield amount, book.schedules[pair // width], book.cohorts[pair % width]
+    held = np.bincount(which, book.amount * book.lives[book.life]).astype(np.float64)
+    return held, *np.divmod(pairs, width)
 
 
 def insured_lives(book: Holdings, age: int, lives: float, population: str | None) -> Holdings:
