@@ -11,10 +11,12 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial._notebook import figures_html
 from actuarial.data.life_table import scaled
+from actuarial.engine.collapse import Book
+from actuarial.engine.valuer import Valuer, Wanted
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio, valued
-from actuarial.portfolio.stresses import moves
+from actuarial.portfolio.stresses import moves, stressed_chances
 from actuarial.portfolio.valuation import Method, Valuation, moments_of
 
 # Articles 137, 138 and 143: the factor on every q, and what is added to q in the first year.
@@ -84,7 +86,9 @@ def solvency_capital(
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"capital needs a portfolio first, not {type(portfolio).__name__}.")
     checks.one_of("life", "policy").clean("per", per)
-    return capital_of(valued([portfolio], basis, variances=True)[0], per, method, seed, None)
+    return capital_of(
+        valued([portfolio], basis, variances=True, ahead=[for_capital])[0], per, method, seed, None
+    )
 
 
 @attrs.frozen
@@ -99,10 +103,18 @@ class _Shock:
         return scaled(q, self.factor, self.extra * (years == self.year) if self.extra else 0)
 
 
+def _shocks(valuer: Valuer) -> list[_Shock]:
+    return [_Shock(*each, valuer.year) for each in _STRESSES.values()]
+
+
+def for_capital(valuer: Valuer, book: Book) -> list[Wanted]:
+    """The `Foresight` of `capital_of`."""
+    return stressed_chances(_shocks(valuer), book)
+
+
 def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
     moments, charges = moments_of(value), {}
-    shocks = [_Shock(*each, moments.valuer.year) for each in _STRESSES.values()]
-    found = moves(moments, shocks, getattr(moments.columns, per))
+    found = moves(moments, _shocks(moments.valuer), getattr(moments.columns, per))
     for name, changes, hedged in zip(
         _STRESSES, found.policies, found.instruments.tolist(), strict=True
     ):

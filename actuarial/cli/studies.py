@@ -5,6 +5,8 @@ import tomllib
 from importlib import resources
 from pathlib import Path
 
+import attrs
+
 from actuarial.cli.flags import Manner
 from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.cli.working import working
@@ -49,7 +51,7 @@ def run(study: Path, manner: Manner) -> None:
     output.check_folder(out := manner.out, manner.excel)
     with reporting_warnings() as warned, working(*manner[3:]) as work, prefixed(str(study)):
         read_ahead(parsed := parse.load(study, Registry()))
-        results = run_study(parsed, work)
+        results = run_study(parsed, attrs.evolve(work, charts=out is not None))
         if out is not None:
             work.step("Writing the report")
             files = {"report.html": page(results, study.name, warned)}

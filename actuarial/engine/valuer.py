@@ -49,7 +49,7 @@ class Figures:
 
 
 @attrs.frozen(eq=False)
-class _Wanted:
+class Wanted:
     """Something to be found in a pass, unless the memo has it.
 
     Attributes:
@@ -63,6 +63,10 @@ class _Wanted:
     amounts: Floats
     question: Callable[[], Question]
     add_up: Callable[[Any, Any], Any]
+
+
+Foresight = Callable[["Valuer", Book], list[Wanted]]
+"""Says what a later result will want of a book."""
 
 
 class Valuer:
@@ -90,9 +94,17 @@ class Valuer:
         return book
 
     def value(
-        self, books: Sequence[Held], *, variances: bool, progress: Progress | None = None
+        self,
+        books: Sequence[Held],
+        *,
+        variances: bool,
+        progress: Progress | None = None,
+        ahead: Sequence[Foresight] = (),
     ) -> list[Figures]:
-        """Without couples the variances cost little, so they come even if not asked for."""
+        """Without couples the variances cost little, so they come even if not asked for.
+
+        What is asked for ``ahead`` is found for the first book in the same pass, and remembered.
+        """
         found = []
         for run in self._runs(books):
             wanted = []
@@ -101,14 +113,16 @@ class Valuer:
                     self._wanted(book, instruments, variances or not book.layout.has_couples)
                 )
             layouts = [book.layout for book, _ in run]
-            answers = self._answers([x for own in wanted for x in own.values()], layouts, progress)
+            later = [] if found else [x for more in ahead for x in more(self, run[0][0])]
+            asked = [each for own in wanted for each in own.values()]
+            answers = self.answers(asked + later, layouts, progress)
             for (book, _), own in zip(run, wanted, strict=True):
                 found.append(_figures(book, {name: next(answers) for name in own}))
         return found
 
     def expected(self, layout: Layout) -> Expected:
         """The chances of each year of death, averaged over the scenarios."""
-        expected: Expected = next(self._answers([_expected(layout)], [layout], None))
+        expected: Expected = next(self.answers([_expected(layout)], [layout]))
         return expected
 
     def ask(self, questions: Sequence[Question], layouts: Sequence[Layout] = ()) -> Iterator[Any]:
@@ -147,9 +161,9 @@ class Valuer:
 
     def _wanted(
         self, book: Book, instruments: tuple[Instrument, ...], variances: bool
-    ) -> dict[str, _Wanted]:
+    ) -> dict[str, Wanted]:
         wanted = {
-            "lives": _Wanted(
+            "lives": Wanted(
                 ("means", book.key), book.totals, partial(MeansOfLives, book), Means.join
             ),
             # Cash flows, policy values and several hedges need these, and so spare a pass.
@@ -159,18 +173,18 @@ class Valuer:
             products = book.products
             key = book.key, products.indices.tobytes(), products.indptr.tobytes()
             question = partial(VariancesOfLives, book)
-            wanted["variances"] = _Wanted(key, products.data, question, np.append)
+            wanted["variances"] = Wanted(key, products.data, question, np.append)
         if instruments:
             paid = partial(MeansOfInstruments, instruments, self.interest)
-            wanted["instruments"] = _Wanted(None, NO_AMOUNTS, paid, Means.join)
+            wanted["instruments"] = Wanted(None, NO_AMOUNTS, paid, Means.join)
         return wanted
 
-    def _answers(
-        self, wanted: list[_Wanted], layouts: list[Layout], progress: Progress | None
+    def answers(
+        self, wanted: list[Wanted], layouts: list[Layout], progress: Progress | None = None
     ) -> Iterator[Any]:
         """In order. What the memo lacks is found in one pass, and only once."""
         remembered = [self._memo.find(each.key, each.amounts) for each in wanted]
-        fresh: list[_Wanted] = []
+        fresh: list[Wanted] = []
         asked, places = Memo(), []
         for each, known in zip(wanted, remembered, strict=True):
             if known is None:
@@ -186,7 +200,7 @@ class Valuer:
             yield answer if factor == 1 else answer * factor
 
     def _pass(
-        self, wanted: list[_Wanted], layouts: list[Layout], progress: Progress | None
+        self, wanted: list[Wanted], layouts: list[Layout], progress: Progress | None
     ) -> list[Any]:
         if not wanted:
             if progress is not None:
@@ -198,7 +212,7 @@ class Valuer:
         for parts in answers:
             totals = [x.add_up(a, b) for x, a, b in zip(wanted, totals, parts, strict=True)]
         for each, total in zip(wanted, totals, strict=True):
-            if isinstance(total, Expected):
+            if isinstance(total, Expected) and each.key == total.layout.key:
                 self._keep_curves(total, None, couples=False)
             if each.key:
                 self._memo.keep(each.key, total, total.nbytes, each.amounts)
@@ -231,9 +245,9 @@ class Valuer:
         return curves
 
 
-def _expected(layout: Layout) -> _Wanted:
+def _expected(layout: Layout) -> Wanted:
     question = partial(Chunk.expected, layout=layout)
-    return _Wanted(layout.key, NO_AMOUNTS, lambda: question, Expected.__add__)
+    return Wanted(layout.key, NO_AMOUNTS, lambda: question, Expected.__add__)
 
 
 def _figures(book: Book, answers: dict[str, Any]) -> Figures:

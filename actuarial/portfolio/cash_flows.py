@@ -8,9 +8,12 @@ import pandas as pd
 from actuarial._arrays import Floats, added
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.year_values import yearly
-from actuarial.engine.cash_flows import amounts_by_leg, flows, years_needed
+from actuarial.engine.cash_flows import Flows, amounts_by_leg, flows, years_needed
+from actuarial.engine.collapse import Book
+from actuarial.engine.memo import NO_AMOUNTS
 from actuarial.engine.moments import Moments
 from actuarial.engine.passes import Chunk
+from actuarial.engine.valuer import Valuer, Wanted
 from actuarial.scenarios.weights import tails, weighted_quantiles
 
 # Central differences on seven points. Only the time within a year is differenced, so they are
@@ -45,10 +48,13 @@ class CashFlows:
 
     def by_scenario(self) -> Floats:
         """The expected payments by year and scenario."""
-        questions = flows(self._layout, self._amounts, 0 * self._force), self._settlements
-        parts = [_by_year(*each) for each in self._valuer.ask(questions, [self._layout])]
-        years = max(map(len, parts))
-        return np.hstack([np.pad(each, ((0, years - len(each)), (0, 0))) for each in parts])
+        book, instruments = self._moments.book, self._moments.instruments
+        (policies,) = self._valuer.answers(for_bands(self._valuer, book), [self._layout])
+        parts = [each for (each,) in self._valuer.ask([partial(_settlements, instruments)])]
+        times = max(map(len, parts))
+        return _by_year(
+            policies, np.hstack([added(x, np.zeros((times, x.shape[1]))) for x in parts])
+        )
 
     def timed_values(self) -> Floats:
         """The sums of present value times time, and times its square."""
@@ -60,10 +66,6 @@ class CashFlows:
         settled = np.array([times, times**2]) @ (settled * self._valuer.interest.discount(times))
         return np.asarray(np.array([start @ value - slope.sum(), squares]) + settled)
 
-    @property
-    def _settlements(self) -> "partial[Floats]":
-        return partial(_settlements, self._moments.instruments)
-
     def _at_year_starts(self, force: Floats) -> Floats:
         """The mean value of each year's policy payments at its start."""
         return flows(self._layout, self._amounts, force).mean(self._valuer.expected(self._layout))
@@ -73,6 +75,16 @@ class CashFlows:
         question = partial(_weighted_settlements, self._moments.instruments)
         parts = self._valuer.ask([question]) if self._moments.instruments else ()
         return reduce(added, (each for (each,) in parts), np.zeros(2))
+
+
+def for_bands(_: Valuer, book: Book) -> list[Wanted]:
+    """The `Foresight` of `CashFlows.by_scenario`."""
+
+    def question() -> Flows:
+        amounts = amounts_by_leg(book)
+        return flows(book.layout, amounts, np.zeros(years_needed(amounts)))
+
+    return [Wanted(("flows", book), NO_AMOUNTS, question, partial(np.append, axis=1))]
 
 
 def _settlements(instruments: tuple[Instrument, ...], chunk: Chunk) -> Floats:

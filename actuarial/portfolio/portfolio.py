@@ -19,6 +19,7 @@ from actuarial.contracts.product import Product, Schedule, legs_of, name_of, sch
 from actuarial.engine.columns import Columns, count_lives, needs_second_life, rows_only
 from actuarial.engine.couple import Couple, Unit, unit_of
 from actuarial.engine.moments import Moments
+from actuarial.engine.valuer import Foresight
 from actuarial.errors import InputError
 from actuarial.portfolio import netting
 from actuarial.portfolio.basis import Basis, checked_basis, common_year, valuer_of, years_on
@@ -244,17 +245,19 @@ def valued(
     progress: Progress | None = None,
     *,
     variances: bool,
+    ahead: Sequence[Foresight] = (),
 ) -> list[Valuation]:
     """`Portfolio.value` for several books, which share a pass over the scenarios.
 
     ``variances`` says whether those will be wanted, and so should be found in the same pass.
+    So is what later results will want of the first book, if it is asked for ``ahead``.
     """
     years = [_year(book, basis, pricing) for book in books]
     prices: list[float | None] = [None] * len(books)
     if pricing is not None:
         prices = [each.mean for each in valued(books, pricing, variances=False)]
     valuer, held = valuer_of(basis), [(book.holdings(), book.instruments) for book in books]
-    figures = valuer.value(held, variances=variances, progress=progress)
+    figures = valuer.value(held, variances=variances, progress=progress, ahead=ahead)
     moments = [Moments(valuer, *own, found) for own, found in zip(held, figures, strict=True)]
     for each in moments:
         warn_of_invented_ends(each)

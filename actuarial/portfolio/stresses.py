@@ -1,17 +1,21 @@
 """How the mean of each policy moves under changed mortality."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import attrs
 import numpy as np
 
 from actuarial import checks
 from actuarial._arrays import Floats, Ints
+from actuarial.engine.collapse import Book
 from actuarial.engine.layout import Layout
 from actuarial.engine.lifetimes import Expected
 from actuarial.engine.means import MeansOfInstruments, entry_means
+from actuarial.engine.memo import NO_AMOUNTS
 from actuarial.engine.moments import Moments, meaningful
 from actuarial.engine.passes import Chunk
+from actuarial.engine.valuer import Wanted
 from actuarial.errors import InputError
 from actuarial.scenarios.adjusted import Change, stressed
 
@@ -35,11 +39,20 @@ class Moves:
     instruments: Floats
 
 
+def stressed_chances(stresses: Sequence[Change], book: Book) -> list[Wanted]:
+    """Each stress's `Expected`."""
+
+    def wanted(change: Change) -> Wanted:
+        question = partial(_expected, book.layout, change)
+        return Wanted((book.layout.key, change), NO_AMOUNTS, lambda: question, Expected.__add__)
+
+    return [wanted(each) for each in stresses]
+
+
 def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
     """The stresses share one pass. ``per`` is the column of the holdings by which to sum."""
     book, columns, valuer = moments.book, moments.columns, moments.valuer
-    paid = MeansOfInstruments(moments.instruments, valuer.interest)
-    totals = valuer.total([_Stress(book.layout, paid, x) for x in stresses], [book.layout])
+    chances = valuer.answers(stressed_chances(stresses, book), [book.layout])
 
     def values(expected: Expected) -> Floats:
         return (
@@ -47,37 +60,25 @@ def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
         )
 
     before = values(valuer.expected(book.layout))
-    policies = np.array(
-        [np.bincount(per, values(each.expected) - before) for each in totals], np.float64
-    )
-    instruments = np.array([each.paid for each in totals]) - moments.weights @ moments.paid
+    policies = np.array([np.bincount(per, values(each) - before) for each in chances], np.float64)
+    instruments = np.zeros(len(stresses))
+    if moments.instruments:
+        paid = MeansOfInstruments(moments.instruments, valuer.interest)
+        instruments += valuer.total([partial(_paid, paid, each) for each in stresses])
+        instruments -= moments.weights @ moments.paid
     # What is no larger than rounding is no change.
     policies[np.abs(policies) <= 1e-14 * np.bincount(per, np.abs(before))] = 0
     instruments[np.abs(instruments) <= 1e-14 * moments.size] = 0
     return Moves(policies, instruments)
 
 
-@attrs.frozen(eq=False)
-class _Stressed:
-    """Weighted sums over some scenarios: the chances of death, and what the instruments pay."""
-
-    expected: Expected
-    paid: float
-
-    def __add__(self, other: "_Stressed") -> "_Stressed":
-        return _Stressed(self.expected + other.expected, self.paid + other.paid)
+def _expected(layout: Layout, change: Change, chunk: Chunk) -> Expected:
+    return chunk.changed(layout, change).expected(chunk.weights)
 
 
-@attrs.frozen(eq=False)
-class _Stress:
-    layout: Layout
-    instruments: MeansOfInstruments
-    change: Change
-
-    def __call__(self, chunk: Chunk) -> _Stressed:
-        expected = chunk.changed(self.layout, self.change).expected(chunk.weights)
-        world = Chunk(stressed(chunk.futures, self.change), chunk.rows, chunk.weights, chunk.year)
-        return _Stressed(expected, float(chunk.weights @ self.instruments(world).values))
+def _paid(instruments: MeansOfInstruments, change: Change, chunk: Chunk) -> float:
+    world = Chunk(stressed(chunk.futures, change), chunk.rows, chunk.weights, chunk.year)
+    return float(chunk.weights @ instruments(world).values)
 
 
 @attrs.frozen

@@ -288,6 +288,12 @@ def note_on(value: Valuation) -> str:
     return "" if meaningful(min(value.mean, value.cost), moments_of(value).size) else NO_MEANING
 
 
+def any_law_of(value: Valuation) -> Distribution:
+    """The distribution as it was last found, if it has been."""
+    kept = value._laws
+    return next(iter(kept.values()), None) or law_of(value, [], TailOptions())
+
+
 def law_of(value: Valuation, levels: list[float], options: TailOptions) -> Distribution:
     """The distribution, fit to be read at these levels. The latest one is kept."""
     for p in levels:

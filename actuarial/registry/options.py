@@ -20,6 +20,7 @@ from actuarial import checks
 from actuarial._text import call, suggestion
 from actuarial.contracts.product import Combination, Product
 from actuarial.errors import InputError
+from actuarial.registry.reader import Reading
 from actuarial.registry.registry import KINDS, Entry, Registry
 
 _KIND_OF = {base: kind for kind, base in KINDS.items()}
@@ -57,6 +58,7 @@ class Options:
         self.files: list[Path] = []
         # For the fields that ask for one of these with metadata={"study": ...}.
         self.context: dict[str, Any] = {"registry": registry}
+        self.readings: dict[object, Reading] = {}
         self._keys: list[str] = []
         self._written: list[tuple[object, str, dict[str, Any]]] = []
         self._converter = converter = cattrs.Converter(detailed_validation=False)

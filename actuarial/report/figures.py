@@ -23,6 +23,7 @@ Plots = Iterator[tuple[str, Callable[..., object]]]
 """Each with its caption."""
 
 _AGE = 65
+_MARGINS = {"left": 0.18, "right": 0.96, "bottom": 0.14, "top": 0.96}
 
 
 @attrs.frozen
@@ -33,14 +34,17 @@ class Chart:
 
 def drawn(plots: Plots) -> list[Chart]:
     """Without those that do not apply, such as the residuals of a model that has none."""
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubplotParams
 
     charts = []
     for caption, plot in plots:
-        figure, image = Figure((5, 3.4), layout="constrained"), io.BytesIO()
+        figure, image = Figure((5, 3.4), subplotpars=SubplotParams(**_MARGINS)), io.BytesIO()
         with suppress(InputError), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph|constrained_layout|Matplotlib currently")
-            plot(ax=figure.subplots())
+            warnings.filterwarnings("ignore", "Glyph|Tight layout|Matplotlib currently")
+            plot(ax=(ax := figure.subplots()))
+            # Fitting the margins to the labels doubles the time, so it is only for long ones.
+            if any(len(each.get_text()) > 8 for each in ax.get_yticklabels()):
+                figure.set_layout_engine("tight")
             figure.savefig(
                 image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
             )

@@ -8,9 +8,12 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from actuarial.capital.solvency import for_capital
+from actuarial.engine.valuer import Foresight
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import UNHEDGED, apply_each, tabulate
 from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.cash_flows import for_bands
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation, moments_of
 from actuarial.registry.registry import Entry
@@ -81,14 +84,18 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     sizing = basis(study.seed)
     judging = sizing if judging_seed is None else basis(judging_seed)
     books: dict[str, Portfolio] = {UNHEDGED: study.portfolio}
+    ahead: list[Foresight] = [for_capital] * (study.results.capital or study.comparison.capital)
+    ahead += [for_bands] * (study.results.cash_flows or work.charts)
     with prefixed("in portfolio"):
         # First, so that a fault of the book is not blamed on a hedge.
-        first = sizing if study.hedges else judging
-        work.value("Valuing", books, first, variances=first is judging)
+        if study.hedges and sizing is not judging:
+            work.value("Valuing", books, sizing, variances=False)
+        else:
+            work.value("Valuing", books, judging, ahead=ahead)
     books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)
     tried = chain(books.values(), searches.examples(study, sweeps, sizing))
     warn_if_it_moves_an_index(study.adjustment, tried, sizing)
-    valuations = work.value("Valuing the hedges", books, judging)
+    valuations = work.value("Valuing the hedges", books, judging, ahead=ahead)
     unhedged = valuations[UNHEDGED]
     with prefixed("in results"):
         tables = dict(analyses.of_book(study, unhedged))

@@ -34,7 +34,11 @@ def read(source: str, options: Options, hints: Hints | None = None) -> Reading:
     own = merged(Hints(), hints)
     if own.exposures is not None:
         own = attrs.evolve(own, exposures=located(own.exposures, options))
-    return recorded(source, options, lambda name: dispatch.read(name, options.registry, own))
+    # Each population, and each other world that the hedges are judged in, reads the same source.
+    if (key := (source, repr(own))) not in options.readings:
+        found = recorded(source, options, lambda name: dispatch.read(name, options.registry, own))
+        options.readings[key] = found
+    return options.readings[key]
 
 
 def recorded(source: str, options: Options, reader: Callable[[str], dispatch.Found]) -> Reading:

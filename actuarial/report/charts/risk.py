@@ -8,9 +8,8 @@ import pandas as pd
 
 from actuarial import checks
 from actuarial.engine.columns import count_lives
-from actuarial.engine.tails.law import TailOptions
 from actuarial.errors import InputError
-from actuarial.portfolio.valuation import Valuation, law_of, moments_of
+from actuarial.portfolio.valuation import Valuation, any_law_of, moments_of
 from actuarial.report.charts import style
 
 if TYPE_CHECKING:
@@ -48,7 +47,7 @@ def distribution(
 ) -> "Axes":
     """The law of each book's present value about its own mean, as before and after a hedge.
 
-    It is found as for `Valuation.tail`.
+    It is the one that `Valuation.tail` last found, or else would find by default.
     """
     named = values if isinstance(values, Mapping) else {"The book": values}
     style.expect(next(iter(named.values()), None), Valuation, _VALUATION)
@@ -61,7 +60,7 @@ def distribution(
     ax = style.axes(ax, f"Present value less its mean ({style.MONEY})", step)
     entries, peaks = [], []
     for i, (name, value) in enumerate(named.items()):
-        law = law_of(value, [0.5], TailOptions())
+        law = any_law_of(value)
         shares = law.shares
         below = [shares @ law.below(value.mean + edge, 1) for edge in edges]
         peaks.append(np.diff(below).max())
