@@ -17,6 +17,7 @@ nav:
       - futures.md
       - choosing.md
       - bases.md
+      - experience.md
       - contracts.md
       - policies.md
       - valuation.md

@@ -17,6 +17,8 @@ from .errors import (
     PluginError,
     PluginWarning,
 )
+from .experience.comparison import Experience, actual_to_expected
+from .experience.table import experience_table
 from .hedging.change_laws import ChangeLaw, fit_changes
 from .hedging.compare import compare
 from .hedging.expectancy_swap import life_expectancy_swap
@@ -32,7 +34,6 @@ from .models.apc.model import AgePeriodCohortModel
 from .models.apc.predictor import Predictor
 from .models.choosing.backtest import Backtest, backtest
 from .models.choosing.comparison import compare_models
-from .models.experience import Experience, actual_to_expected
 from .models.grid.fit import BootstrapFit
 from .models.grid.joint import simulate
 from .models.model import FittedModel, MortalityModel
@@ -48,6 +49,7 @@ from .reading.curves import read_curve
 from .reading.finding import find_tables
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
+from .reading.records.exposures import exposures
 from .reading.sources import read_improvement, read_life_table, read_mortality
 from .registry.hookspecs import hookimpl
 from .registry.reader import Reader, Reading
@@ -113,7 +115,9 @@ __all__ = [
     "checks",
     "compare",
     "compare_models",
+    "experience_table",
     "export",
+    "exposures",
     "find_tables",
     "fit_changes",
     "hookimpl",

@@ -148,6 +148,31 @@ TENORS = {
 }
 """By how many make a year."""
 
+RECORDS = {
+    "birth_date": "dob, date of birth, born, birth, data urodzenia, datum narození, Geburtsdatum",
+    "entry_date": "entry, date of entry, start date, date joined, date of joining, "
+    "commencement date, date of commencement, data wejścia, datum vstupu, Eintrittsdatum",
+    "exit_date": "exit, date of exit, end date, date left, date of leaving, leaving date, "
+    "termination date, data wyjścia, datum výstupu, Austrittsdatum",
+    "death_date": "dod, date of death, data zgonu, datum úmrtí, Todesdatum, Sterbedatum",
+    "died": "dead, death, deceased, event, exit reason, reason for exit, cause of exit, exit type, "
+    "zgon, úmrtí, verstorben",
+    "amount": "pension, annual pension, pension pa, annual amount, pension amount, sum assured, "
+    "sum insured, kwota, částka, Betrag",
+    "sex": COLUMNS["sex"],
+    "life_id": "member id, member no, member number, member, person id, id, policy id, "
+    "policy number, policy no",
+}
+"""The columns of members' records. Of several that could name the life, the first is taken."""
+OUTCOMES = {
+    "died": "1, true, t, yes, y, dead, death, deceased, tak, prawda, ano, pravda, ja, wahr",
+    "lived": "0, false, f, no, n, alive, living, active, in force, censored, left, withdrawal, "
+    "withdrawn, withdrew, lapse, lapsed, surrender, surrendered, transfer, transferred, "
+    "transfer out, retired, retirement, commuted, matured, maturity, expired, expiry, "
+    "nie, fałsz, ne, nepravda, nein, falsch",
+}
+"""How a member's record ends."""
+
 MONTHS = (
     "jan|sty|led|ene|gen|i$",
     "fe[bv]|lut|uno|ii$",

@@ -1,5 +1,6 @@
 """Plots. Each draws on a matplotlib ``ax``, by default that of a new figure, and returns it."""
 
+from actuarial.report.charts.experience import experience
 from actuarial.report.charts.futures import fan, life_expectancy
 from actuarial.report.charts.mortality import backtest, improvement, parameters, rates, residuals
 from actuarial.report.charts.risk import (
@@ -16,6 +17,7 @@ __all__ = [
     "cash_flows",
     "comparison",
     "distribution",
+    "experience",
     "fan",
     "frontier",
     "improvement",

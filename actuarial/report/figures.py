@@ -12,6 +12,7 @@ import attrs
 
 from actuarial.errors import InputError
 from actuarial.hedging.compare import UNHEDGED
+from actuarial.report import experience
 from actuarial.report.charts import futures, mortality, risk
 from actuarial.scenarios.asking import (
     covered_ages,
@@ -93,6 +94,7 @@ def of_mortality(results: Results) -> Plots:
         if fits and not results.mortality.adjustments
         else {}
     )
+    yield from experience.plots(results.analyses.get("experience"))
     for name in scenarios.populations or (None,):
         whose, ages = "" if name is None else f" ({name})", covered_ages(scenarios, name)
         age = max(min(_AGE, scenarios.oldest_fitted_age), ages[0])

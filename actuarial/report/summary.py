@@ -7,7 +7,7 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import described
 from actuarial.engine.columns import count_lives
 from actuarial.portfolio.valuation import moments_of
-from actuarial.report import analyses, hedges
+from actuarial.report import analyses, experience, hedges
 from actuarial.report.blocks import (
     Block,
     Figures,
@@ -27,6 +27,7 @@ def sections(results: Results) -> list[Block]:
         parts += hedges.compared(results.comparison, decimals(results))
     parts += hedges.sections(results.analyses, decimals(results))
     parts += analyses.sections(results.analyses, decimals(results))
+    parts += experience.sections(results.analyses.get("experience"))
     noted = (
         x["note"]
         for name, x in results.analyses.items()
@@ -59,8 +60,11 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
     for (kind, _, name), change in mortality.adjustments.items():
         words = f"q times {change.factor:.4g}"
         if (found := change.experience) is not None:
+            seen = f"{found.actual:,.10g} deaths against {found.expected:,.1f}"
+            if found.amounts:
+                seen = f"deaths of {found.actual:,.0f} by amount against {found.expected:,.0f}"
             words += (
-                f", from {found.actual:,.10g} deaths against {found.expected:,.1f} expected "
+                f", from {seen} expected "
                 f"({found.level:.0%} interval {found.lower:.3f} to {found.upper:.3f})"
             )
         shifted = f"; ages shifted by {change.age_shift:+}" * bool(change.age_shift)

@@ -6,12 +6,10 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._sexes import named_sex, same_sex
-from actuarial._text import listing
 from actuarial.contracts.instrument import checked_payments
 from actuarial.data.life_table import scaled
 from actuarial.errors import DataWarning, InputError, prefixed, warn
-from actuarial.models.experience import Experience, actual_to_expected
+from actuarial.experience.comparison import Comparison, Experience, expected_rates
 from actuarial.models.model import FittedModel
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
@@ -19,45 +17,9 @@ from actuarial.registry.options import Options
 from actuarial.scenarios.adjusted import stressed
 from actuarial.scenarios.asking import one_scenario, start_year
 from actuarial.scenarios.base import Scenarios
-from actuarial.study.basis_spec import AdjustmentSpec, Kind
-from actuarial.study.tables import read
-from actuarial.tidying.tidy import TidyTable
-
-
-@attrs.frozen
-class Whose:
-    """Which rows of an experience are a population's. ``sharing`` names all that use the file."""
-
-    population: str | None
-    sex: str | None
-    sharing: tuple[str, ...] = ()
-
-    def rows(self, table: TidyTable) -> pd.DataFrame:
-        frame = table.frame
-        if self.population is not None and "population" in frame:
-            names = self.sharing or (self.population,)
-            meant = {x: same_sex(str(x), names) for x in frame["population"].unique()}
-            frame = frame[(frame["population"].map(meant) == self.population).to_numpy()]
-            if frame.empty:
-                raise InputError(f"no row is of the population {self.population!r}; add some.")
-            if odd := [x for x, name in meant.items() if name is None]:
-                warn(
-                    f"The experience's rows for {listing(map(repr, odd))} were not used "
-                    f"for {listing(names)}.",
-                    DataWarning,
-                )
-        elif len(self.sharing) > 1 and not (
-            "sex" in frame and (named_sex(self.population) or named_sex(self.sex))
-        ):
-            raise InputError(
-                f"it would count the same deaths for {listing(self.sharing)}; "
-                "add a population column, or give each its own file."
-            )
-        # Lives rated on the other sex's table are still of their own.
-        sex = named_sex(self.population) or named_sex(self.sex)
-        if sex is not None:
-            frame = attrs.evolve(table, frame=frame).of_sex(sex).frame
-        return frame.drop(columns=["sex", "population"], errors="ignore")
+from actuarial.study.basis_spec import AdjustmentSpec, ExperienceSpec, Kind
+from actuarial.study.experience import Whose, breakdown, check_covered, chosen
+from actuarial.study.tables import read_experience
 
 
 @attrs.frozen
@@ -67,6 +29,7 @@ class Adjustment:
     factor: float
     age_shift: int
     experience: Experience | None
+    breakdown: pd.DataFrame | None = attrs.field(default=None, eq=False, repr=False)
 
     def apply(self, scenarios: Scenarios, population: str | None, kind: Kind) -> Scenarios:
         factor, shift = self.factor, self.age_shift
@@ -91,13 +54,19 @@ def adjustment(
     shift = spec.age_shift or 0
     if spec.experience is None:
         return Adjustment(1.0 if spec.factor is None else spec.factor, shift, None)
-    reading = read(spec.experience, options)
-    with prefixed(spec.experience):
-        cells = whose.rows(TidyTable.of(reading.frame))
+    own = ExperienceSpec.of(spec.experience)
+    frame = read_experience(own, options)
+    with prefixed(own.source):
+        cells = chosen(frame, own, whose)
         past = source.fitted_and_forecast() if isinstance(source, FittedModel) else source
         past = past if beneath is None else beneath.apply(past, None, "adjustment")
-        found = actual_to_expected(cells, past.adjusted(age_shift=shift))
-    return Adjustment(found.factor, shift, found)
+        past = past.adjusted(age_shift=shift)
+        if own.start is not None:
+            check_covered(cells, past)
+        found = Comparison(cells, expected_rates(cells, past, None))
+        if not (total := found.total(own.amounts, own.level)).actual:
+            raise InputError("it holds no deaths, so gives no factor; give a longer period.")
+        return Adjustment(total.factor, shift, total, breakdown(found, own))
 
 
 def warn_if_it_moves_an_index(

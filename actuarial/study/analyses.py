@@ -20,7 +20,8 @@ from actuarial.scenarios.asking import (
 )
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
-from actuarial.study.adjustments import Whose, adjustment
+from actuarial.study.adjustments import adjustment
+from actuarial.study.experience import Whose
 from actuarial.study.mortality import Mortality
 from actuarial.study.results_spec import PricingSpec
 from actuarial.study.spec import Study
@@ -90,6 +91,16 @@ def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Opti
         yield "adequacy", pd.concat(tests, ignore_index=True)
 
 
+def of_experience(mortality: Mortality) -> Analyses:
+    parts = [
+        pd.DataFrame({"model": model, "population": name or "", **each.breakdown})
+        for (_, model, name), each in mortality.adjustments.items()
+        if each.breakdown is not None
+    ]
+    if parts:
+        yield "experience", pd.concat(parts, ignore_index=True)
+
+
 def _summary(years: int, value: Valuation) -> dict[str, object]:
     figures = ("year", "mean", "std", "pooling_variance", "systematic_variance")
     row = {"after": years} | {name: getattr(value, name) for name in figures}
@@ -118,7 +129,7 @@ def _pricing(
 ) -> Basis:
     name = population_meant(basis.mortality, block.population)
     spec.table.check()
-    if spec.table.source is not None:
+    if spec.table.source or spec.table.experience:
         scenarios = tables.given_table(spec.table, name, options).scenarios
     elif len(mortality.fits) == 1 and spec.table.year is not None:
         (fit,) = (each.fit for each in mortality.fits[0] if each.population == name)

@@ -1,5 +1,6 @@
 """What a study file says of given tables, adjustments and interest."""
 
+import datetime
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -10,6 +11,7 @@ from actuarial.data.extending import ExtendingLaw
 from actuarial.economy.interest import Interest, curve_through
 from actuarial.errors import InputError
 from actuarial.reading.curves import read_curve
+from actuarial.scenarios.weights import tails
 from actuarial.tidying.hints import Hints, Mark, Unit
 
 Kind = Literal["adjustment", "rating"]
@@ -37,6 +39,39 @@ class ExtendSpec:
 
 
 @attrs.frozen(kw_only=True)
+class ExperienceSpec:
+    """A book's own deaths: members' records if it has a period, or else deaths and exposure."""
+
+    source: str
+    start: datetime.date | None = None
+    end: datetime.date | None = None
+    ages: tuple[int, int] | None = None
+    where: Mapping[str, str | tuple[str, ...]] | None = attrs.field(default=None, hash=False)
+    amounts: bool = False
+    by: tuple[str, ...] = ()
+    level: float = 0.95
+    columns: Mapping[str, str] | None = attrs.field(default=None, hash=False)
+    death_codes: tuple[str, ...] | None = None
+    date_format: str | None = None
+    born_from: int | None = None
+    sheet: str | None = None
+    decimal: Mark | None = None
+    encoding: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        tails(self.level)
+        of_records = (
+            self.start or self.end or self.death_codes or self.date_format or self.born_from
+        )
+        if of_records and not (self.start and self.end):
+            raise InputError("members' records need a period; give both start and end.")
+
+    @staticmethod
+    def of(written: "str | ExperienceSpec") -> "ExperienceSpec":
+        return ExperienceSpec(source=written) if isinstance(written, str) else written
+
+
+@attrs.frozen(kw_only=True)
 class TableSpec(Hints):
     source: str | None = None
     sex: str | None = None
@@ -47,9 +82,18 @@ class TableSpec(Hints):
     hold_last_year: bool | None = None
     join: JoinSpec | None = None
     extend: ExtendingLaw | ExtendSpec | None = None
+    experience: str | ExperienceSpec | None = None
+    graduate: bool | None = None
 
     def check(self) -> None:
         """Once a population's keys have joined the shared ones."""
+        if self.experience is not None:
+            for key in given(self).keys() & {"source", "year", "grid", *attrs.fields_dict(Hints)}:
+                raise InputError(f"a table made from experience takes no {key}; remove one.")
+            if (own := ExperienceSpec.of(self.experience)).by or own.level != 0.95:
+                raise InputError("by and level are for the experience of a rating; remove them.")
+        elif self.graduate:
+            raise InputError("graduate goes with experience; add that, or remove it.")
         if (self.improvement is None) != (self.base_year is None):
             raise InputError("improvement and base_year go together; give both, or neither.")
         if self.grid and (self.year or self.base_year):
@@ -66,11 +110,17 @@ class AdjustmentSpec:
 
     factor: float | None = None
     age_shift: int | None = None
-    experience: str | None = None
+    experience: str | ExperienceSpec | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.factor is not None and self.experience is not None:
             raise InputError("experience gives the factor; remove one of them.")
+
+    @property
+    def deaths(self) -> object:
+        """Equal for two that draw on the same deaths."""
+        own = ExperienceSpec.of(self.experience or "")
+        return own.source, own.sheet, own.where
 
 
 @attrs.frozen(kw_only=True)

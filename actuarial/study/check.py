@@ -1,5 +1,8 @@
 """All that can be known to be wrong with a study before any model is fitted."""
 
+from itertools import product
+from typing import get_args
+
 import numpy as np
 
 from actuarial._text import count, spans
@@ -16,7 +19,7 @@ from actuarial.scenarios.asking import (
 )
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import searches, tables
-from actuarial.study.basis_spec import TableSpec, merged
+from actuarial.study.basis_spec import ExperienceSpec, Kind, TableSpec, merged
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.judging import worlds
 from actuarial.study.mortality import fit_study, loaded, read_data
@@ -63,6 +66,10 @@ def read_ahead(parsed: ParsedStudy) -> None:
         if each.source is not None:
             with prefixed(f"in {place}"):
                 tables.read(each.source, options, each)
+    for name, kind in product(names, get_args(Kind)):
+        if (written := study.adjustment_spec(name, kind).experience) is not None:
+            # With the study's own options, which keep it for the run.
+            tables.read_experience(ExperienceSpec.of(written), parsed.options)
     if (swap := study.life_expectancy_swap) is not None:
         with prefixed("in life_expectancy_swap"):
             source = tables.located(swap.source, options)

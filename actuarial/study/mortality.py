@@ -19,9 +19,10 @@ from actuarial.registry.options import Options
 from actuarial.scenarios.base import Scenarios
 from actuarial.storage import files
 from actuarial.study import tables
-from actuarial.study.adjustments import Adjustment, Whose, adjustment
+from actuarial.study.adjustments import Adjustment, adjustment
 from actuarial.study.basis_spec import AdjustmentSpec, Kind
 from actuarial.study.data_spec import DataSpec
+from actuarial.study.experience import Whose
 from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.tables import Given
 from actuarial.study.work import Work
@@ -83,8 +84,8 @@ def fit_study(study: Study, options: Options, work: Work) -> Mortality:
     sources += [(i, x.population, x.sex, x.fit) for i, own in enumerate(fits) for x in own]
     for kind, (i, name, sex, source) in product(get_args(Kind), sources):
         if (spec := study.adjustment_spec(name, kind)) != AdjustmentSpec():
-            seen = {x: study.adjustment_spec(x, kind).experience for x in study.populations}
-            whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.experience))
+            seen = {x: study.adjustment_spec(x, kind).deaths for x in study.populations}
+            whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.deaths))
             beneath = adjustments.get(("adjustment", i, name))
             adjustments[kind, i, name] = adjustment(spec, source, whose, options, beneath)
     weights = () if given else tuple(part.weight for part in study.parts())

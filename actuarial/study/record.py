@@ -108,8 +108,9 @@ def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[
 
 
 def _adjustments(results: Results, wanted: str) -> list[dict[str, Any]]:
+    brief = attrs.filters.exclude("breakdown")  # which is among the results
     return [
-        {"model": model, "population": name, **attrs.asdict(each)}
+        {"model": model, "population": name, **attrs.asdict(each, filter=brief)}
         for (kind, model, name), each in results.mortality.adjustments.items()
         if kind == wanted
     ]

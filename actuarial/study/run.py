@@ -100,6 +100,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     with prefixed("in results"):
         tables = dict(analyses.of_book(study, unhedged))
     tables |= analyses.of_contracts(study, mortality, judging, options)
+    tables |= analyses.of_experience(mortality)
     if others:
         tables["judging"] = judged(others, books, sizing, options, work)
     if study.backtests:

@@ -152,7 +152,7 @@ class Study:
         for name, spec in self.table_specs().items():
             with prefixed("in table" if name is None else f"in populations.{name}.table"):
                 spec.check()
-                if spec.source is None:
+                if spec.source is None and spec.experience is None:
                     raise InputError("'source' is missing; add it.")
 
     def _check_fits(self) -> None:

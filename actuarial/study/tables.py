@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 import attrs
 import pandas as pd
@@ -9,11 +10,25 @@ import pandas as pd
 from actuarial._sexes import named_sex, standard_sex
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import InputError, prefixed
+from actuarial.experience.cells import AMOUNTS, labelled, with_labels
+from actuarial.experience.table import experience_table
 from actuarial.reading import dispatch, sources
+from actuarial.reading.own_tables import mortality_header
+from actuarial.reading.records.exposures import exposures
+from actuarial.reading.records.table import holds_records
 from actuarial.registry.options import Options
 from actuarial.registry.reader import Reading
 from actuarial.scenarios.base import Scenarios, as_scenarios
-from actuarial.study.basis_spec import ExtendSpec, JoinSpec, TableSpec, given, merged
+from actuarial.study.basis_spec import (
+    ExperienceSpec,
+    ExtendSpec,
+    JoinSpec,
+    TableSpec,
+    given,
+    merged,
+)
+from actuarial.study.experience import Whose, chosen
+from actuarial.tabular.table import read_table
 from actuarial.tidying.hints import Hints
 
 
@@ -51,7 +66,66 @@ def recorded(source: str, options: Options, reader: Callable[[str], dispatch.Fou
     return reading
 
 
+def read_experience(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
+    """Deaths and exposure. Records are read once, however many populations and models use them."""
+    known: dict[str, pd.DataFrame] = options.context.setdefault("experience", {})
+    if repr(spec) not in known:
+        frame = _counts(spec, options) if spec.start is None else _records(spec, options)
+        with prefixed(spec.source):
+            known[repr(spec)] = labelled(frame)
+    return known[repr(spec)]
+
+
+def _records(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
+    own = ("source", "where", "amounts", "by", "level")
+    labels = [x for x in (*spec.by, *(spec.where or ())) if x not in ("age", "age_band", "year")]
+    options.files.append(path := Path(located(spec.source, options)).expanduser())
+    cells = exposures(path, labels=labels, **{k: x for k, x in given(spec).items() if k not in own})
+    # The rows are no longer the file's, so a message names them by what they hold.
+    places = cells["age"].astype(str) + " in " + cells["year"].astype(str)
+    return cells.set_axis(pd.Index(places, name="the exposure at age"))
+
+
+def _counts(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
+    hints, path = merged(Hints(), spec), Path(located(spec.source, options)).expanduser()
+    try:
+        frame = read(spec.source, options, hints).frame
+    except InputError:
+        if not holds_records(path, hints):
+            raise
+        raise InputError(
+            f"{spec.source} holds members' records, which need a period; write "
+            'experience = { source = "...", start = 2015-01-01, end = 2025-01-01 }.'
+        ) from None
+    if not path.is_file() or not (spec.amounts or spec.by or spec.where):
+        return frame
+    # A standard table has lost its labels and amounts.
+    header = attrs.evolve(
+        usual := mortality_header(hints),
+        meanings=lambda cells: [
+            x if x in AMOUNTS else name
+            for x, name in zip(cells, usual.meanings(cells), strict=True)
+        ],
+    )
+    with prefixed(spec.source):
+        return with_labels(frame, read_table(path, header, AMOUNTS, hints).frame)
+
+
+def _from_experience(spec: TableSpec, population: str | None, options: Options) -> Given:
+    own = ExperienceSpec.of(spec.experience or "")
+    cells, sex = read_experience(own, options), spec.sex or named_sex(population)
+    sharing = options.context.get("populations", ()) if "population" in cells else ()
+    with prefixed(own.source):
+        cells = chosen(cells, own, Whose(population, sex, sharing))
+        table = experience_table(cells, sex=sex, amounts=own.amounts, graduate=bool(spec.graduate))
+    kind = f"{'Graduated' if spec.graduate else 'Crude'} rates{' by amounts' * own.amounts}"
+    words = f"{kind} from the experience in {own.source}"
+    return improved(table, words, attrs.evolve(spec, sex=sex), options)
+
+
 def given_table(spec: TableSpec, population: str | None, options: Options) -> Given:
+    if spec.experience is not None:
+        return _from_experience(spec, population, options)
     reading = read(str(spec.source), options, spec)
     with prefixed(str(spec.source)):
         sex, held = _sex_in(reading, spec, population), _sexes(reading)

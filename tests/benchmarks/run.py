@@ -13,6 +13,7 @@ CASES = {
     "fits": ["against_gnm", "against_pystmomo", "bootstrap"],
     "books": ["against_the_floor", "against_heavylight", "ten_hedges", "sampling", "tasks"],
     "million": ["policies", "starting"],
+    "records": ["exposures"],
 }
 
 if __name__ == "__main__":

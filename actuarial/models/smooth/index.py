@@ -19,7 +19,7 @@ from actuarial.scenarios.populations import named
 
 _OLDEST_GRADUATED = 100
 _OLD_ENOUGH = 80
-_FEWEST_AGES = 5
+FEWEST_AGES = 5
 
 
 def lifemetrics_index(
@@ -86,19 +86,24 @@ def lifemetrics_index(
     return pd.concat(frames, names=["year", "age"])
 
 
-def _graduated(data: MortalityData, limiting_age: int, slope: float | None) -> LifeTable:
-    young, old = max(data.ages[0], 1), min(data.ages[-1], _OLDEST_GRADUATED)
-    if old - young + 1 < _FEWEST_AGES:
-        raise InputError(f"graduation needs {_FEWEST_AGES} ages from 1 to 100; widen the ages.")
-    part = data.select(ages=(young, old))
-    cells = choose_cells(part, "log", "likelihood", 0, np.ones(part.rates.shape))
-    size = len(part.ages)
+def graduated_rates(data: MortalityData) -> Floats:
+    """One year's m, by Whittaker and Henderson's method with the weight of least BIC."""
+    cells = choose_cells(data, "log", "likelihood", 0, np.ones(data.rates.shape))
+    size = len(data.ages)
     smoothed = Smoother(cells.family, np.eye(size), np.ones((1, 1)), (roughness(size),), 200).best(
         [None]
     )
     if not smoothed.converged:
         raise ConvergenceError("there are too few deaths to graduate; choose other ages or years.")
-    rates: Floats = np.exp(smoothed.coefficients[0])
+    return np.asarray(np.exp(smoothed.coefficients[0]))
+
+
+def _graduated(data: MortalityData, limiting_age: int, slope: float | None) -> LifeTable:
+    young, old = max(data.ages[0], 1), min(data.ages[-1], _OLDEST_GRADUATED)
+    if old - young + 1 < FEWEST_AGES:
+        raise InputError(f"graduation needs {FEWEST_AGES} ages from 1 to 100; widen the ages.")
+    part = data.select(ages=(young, old))
+    rates = graduated_rates(part)
     if limiting_age > old + 1:
         slope = slope or kannisto.fit_slope(part.ages, rates[:, None])
         rates = np.append(

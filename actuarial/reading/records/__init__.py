@@ -1,0 +1,1 @@
+"""Members' records of birth, entry and exit."""
