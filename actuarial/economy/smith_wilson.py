@@ -72,4 +72,4 @@ class Extrapolation:
     def _fading(self, times: Floats, alpha: float) -> Floats:
         """exp(-alpha max(t, u)) sinh(alpha min(t, u)), in a form that cannot overflow."""
         t, u = times[:, None], self.maturities
-        return np.asarray(np.exp(-alpha * np.abs(t - u)) - np.exp(-alpha * (t + u))) / 2
+        return np.asarray((np.exp(-alpha * np.abs(t - u)) - np.exp(-alpha * (t + u))) / 2)

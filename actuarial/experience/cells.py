@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._ages import MAX_AGE, Span, within
+from actuarial._sexes import standard_sex
 from actuarial._text import bare, suggestion
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
@@ -23,6 +24,10 @@ AMOUNTS = ("deaths_amount", "exposure_amount", "deaths_amount_squared", "exposur
 def labelled(experience: MortalityData | pd.DataFrame) -> pd.DataFrame:
     """Under standard names, with any other columns beside. Doing it again changes nothing."""
     given = experience.to_frame() if isinstance(experience, MortalityData) else experience
+    if isinstance(given, pd.DataFrame) and "age" in given.index.names:  # as after a groupby
+        given = given.reset_index(
+            [x for x in given.index.names if x is not None and x not in given]
+        )
     table = TidyTable.of(_without_labels(given))
     if table.measures != LIVES:
         raise InputError("the experience must hold deaths and exposure, not rates.")
@@ -72,6 +77,10 @@ def label_of(cells: pd.DataFrame, name: Any) -> "pd.Series[Any]":
     alike = [x for x in known if x == name] or [
         x for x in known if bare(x) in (bare(name), heading(name).name)
     ]
+    if alike[:1] == ["sex"]:  # whose spellings, such as M and male, are one group
+        written = cells["sex"].dropna().unique()
+        first = {standard_sex(x): x for x in written[::-1]}
+        return cells["sex"].astype(object).map({x: first[standard_sex(x)] for x in written})
     if alike:
         return cells[alike[0]]
     if name != "age_band":

@@ -74,6 +74,7 @@ def _sums(
     cohort: Ints, deaths: Mask, days: Ints, days_in_year: int, amount: Floats | None
 ) -> Iterator[tuple[str, Floats]]:
     names = iter((*LIVES, *AMOUNTS))
-    for weight in [1.0] if amount is None else [1.0, amount, amount**2]:
+    weights: list[float | Floats] = [1.0] if amount is None else [1.0, amount, amount**2]
+    for weight in weights:
         yield next(names), np.bincount(cohort, deaths * weight).astype(np.float64)
         yield next(names), np.bincount(cohort, days * weight) / days_in_year

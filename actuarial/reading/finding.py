@@ -43,7 +43,7 @@ def find_tables(words: str = "", *, registry: Registry | None = None) -> pd.Data
     if not rows:
         more = zip(names, text["description"], text["source"], strict=True)
         rows = _having(whole, [f"{name} {_spaced(f'{a} {b}')}" for name, a, b in more])
-    return tables.iloc[rows][_COLUMNS].reset_index(drop=True)
+    return tables[_COLUMNS].take(rows).reset_index(drop=True)
 
 
 def _spaced(text: str) -> str:

@@ -105,6 +105,15 @@ def test_sex_chooses_among_populations_and_blank_labels_count(cells):
     assert (len(found), found["actual"].sum()) == (3, cells["deaths"].sum())
 
 
+def test_cells_summed_by_pandas_and_spellings_of_a_sex(cells):
+    expected = act.actual_to_expected(cells, TABLE, by="sex", amounts=True)
+    summed = cells.drop(columns=["status", "year"]).groupby(["sex", "age"]).sum()
+    spelt = cells.assign(sex=cells["sex"].mask((cells["age"] > 80) & (cells["sex"] == "M"), "male"))
+    for other in (summed, spelt):
+        found = act.actual_to_expected(other, TABLE, by="sex", amounts=True)
+        pd.testing.assert_frame_equal(found, expected)
+
+
 def test_refusals(cells):
     with pytest.raises(act.InputError, match="did you mean 'status'"):
         act.actual_to_expected(cells, TABLE, by="statuss")

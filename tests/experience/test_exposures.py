@@ -100,7 +100,7 @@ def test_periods_add_up_and_a_months_last_day_is_its_close():
         ),
         (
             "birth_date,entry_date,exit_date,date of death,amount,sex\n"
-            "20-Jul-50,01-Apr-10,,,1200.5,F\n29-Feb-44,01-Apr-16,,05-Mar-18,30000,M\n"
+            "20-Jul-50,01-Apr-10,-,,1200.5,F\n29-Feb-44,01-Apr-16,,05-Mar-18,30000,M\n"
             "13-Nov-31,01-Apr-96,09-Aug-17,01-Jan-19,800,F\n",
             {},
         ),
@@ -132,7 +132,9 @@ def test_typed_dates_in_frames_workbooks_and_parquet(tmp_path):
 
 def test_labels():
     many = RECORDS.sample(1_001, replace=True, random_state=1).assign(
-        name=np.arange(1_001).astype(str), age=70, section=["a", None, *["b"] * 999]
+        name=np.arange(1_001).astype(str),
+        age=70,
+        section=[datetime.date.min, None, 2.5, *["b"] * 998],
     )
     cells = act.exposures(many, **PERIOD)
     assert list(cells)[:4] == ["sex", "section", "age", "year"]

@@ -12,6 +12,7 @@ from actuarial.reading.records.table import DATES, Records
 from actuarial.tabular.columns import distinct
 from actuarial.tabular.dates import dates
 
+_DASHES = ("-", "\u2013", "\u2014")  # typed where there is no date
 _OLDEST_LIKELY = 115
 _YEARS_AHEAD = 20  # how long after the period an entry or an exit is likely to be
 
@@ -37,7 +38,7 @@ def read_days(
     for name in (x for x in DATES if x in records):
         codes, values = distinct(records.cells(name))
         positions[name] = codes.astype(np.int64) + len(texts)
-        texts += values
+        texts += ["" if x in _DASHES else x for x in values]
     problems = _ByText(records, positions, len(texts))
     read = dates(pd.Series(texts, dtype=object), form, records.epoch, problems)
     found, short = read.found.iloc[read.codes].reset_index(drop=True), read.short[read.codes]

@@ -152,11 +152,18 @@ def _has_few_values(cells: "pd.Series[Any]") -> bool:
 
 def _groups(labels: pd.DataFrame) -> tuple[Ints, Ints]:
     """Each row's group, numbered in the order of their labels; and a row of each group."""
-    codes = [pd.factorize(labels[name], sort=True)[0] for name in labels]
+    codes = [_codes(labels[name]) for name in labels]
     codes = codes or [np.zeros(len(labels), np.int64)]
     group, examples = combined(*codes)
     order = np.lexsort([each[examples] for each in reversed(codes)])
     return np.argsort(order)[group], examples[order]
+
+
+def _codes(cells: "pd.Series[Any]") -> Ints:
+    try:
+        return pd.factorize(cells, sort=True)[0]
+    except TypeError:  # dates among numbers, which have no order
+        return pd.factorize(cells)[0]
 
 
 def _warn_of_years_without_deaths(spells: Spells, start: int, end: int) -> None:

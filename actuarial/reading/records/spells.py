@@ -42,7 +42,8 @@ def read_spells(
     amount = None
     if "amount" in records:
         amount = numbers(records.cells("amount"))[0]
-        records.fault(~((amount >= 0) & (amount < 1e100)), "amount", "give a number from 0 up.")
+        cure = "give a number from 0 up, or remove the column to count lives alone."
+        records.fault(~((amount >= 0) & (amount < 1e100)), "amount", cure)
     if "life_id" in records:
         _check_lives(records, birth, entry, exit_, died)
     records.problems.refuse()

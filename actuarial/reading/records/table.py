@@ -36,7 +36,8 @@ class Records:
         return name in self.headers
 
     def cells(self, name: str) -> "pd.Series[Any]":
-        return self.frame[self.headers[name]]
+        cells: pd.Series[Any] = self.frame[self.headers[name]]
+        return cells
 
     def fault(self, rows: Any, name: str, cure: str) -> None:
         self.problems.add(rows, cure, self.cells(name))

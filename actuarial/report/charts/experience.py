@@ -57,10 +57,10 @@ def experience(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
         style.whole_ticks(ax.xaxis)
     else:
         labels = [style.short(_name(x), 20) for x in names]
-        slanted = (
-            {"rotation": 40, "ha": "right"} if len(labels) * max(map(len, labels)) > 45 else {}
+        crowded = len(labels) * max(map(len, labels)) > 45
+        ax.set_xticks(
+            range(len(labels)), labels, rotation=40 * crowded, ha="right" if crowded else "center"
         )
-        ax.set_xticks(range(len(labels)), labels, **slanted)
         ax.set_xlim(-0.5, len(labels) - 0.5)
     if kinds != [""]:
         style.legend(ax, entries)
