@@ -31,7 +31,7 @@ def find_tables(words: str = "", *, registry: Registry | None = None) -> pd.Data
         raise InputError(f"words must be text, such as 'pri-2012', not {words!r}.")
     readers = (Registry() if registry is None else registry).entries("reader")
     listed = [own for entry in readers if (own := entry.cls().catalogue()) is not None]
-    tables = pd.concat(listed or [pd.DataFrame()], ignore_index=True)
+    tables: pd.DataFrame = pd.concat(listed or [pd.DataFrame()], ignore_index=True)
     tables = tables.reindex(columns=[*_COLUMNS, "description"])
     text = tables[["source", "sheet", "name", "description"]].astype(object).fillna("")
     tables["sheet"] = text["sheet"]
