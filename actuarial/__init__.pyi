@@ -34,6 +34,8 @@ from .models.apc.model import AgePeriodCohortModel
 from .models.apc.predictor import Predictor
 from .models.choosing.backtest import Backtest, backtest
 from .models.choosing.comparison import compare_models
+from .models.ensemble.fit import EnsembleFit
+from .models.ensemble.model import EnsembleModel
 from .models.grid.fit import BootstrapFit
 from .models.grid.joint import simulate
 from .models.model import FittedModel, MortalityModel
@@ -81,6 +83,8 @@ __all__ = [
     "ConvergenceWarning",
     "Couple",
     "DataWarning",
+    "EnsembleFit",
+    "EnsembleModel",
     "Experience",
     "FittedModel",
     "HedgeStrategy",

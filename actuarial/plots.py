@@ -2,7 +2,15 @@
 
 from actuarial.report.charts.experience import experience
 from actuarial.report.charts.futures import fan, life_expectancy
-from actuarial.report.charts.mortality import backtest, improvement, parameters, rates, residuals
+from actuarial.report.charts.mortality import (
+    backtest,
+    evidence,
+    improvement,
+    members,
+    parameters,
+    rates,
+    residuals,
+)
 from actuarial.report.charts.risk import (
     cash_flows,
     comparison,
@@ -17,11 +25,13 @@ __all__ = [
     "cash_flows",
     "comparison",
     "distribution",
+    "evidence",
     "experience",
     "fan",
     "frontier",
     "improvement",
     "life_expectancy",
+    "members",
     "parameters",
     "pooling",
     "rates",

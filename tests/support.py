@@ -21,7 +21,12 @@ SHARED = Path(os.environ.get("ACTUARIAL_SHARED", ROOT.parent / "shared"))
 GUS = "data/gus/tablice_trwania_zycia_1990-2019.xls"
 WORLD_BANK = "data/worldbank/API_SP.DYN.LE00.IN_DS2_en_csv_v2_2445326.csv"
 COUNTRIES = ["BEL", "CZE", "GBR_NP", "ISL", "POL", "USA"]
-MODELS = [entry.name for entry in act.Registry().entries("model")]
+# Those with estimates of their own.
+MODELS = [
+    entry.name
+    for entry in act.Registry().entries("model")
+    if issubclass(entry.cls, act.AgePeriodCohortModel | act.SmoothModel)
+]
 SULT = Makeham(a=0.00022, b=2.7e-6, c=1.124)
 
 

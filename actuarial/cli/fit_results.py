@@ -10,8 +10,11 @@ import pandas as pd
 from actuarial._text import count, distinct, spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.models.choosing.backtest import Backtest
+from actuarial.models.choosing.scores import annuity_age
+from actuarial.models.ensemble.fit import EnsembleFit
 from actuarial.models.grid.fit import BootstrapFit, GridFit
 from actuarial.models.model import FittedModel
+from actuarial.report import forecasts
 from actuarial.report.blocks import (
     Block,
     definitions,
@@ -41,12 +44,16 @@ class FitResults:
     def sections(self) -> list[Block]:
         parts: list[Block] = [
             definitions([("Data", coverage(self.data, self.sex))]),
-            self._comparison(),
         ]
+        if len(self.fits) > 1 or not self.comparison["bic"].isna().all():
+            parts.append(self._comparison())
+        for name, fit in self.fits.items():
+            if isinstance(fit, EnsembleFit):
+                parts.append(forecasts.members(f"Members of {name}", fit.members, fit.shock_years))
         if not self.outlook.empty:
             parts.append(self._outlook())
         if self.backtest is not None:
-            parts.append(_backtest(self.backtest))
+            parts += _backtest(self.backtest)
         return parts
 
     def to_json(self, warnings: Sequence[str]) -> str:
@@ -56,6 +63,11 @@ class FitResults:
             "versions": versions(),
             "data": describe_data(self.data, self.sex),
             "comparison": self.comparison.reset_index().to_dict("records"),
+            "members": {
+                name: fit.members.reset_index().to_dict("records")
+                for name, fit in self.fits.items()
+                if isinstance(fit, EnsembleFit)
+            },
             "life_expectancy": self.outlook.to_dict("records"),
             "backtest": self.backtest and self.backtest.summary().reset_index().to_dict("records"),
             "warnings": list(warnings),
@@ -69,6 +81,7 @@ class FitResults:
         frames = {"comparison": self.comparison}
         if self.backtest is not None:
             frames["backtest"] = self.backtest.summary("horizon")
+            frames["backtest-annuities"] = self.backtest.annuities
         stems: list[str] = []
         for name, fit in self.fits.items():
             stems.append(_file_name(distinct(_file_name(name), stems)))
@@ -108,10 +121,11 @@ class FitResults:
         bootstrapped = any(isinstance(fit, BootstrapFit) for fit in self.fits.values())
         note = "Parameter risk is included." if bootstrapped else "--bootstrap adds parameter risk."
         title = f"Cohort life expectancy at {first['age']:.0f} on 1 January {first['year']:.0f}"
-        return headed(title, group(body, text(note)))
+        plain = not all(isinstance(fit, EnsembleFit) for fit in self.fits.values())
+        return headed(title, group(body, *[text(note)] * plain))
 
 
-def _backtest(backtest: Backtest) -> Block:
+def _backtest(backtest: Backtest) -> list[Block]:
     cells = backtest.cells
     columns = {
         "bias": ("Bias", "+.1%"),
@@ -123,10 +137,33 @@ def _backtest(backtest: Backtest) -> Block:
         f"{count(cells['horizon'].max(), 'year')} after. Errors are in log rates; "
         "a positive bias means that fewer died than forecast."
     )
-    return headed("Back-test", group(figures("Model", backtest.summary(), columns), text(note)))
+    summary, outcomes = backtest.summary(), backtest.annuities
+    scores = {
+        "annuity_coverage": columns["coverage"],
+        "annuity_above": ("Above 99.5%\nquantile", ".1%"),
+        "annuity_error": ("Mean\nerror", "+.2%"),
+        "annuity_rmse": ("RMS\nerror", ".2%"),
+        "crps": ("CRPS", ".4f"),
+    }
+    lines = [
+        f"The annuity runs from {annuity_age(cells['age'].unique())}, at 3%, on each year's rates. "
+        "A negative error would have left it under-reserved. The least CRPS is best."
+    ]
+    if outcomes["shock"].any():
+        lines.append(f"The shock of {spans(outcomes['year'][outcomes['shock']])} is not counted.")
+    for name, own in outcomes.groupby("model", observed=True):
+        lines += [f"{name}: its {fault}" for fault in [forecasts.too_narrow(own)] if fault]
+    return [
+        headed("Back-test", group(figures("Model", summary, columns), text(note))),
+        headed(
+            "Back-test of an annuity", group(figures("Model", summary, scores), *map(text, lines))
+        ),
+    ]
 
 
 def _estimates(fit: Any) -> dict[str, pd.DataFrame]:
+    if isinstance(fit, EnsembleFit):
+        return {"members": fit.members}
     if isinstance(fit, BootstrapFit):
         return {"parameters": fit.intervals(), "residuals": fit.fit.residuals()}
     if isinstance(fit, GridFit):

@@ -2,7 +2,8 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from types import MethodType
 from typing import TYPE_CHECKING, Any, SupportsIndex
@@ -129,7 +130,7 @@ class FittedModel(ABC):
         A population that was fitted together with others needs the new data of all, by name.
         """
         origin = _origin(self)
-        if not isinstance(model := origin.model or getattr(self, "model", None), MortalityModel):
+        if (model := model_of(self)) is None:
             raise InputError(
                 f"{type(self).__name__} does not know its model; make it with the model's fit(), "
                 "or its author must implement refit()."
@@ -210,8 +211,8 @@ class FittedModel(ABC):
     def saved_state(self) -> tuple[MortalityModel, Mapping[str, Any]]:
         """The model, and what its `restore` needs. Only `save` calls it.
 
-        The state can hold numbers, text, ``None``, arrays, `MortalityData`, and lists and
-        text-keyed dicts of them.
+        The state can hold numbers, text, ``None``, arrays, `MortalityData`, other fits, and
+        lists and text-keyed dicts of them.
         """
         raise InputError(
             f"{type(self).__name__} cannot be saved; its author must implement saved_state()."
@@ -248,14 +249,31 @@ def recipe_of(scenarios: Scenarios) -> Recipe | None:
     return own if isinstance(own, Recipe) else _RECIPES.get(scenarios)
 
 
+def model_of(fit: FittedModel) -> MortalityModel | None:
+    """The model that made a fit, if that is known."""
+    model = _origin(fit).model or getattr(fit, "model", None)
+    return model if isinstance(model, MortalityModel) else None
+
+
 def _quiet_forecast(fit: FittedModel, options: Mapping[str, Any]) -> Scenarios:
     """The central path for a check, which must not set off another."""
+    with unchecked(), noting():
+        return fit.forecast(**options)
+
+
+@contextmanager
+def unchecked() -> Iterator[None]:
+    """Projections within it are not checked."""
     token = _CHECKING.set(True)
     try:
-        with noting():
-            return fit.forecast(**options)
+        yield
     finally:
         _CHECKING.reset(token)
+
+
+def fits_together(model: MortalityModel) -> bool:
+    """Whether a population's fit may depend on the data of the others."""
+    return type(model).fit_populations is not MortalityModel.fit_populations
 
 
 # The rest gives any subclass a known origin and checked projections, with no code of its own.
@@ -303,7 +321,7 @@ def _fitting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict[st
 
 
 def _projecting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    if _CHECKING.get() or not isinstance(fit := call.__self__, FittedModel):
+    if not isinstance(fit := call.__self__, FittedModel):
         return call(*args, **kwargs)
     # A fit that projects through another does not repeat what that one has said.
     token = _TOLD.set(told := [] if (outer := _TOLD.get()) is None else outer)
@@ -312,7 +330,8 @@ def _projecting(name: str, call: MethodType, args: tuple[Any, ...], kwargs: dict
     finally:
         _TOLD.reset(token)
     if isinstance(scenarios, Scenarios):
-        _announce(fit, kwargs, told)
+        if not _CHECKING.get():
+            _announce(fit, kwargs, told)
         if not isinstance(getattr(scenarios, "recipe", None), Recipe):
             positional = dict(zip(inspect.signature(call).parameters, args, strict=False))
             _RECIPES[scenarios] = Recipe(fit, name, positional | kwargs)
@@ -341,8 +360,7 @@ def _announce(fit: FittedModel, arguments: Mapping[str, Any], told: list[str]) -
 
 def _subject(fit: FittedModel) -> str:
     origin, data = _origin(fit), FittedModel.fitted_to(fit)
-    model = origin.model or getattr(fit, "model", None)
-    name = type(model if isinstance(model, MortalityModel) else fit).__name__
+    name = type(model_of(fit) or fit).__name__
     whose = origin.population or (data and data.sex)
     return f"{name} ({whose})" if whose else name
 

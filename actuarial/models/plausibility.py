@@ -16,7 +16,9 @@ from actuarial._text import spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError
 from actuarial.models.trends import RECENT_YEARS, Band, Line
+from actuarial.scenarios import asking
 from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Cohort
 
 _HEADLINE_AGE = 65
 _BAND_WIDTH = 12
@@ -145,8 +147,8 @@ class _Path:
         return self._log_rates(self.year + self.horizon)
 
     def _log_rates(self, year: int) -> Floats:
-        central = self.central
-        q = [central.weights @ central.q(age, year) for age in self._read_ages.tolist()]
+        central, cohorts = self.central, map(Cohort, self._read_ages.tolist())
+        q = [central.weights @ asking.rates(central, each, year, 1)[:, 0] for each in cohorts]
         return np.log(-np.log1p(-np.clip(q, 1e-300, 1 - 1e-16)))
 
 

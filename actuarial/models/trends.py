@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, Mask
+from actuarial.data.mortality_data import MortalityData
 
 RECENT_YEARS = 10
 # Outside a pandemic, no large country in the tests has left its trend by this much since 1990.
@@ -15,6 +16,8 @@ _SHOCK = 0.075
 _LONGEST_SHOCK = 3
 _END_YEARS = 5
 _FEWEST_DEATHS = 10
+_PANDEMIC, _PANDEMIC_SHOCK = (2020, 2021, 2022), 0.02
+_FEWEST_YEARS = 4
 
 
 @attrs.frozen
@@ -86,19 +89,51 @@ class Band:
     def recent_trend(self, year: int) -> Line:
         return self.trend(year, slice(-RECENT_YEARS, None))
 
-    def shocks(self, *, at_start: bool = False) -> dict[int, float]:
-        """The years near one end that leave the trend of those before, and by what log ratio."""
+    def shocks(
+        self, *, at_start: bool = False, within: int = _END_YEARS, upward: bool = False
+    ) -> dict[int, float]:
+        """The years ``within`` one end that leave the trend of those before, by what log ratio.
+
+        With ``upward``, only a sudden rise counts, and not a fall or a slow drift from the trend.
+        """
         order = np.arange(len(self.years))[:: -1 if at_start else 1]
-        first = max(len(order) - _END_YEARS, RECENT_YEARS - 2)
+        first = max(len(order) - within, RECENT_YEARS - 2)
         ordinary, found, run = list(order[:first]), {}, 0
         for i in order[first:]:
             year = int(self.years[i])
-            excess = self.values[i] - self.trend(year, np.array(ordinary[-RECENT_YEARS:])).level
+            line, last = self.trend(year, np.array(ordinary[-RECENT_YEARS:])), ordinary[-1]
+            excess = self.values[i] - line.level
             # A shock fades, so less is asked of its later years. If it lasts, it is a new level.
             least = max(_SHOCK, 4 * self.chance, 3 * self.noise) / (2 if run else 1)
-            if abs(excess) > least and run < _LONGEST_SHOCK:
+            rise = self.values[i] - self.values[last] - line.slope * (year - self.years[last])
+            size = min(excess, rise) if upward else abs(excess)
+            if upward and run:  # it is over once two thirds of it have gone
+                least = max(least, max(list(found.values())[-run:]) / 3)
+            if size > least and run < _LONGEST_SHOCK:
                 found[year], run = float(excess), run + 1
             else:
                 ordinary.append(i)
-                run = 0 if run < _LONGEST_SHOCK or abs(excess) <= least else run
+                run = 0 if run < _LONGEST_SHOCK or size <= least else run
         return found
+
+
+def shock_years(data: MortalityData) -> list[int]:
+    """The years of passing excess deaths, which say nothing of the trend.
+
+    A sudden fall is no shock: it may well last, and is the very risk of an annuity book. The
+    pandemic's years disturbed mortality both ways, and go together on much less evidence.
+    """
+    rates = np.where(np.isfinite(data.rates), data.rates, np.nan)
+    if (band := Band.of(data.ages, data.years, rates, data.exposures)) is None:
+        return []
+    found, during = [], np.isin(band.years, _PANDEMIC)
+    if during.any() and (~during).sum() >= _FEWEST_YEARS:
+        before = np.flatnonzero(band.years < _PANDEMIC[0])[-RECENT_YEARS:]
+        line = band.trend(_PANDEMIC[0], before if len(before) >= _FEWEST_YEARS else ~during)
+        expected = line.level + line.slope * (band.years[during] - _PANDEMIC[0])
+        if np.abs(band.values[during] - expected).max() > max(_PANDEMIC_SHOCK, 2 * band.chance):
+            found = band.years[during].tolist()
+    others = band.shocks(within=len(band.years), upward=True)
+    # After the pandemic, rates that stay high are a new level.
+    found += [year for year in others if not (found and 0 < year - found[-1] <= _LONGEST_SHOCK)]
+    return sorted({*found, *band.without(found).shocks(at_start=True, upward=True)})

@@ -12,6 +12,7 @@ import attrs
 
 from actuarial.errors import InputError
 from actuarial.hedging.compare import UNHEDGED
+from actuarial.models.ensemble.fit import EnsembleFit
 from actuarial.report import experience
 from actuarial.report.charts import futures, mortality, risk
 from actuarial.scenarios.asking import (
@@ -106,6 +107,14 @@ def of_mortality(results: Results) -> Plots:
             yield from _of_fit(each, with_data=not position)
 
 
+def of_evidence(results: Results) -> Plots:
+    for each in results.evidence:
+        if each.outcomes is not None:
+            whose = "" if each.population is None else f" ({each.population})"
+            caption = f"Past forecasts with their 95% intervals, and what followed{whose}."
+            yield caption, partial(mortality.evidence, each.outcomes)
+
+
 def _of_fit(fitted: Fitted, with_data: bool) -> Plots:
     whose = "" if fitted.population is None else f" ({fitted.population})"
     if fitted.data is not None and with_data:
@@ -119,5 +128,9 @@ def _of_fit(fitted: Fitted, with_data: bool) -> Plots:
         f"Residuals of {name}. A pattern is something that it misses.",
         partial(mortality.residuals, fitted.fit),
     )
+    if isinstance(fit := fitted.fit, EnsembleFit):
+        age = max(min(_AGE, int(fit.data.ages[-1])), int(fit.data.ages[0]))
+        yield f"What the members of {name} expect.", partial(mortality.members, fit, age)
+        return
     for term in ("a", "b1", "k1", "b2", "k2", "k3", "b0", "g"):
         yield f"The term {term} of {name}.", partial(mortality.parameters, fitted.fit, term)

@@ -7,7 +7,7 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import described
 from actuarial.engine.columns import count_lives
 from actuarial.portfolio.valuation import moments_of
-from actuarial.report import analyses, experience, hedges
+from actuarial.report import analyses, experience, forecasts, hedges
 from actuarial.report.blocks import (
     Block,
     Figures,
@@ -28,6 +28,8 @@ def sections(results: Results) -> list[Block]:
     parts += hedges.sections(results.analyses, decimals(results))
     parts += analyses.sections(results.analyses, decimals(results))
     parts += experience.sections(results.analyses.get("experience"))
+    parts += forecasts.sections(results.analyses)
+    parts += map(text, forecasts.record(results.tested))
     noted = (
         x["note"]
         for name, x in results.analyses.items()
@@ -134,7 +136,7 @@ def _risk(results: Results) -> Block:
             share(value.systematic_variance, value.variance, "the variance"),
         ),
     ]
-    if len(results.mortality.fits) > 1:
+    if len(results.mortality.fits) > 1 or value.between_model_variance:
         parts = {"within": value.within_model_variance, "between": value.between_model_variance}
         for word, part in parts.items():
             rows.append(

@@ -33,6 +33,16 @@ def checked_weights(weights: ArrayLike | None, size: int, noun: str) -> Floats:
     return floats(array / array.sum(), "weights")
 
 
+def checked_levels(levels: ArrayLike) -> Floats:
+    array = floats(levels, "levels")
+    if array.ndim != 1 or ((array <= 0) | (array >= 1)).any():
+        raise InputError(
+            "levels must be a list of probabilities strictly between 0 and 1, "
+            f"such as [0.05, 0.5, 0.95], not {array.tolist()}."
+        )
+    return array
+
+
 def tails(level: float) -> tuple[float, float]:
     """The levels at the ends of a central interval."""
     if not 0 < (level := checks.number().clean("level", level)) < 1:

@@ -25,7 +25,7 @@ def _order(given: Any) -> Order | Literal["aicc"]:
     return p, d, q
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Arima:
     """How to project an index. ``Arima(order=(0, 1, 0))`` is a random walk with drift.
 
@@ -35,6 +35,9 @@ class Arima:
         constant: Whether the differenced series has a mean, which for d = 1 is the drift.
             By default it has, unless d = 2.
         lookback: Use only this many of the latest years or cohorts.
+        noise: The variance of a passing error in each value, such as chance in a small
+            population's deaths, as a multiple of that of the innovations. It is filtered out, and
+            so does not widen the futures. It needs an order with p = q = 0.
     """
 
     order: Order | Literal["aicc"] = attrs.field(default="aicc", converter=_order)
@@ -47,10 +50,23 @@ class Arima:
     lookback: int | None = attrs.field(
         default=None, validator=attrs.validators.optional(checks.whole(at_least=3))
     )
+    noise: float | None = attrs.field(
+        default=None, validator=attrs.validators.optional(checks.number(at_least=0, at_most=1e6))
+    )
 
     def __attrs_post_init__(self) -> None:
+        if self.noise and (self.order == "aicc" or self.order[0] or self.order[2]):
+            raise InputError("noise needs an order such as (0, 1, 0); give that, or remove it.")
         if self.order != "aicc" and self.differences not in (None, self.order[1]):
             raise InputError("differences goes with order='aicc'; otherwise give d in the order.")
+
+    def __repr__(self) -> str:
+        shown = {
+            k: x
+            for k, x in attrs.asdict(self, recurse=False).items()
+            if k != "noise" or x is not None
+        }
+        return f"Arima({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
 
 @attrs.frozen

@@ -33,7 +33,8 @@ class Conditioning:
     errors: Floats
 
     @classmethod
-    def of(cls, arma: Arma, weights: Floats) -> Self:
+    def of(cls, arma: Arma, weights: Floats, noise: float = 0.0) -> Self:
+        """``noise`` is a passing error in every value, in innovation variances."""
         transition, impulse, reading = _state_space(arma)
         seen = np.flatnonzero(weights)
         n, times = len(weights) - seen[0], seen - seen[0] + 1
@@ -49,7 +50,7 @@ class Conditioning:
         on_values = np.hstack([readings[:, inner] @ first, responses])
         on_state = np.hstack([powers[n][:, inner] @ first, effects[n - 1 :: -1].T])
 
-        covariance = on_values @ on_values.T + np.diag(noise_variance(weights[seen]))
+        covariance = on_values @ on_values.T + np.diag(noise + noise_variance(weights[seen]))
         whiten = np.linalg.inv(np.linalg.cholesky(covariance))
         design, gain = whiten @ readings[:, unknown], on_state @ (whiten @ on_values).T
         carried = powers[n][:, unknown] - gain @ design

@@ -85,11 +85,13 @@ class ArimaIndices:
         weights: Sequence[Floats],
         armas: Sequence[Sequence[Arma]],
         drift_uncertainty: bool,
+        noises: Sequence[float] = (),
     ) -> Self:
         """``series`` is by replicate, index and step, and ``armas`` by replicate and index."""
         processes, shocks = [], np.empty_like(series)
         for i, own in enumerate(zip(*armas, strict=True)):
-            maps = {arma: Conditioning.of(arma, weights[i]) for arma in set(own)}
+            noise = noises[i] if noises else 0.0
+            maps = {arma: Conditioning.of(arma, weights[i], noise) for arma in set(own)}
             states = []
             for r, arma in enumerate(own):
                 each, values = maps[arma], series[r, i]

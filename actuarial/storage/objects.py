@@ -11,10 +11,9 @@ from actuarial.data.life_table import LifeTable
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.models.grid.estimate import Replicate
 from actuarial.models.grid.fit import BootstrapFit, replicates_of
-from actuarial.models.grid.futures import Projected
 from actuarial.models.grid.simulation import Sharing, Simulation
-from actuarial.models.model import FittedModel, MortalityModel
-from actuarial.registry.options import Options
+from actuarial.models.model import FittedModel, MortalityModel, recipe_of
+from actuarial.registry.options import Options, options_of
 from actuarial.registry.registry import Entry, Registry
 from actuarial.scenarios.adjusted import Adjusted, Rated
 from actuarial.scenarios.base import Scenarios, as_scenarios, public
@@ -52,7 +51,8 @@ class Codec:
             }
         if isinstance(obj, FittedModel):
             model, state = obj.saved_state()
-            return {"type": "fit", **self._encode_model(model), "state": values.encode(state)}
+            head = self._encode_model(model)
+            return {"type": "fit", **head, "state": values.encode(state, self.encode)}
         if isinstance(obj, LifeTable):
             return encode_table(obj)
         if isinstance(obj, Rated):
@@ -86,7 +86,7 @@ class Codec:
                 "type": "populations",
                 "parts": {k: self.encode(x) for k, x in obj.parts.items()},
             }
-        if isinstance(obj, Projected) and (recipe := obj.recipe) is not None:
+        if isinstance(obj, Scenarios) and (recipe := recipe_of(obj)) is not None:
             sharing = obj.sharing if isinstance(obj, Simulation) else None
             return {
                 "type": "projection",
@@ -111,7 +111,8 @@ class Codec:
                 facts = saved["method"], saved["seed"], saved["failed"]
                 return BootstrapFit(self.decode(saved["fit"]), *facts, replicates)
             case "fit":
-                return self._decode_model(saved).restore(values.decode(saved["state"]))
+                model = self._decode_model(saved)
+                return model.restore(values.decode(saved["state"], self.decode))
             case "life table":
                 return decode_table(saved)
             case "adjusted":
@@ -148,6 +149,8 @@ class Codec:
                 "install it as a plugin, or pass a Registry on which you have registered it."
             )
         entry = self.plugins[type(model)] = entries[0]
+        for inner in _models_within(model):
+            self._encode_model(inner)  # which notes its name
         table = _without_none(self._options.describe(model))
         try:
             same = repr(self._options.build(table, MortalityModel)) == repr(model)
@@ -177,7 +180,7 @@ class Codec:
             "simulate": fit.simulate,
             "quantile_scenarios": fit.quantile_scenarios,
         }
-        scenarios: Projected = calls[saved["call"]](**values.decode(saved["arguments"]))
+        scenarios: Scenarios = calls[saved["call"]](**values.decode(saved["arguments"]))
         if saved["sharing"] is not None and isinstance(scenarios, Simulation):
             scenarios = attrs.evolve(scenarios, sharing=Sharing(*values.decode(saved["sharing"])))
         if not np.allclose(_sample(scenarios), saved["sample"], rtol=1e-8, atol=0):
@@ -189,10 +192,16 @@ class Codec:
         return scenarios
 
 
-def _sample(scenarios: Projected) -> Floats:
+def _sample(scenarios: Scenarios) -> Floats:
     """A few rates by which to notice that a seed no longer means what it did."""
     first = scenarios.subset(slice(0, 1))
     return first.death_probabilities(scenarios.first_age)[0, ::10]
+
+
+def _models_within(model: MortalityModel) -> list[MortalityModel]:
+    options = [getattr(model, field.name) for field in options_of(type(model)).values()]
+    flat = [x for each in options for x in (each if isinstance(each, list | tuple) else [each])]
+    return [each for each in flat if isinstance(each, MortalityModel)]
 
 
 def _without_none(value: Any) -> Any:

@@ -27,6 +27,7 @@ class ResultsSpec:
     )
     capital: bool = False
     capital_per: Literal["life", "policy"] = "life"
+    evidence: bool | None = None
 
     def __attrs_post_init__(self) -> None:
         if not all(0 < level < 1 for level in self.tail):

@@ -17,7 +17,7 @@ from actuarial.portfolio.cash_flows import for_bands
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation, moments_of
 from actuarial.registry.registry import Entry
-from actuarial.study import analyses, expectancy_swap, searches
+from actuarial.study import analyses, expectancy_swap, forecasts, searches
 from actuarial.study.adjustments import warn_if_it_moves_an_index
 from actuarial.study.judging import backtested, difference, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
@@ -45,12 +45,20 @@ class Results:
     worlds: dict[str, str]
     """What differs in each ``[[judging]]`` whose name does not say so."""
     _sizing: Basis
+    tested: list[forecasts.Evidence] = attrs.field(factory=list, kw_only=True)
 
     @cached_property
     def sized_costs(self) -> dict[str, float]:
         """What each hedge adds to the cost, on the scenarios that it was priced on."""
         values = Work().value("", self.books, self._sizing, variances=False)
         return {name: each.mean - values[UNHEDGED].mean for name, each in values.items()}
+
+    @cached_property
+    def evidence(self) -> list[forecasts.Evidence]:
+        """The model's record on the study's data. Unless asked for, only a report needs it."""
+        if self.study.results.evidence is False:
+            return []
+        return self.tested or forecasts.evidence(self.mortality, self.study.seed)
 
     @property
     def judging(self) -> str:
@@ -101,6 +109,8 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         tables = dict(analyses.of_book(study, unhedged))
     tables |= analyses.of_contracts(study, mortality, judging, options)
     tables |= analyses.of_experience(mortality)
+    tested = forecasts.evidence(mortality, study.seed) if study.results.evidence else []
+    tables |= forecasts.of_members(mortality) | forecasts.as_table(tested)
     if others:
         tables["judging"] = judged(others, books, sizing, options, work)
     if study.backtests:
@@ -130,4 +140,5 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
             if spec.name
         },
         sizing=sizing,
+        tested=tested,
     )

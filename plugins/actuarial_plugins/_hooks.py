@@ -27,6 +27,7 @@ def register_models(register: Register) -> None:
     register("plat", builtin.Plat)
     register("li-lee", builtin.LiLee)
     register("p-splines", builtin.PSplines)
+    register("ensemble", builtin.Ensemble)
 
 
 @hookimpl

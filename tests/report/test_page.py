@@ -58,7 +58,7 @@ def test_the_report(cli, browser):
         page.set_viewport_size({"width": width, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
     sizes = page.evaluate("[...document.images].map(x => x.naturalWidth)")
-    assert len(sizes) == 12
+    assert len(sizes) == 13
     assert all(sizes)
 
     answer = page.inner_text("#answer")

@@ -138,7 +138,7 @@ def test_studies_saved_by_windows_editors(run, encoding):
         ("[interest]", "[intrest]", "did you mean 'interest'?"),
         ("lives =", "live =", "did you mean 'lives'?"),
         ('"refund"', '"refnd"', "no hedge named 'refnd' is installed; did you mean 'refund'?"),
-        ('"lee-carter"', '"os.system"', "choose from 'apc', 'cbd', 'lee-carter'"),
+        ('"lee-carter"', '"os.system"', "choose from 'apc', 'cbd', "),
         ('kind = "refund"', 'knid = "refund"', "did you mean 'kind'?"),
         ('kind = "refund"', "", 'kind = "..." is missing'),
         ('"lee-carter"', '"lee-carter"\nmethod = "sdv"', "did you mean 'svd'?"),

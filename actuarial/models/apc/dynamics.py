@@ -28,6 +28,7 @@ class Dynamics:
     cohort: Arima
     drift_uncertainty: bool
     jumps: Jumps | None
+    volatility_uncertainty: bool = False
 
     def estimate(self, parameters: Parameters) -> tuple[Arma, ...]:
         return tuple(estimation.estimate(*each) for each in self._series(parameters))
@@ -49,14 +50,18 @@ class Dynamics:
         n, uncertain, term = len(self.period), self.drift_uncertainty, None
         series = np.array([self._yearly(each) for each in replicates])
         weights = [windowed(spec, self.year_weights) for spec in self.period]
-        period = ArimaIndices.of(series, weights, [each[:n] for each in armas], uncertain)
+        freedom = min(x.sum() - y.values_spent for x, y in zip(weights, armas[0], strict=False))
+        noises = [spec.noise or 0.0 for spec in self.period]
+        period = ArimaIndices.of(series, weights, [each[:n] for each in armas], uncertain, noises)
         if self.structure.cohort_loading is not None:
             effects = stacked("cohort")
             weights = [windowed(self.cohort, np.ones(len(effects)))]
-            future = ArimaIndices.of(effects.T[:, None], weights, [x[n:] for x in armas], uncertain)
+            own, noises = [each[n:] for each in armas], [self.cohort.noise or 0.0]
+            future = ArimaIndices.of(effects.T[:, None], weights, own, uncertain, noises)
             term = CohortTerm(stacked("cohort_loading"), self.structure.cohorts, effects, future)
         past = stacked("period").swapaxes(0, 1)
-        return Factors(stacked("age_effect"), stacked("loadings"), past, period, term, self.jumps)
+        terms = stacked("age_effect"), stacked("loadings"), past, period, term
+        return Factors(*terms, self.jumps, freedom if self.volatility_uncertainty else None)
 
     def _yearly(self, parameters: Parameters) -> Floats:
         series = np.zeros((len(self.period), len(self.year_weights)))

@@ -31,6 +31,11 @@ def is_arima(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         raise InputError(f"{field.name} must be like Arima(order=(1, 1, 0)), not {value!r}.")
 
 
+def are_jumps(_: object, __: object, jumps: object) -> None:
+    if not isinstance(jumps, Jumps | None):
+        raise InputError(f"jumps must be like Jumps(probability=0.02, size=0.2), not {jumps!r}.")
+
+
 def _listed(given: Arima | tuple[Arima, ...] | list[Arima]) -> Arima | tuple[Arima, ...]:
     return tuple(given) if isinstance(given, list) else given
 
@@ -44,12 +49,16 @@ class AgePeriodCohortModel(GridModel):
             default 3 with a cohort term, else 0.
         year_weights: Weights from 0 to 1 for some years, in the fit and in the time series.
         link: ``"log"`` or ``"logit"``, in place of the model's own.
-        jump_off: Whether projections start from the fitted or the observed rates.
+        jump_off: Whether projections start from the ``"fitted"`` or the ``"observed"`` rates.
+            ``"smoothed"`` moves the fitted rates towards the observed ones at nearby ages, as far
+            as the number of deaths there warrants.
         max_iterations: The most Newton steps to take in one descent.
         period_arima: The process of every period index, or a list with one for each.
         cohort_arima: That of the cohort effect.
         drift_uncertainty: Whether futures allow for the error in each estimated drift.
         jumps: Catastrophes to add to simulated futures.
+        volatility_uncertainty: Whether futures allow for the error in the estimated volatility.
+            They then follow Student's t, whose tails are heavier the fewer years were fitted.
     """
 
     period_arima: Arima | tuple[Arima, ...] = attrs.field(
@@ -57,14 +66,8 @@ class AgePeriodCohortModel(GridModel):
     )
     cohort_arima: Arima = attrs.field(default=Arima(order=(1, 1, 0)), validator=is_arima)
     drift_uncertainty: bool = attrs.field(default=False, validator=checks.flag())
-    jumps: Jumps | None = attrs.field(default=None)
-
-    @jumps.validator
-    def _are_jumps(self, _: object, jumps: object) -> None:
-        if not isinstance(jumps, Jumps | None):
-            raise InputError(
-                f"jumps must be like Jumps(probability=0.02, size=0.2), not {jumps!r}."
-            )
+    jumps: Jumps | None = attrs.field(default=None, validator=are_jumps)
+    volatility_uncertainty: bool = attrs.field(default=False, validator=checks.flag())
 
     @abstractmethod
     def predictor(self, ages: Floats) -> Predictor:
@@ -106,6 +109,7 @@ def dynamics_of(
         model.cohort_arima,
         model.drift_uncertainty,
         model.jumps,
+        model.volatility_uncertainty,
     )
 
 

@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial._ages import YEAR
+from actuarial._ages import YEAR, Span
 from actuarial._arrays import Floats
 from actuarial._tasks import Progress, in_order
 from actuarial._text import count, listing, spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import ConvergenceError, DataWarning, InputError, noting, warn
+from actuarial.models.choosing import scores
 from actuarial.models.choosing.comparison import Models, labelled_models
 from actuarial.models.grid.cells import single_ages
 from actuarial.models.grid.fit import GridFit, estimate_of
 from actuarial.models.model import MortalityModel
+from actuarial.models.trends import shock_years
 from actuarial.scenarios.asking import (
     chunks,
     rates,
@@ -32,6 +34,8 @@ _FEWEST_YEARS = 10
 _MOST_ORIGINS = 10
 _STREAM = 101  # apart from those of a simulation with the same seed
 
+_Tables = tuple[pd.DataFrame, pd.DataFrame]
+
 
 @attrs.frozen(repr=False, eq=False)
 class Backtest:
@@ -40,6 +44,7 @@ class Backtest:
     _cells: pd.DataFrame
     _notes: pd.DataFrame
     level: float
+    _annuities: pd.DataFrame
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -49,6 +54,18 @@ class Backtest:
         whether the observed rate lies in the interval.
         """
         return self._cells.copy()
+
+    @property
+    def annuities(self) -> pd.DataFrame:
+        """A row for each ``model``, ``origin``, ``horizon`` and ``year``.
+
+        ``observed``, ``forecast``, ``lower`` and ``upper`` value an annuity of 1 a year in arrears
+        on that year's rates. It runs from 65 through the oldest age tested, or from the youngest
+        if those do not include 65-74. ``rank`` is the share of the paths below the observed value,
+        and ``crps`` is their continuous ranked probability score (Gneiting and Raftery, 2007).
+        ``shock`` marks a year of passing excess deaths, which `summary` does not count.
+        """
+        return self._annuities.copy()
 
     @property
     def notes(self) -> pd.DataFrame:
@@ -63,6 +80,11 @@ class Backtest:
         ``coverage`` is the share of the ``cells`` inside their interval. ``bias`` and ``rmse`` are
         the mean and root mean square of log(forecast / observed), and ``mape`` is the mean of
         |forecast / observed - 1|. Those three leave out the cells with ``no_deaths``.
+
+        Except by age, the `annuities` are scored too. ``annuity_coverage`` is the share inside
+        their interval, and ``annuity_above`` the share above the 99.5% quantile.
+        ``annuity_error`` and ``annuity_rmse`` are the mean and root mean square of
+        forecast / observed - 1. ``crps`` is in the annuity's units, and lower is better.
         """
         cells, keys = self._cells, ["model"]
         if by is not None:
@@ -80,7 +102,8 @@ class Backtest:
             "mape": groups["size"].mean(),
             "coverage": groups["covered"].mean(),
         }
-        return pd.DataFrame(columns)
+        table = pd.DataFrame(columns)
+        return table if by == "age" else table.join(scores.summarised(self._annuities, keys))
 
     def _repr_html_(self) -> str:
         return self.summary().to_html()
@@ -100,6 +123,8 @@ def backtest(
     horizon: int = 10,
     origins: Iterable[int] | None = None,
     window: int | None = None,
+    ages: Span | None = None,
+    rate: float = 0.03,
     level: float = 0.95,
     n: int = 1000,
     seed: int = 1,
@@ -118,6 +143,8 @@ def backtest(
         origins: The last fitted years. By default the ten latest that have a full horizon after
             them, and at least ten years to fit.
         window: Fit this many years up to each origin; by default all there are.
+        ages: The first and last ages to score, by default all. All are fitted in any case.
+        rate: The yearly interest at which the annuity is valued. At 0 it counts the years lived.
         level: The probability in each central interval.
         n: The number of paths from which the intervals come.
         seed: For those paths.
@@ -129,7 +156,8 @@ def backtest(
     if window is not None:
         window = checks.whole(at_least=3).clean("window", window)
     n = checks.whole(at_least=int(np.ceil(1 / tails(level)[0] - 1e-9)), at_most=10**6).clean("n", n)
-    trial = _Trial(data, horizon, window, level, n, checks.whole().clean("seed", seed))
+    seed, rate = checks.whole().clean("seed", seed), checks.fraction().clean("rate", rate)
+    trial = _Trial(data, data.select(ages=ages), horizon, window, rate, level, n, seed)
     tasks = list(product(labelled, trial.origins(origins)))
     frames, notes = {}, []
     results = in_order(trial.run, [(labelled[name], origin) for name, origin in tasks], executor)
@@ -151,26 +179,35 @@ def backtest(
             raise InputError(f"no origin is left to back-test on, as {reason}")
         warn(f"The back-test leaves out {spans(lost)} for every model, as {reason}", DataWarning)
     kept = {task: frame for task, frame in frames.items() if task[1] not in lost}
-    cells = pd.concat(kept, names=["model", "origin"]).reset_index(["model", "origin"])
+    cells, outcomes = (
+        pd.concat(dict(zip(kept, tables, strict=True)), names=["model", "origin"])
+        .reset_index(["model", "origin"])
+        .astype({"model": pd.CategoricalDtype(list(labelled))})
+        for tables in zip(*kept.values(), strict=True)
+    )
+    outcomes["shock"] = outcomes["year"].isin(shock_years(data))
     if (unseen := ~np.isfinite(cells["observed"])).all():
         raise InputError("no rate was observed after those origins; choose others.")
     if unseen.any():
-        ages, years = (spans(cells[name][unseen]) for name in ("age", "year"))
+        rows, years = (spans(cells[name][unseen]) for name in ("age", "year"))
         warn(
-            f"The back-test skips cells with no rate, among ages {ages} and years {years}.",
+            f"The back-test skips cells with no rate, among ages {rows} and years {years}.",
             DataWarning,
         )
-    cells["model"] = pd.Categorical(cells["model"], list(labelled))
     notes = [note for note in notes if note[2] or note[1] not in lost]
     table = pd.DataFrame(notes, columns=["model", "origin", "failed", "note"])
-    return Backtest(cells[~unseen].reset_index(drop=True), table, level)
+    return Backtest(
+        cells[~unseen].reset_index(drop=True), table, level, outcomes.reset_index(drop=True)
+    )
 
 
 @attrs.frozen
 class _Trial:
     data: MortalityData
+    tested: MortalityData
     horizon: int
     window: int | None
+    rate: float
     level: float
     n: int
     seed: int
@@ -195,15 +232,15 @@ class _Trial:
             raise InputError(f"origins must be a list of years within {earliest}-{last - 1}.")
         return chosen
 
-    def run(self, task: tuple[MortalityModel, int]) -> tuple[pd.DataFrame | None, tuple[str, ...]]:
-        """The forecasts and the fit's notes, or ``None`` and the reason."""
+    def run(self, task: tuple[MortalityModel, int]) -> tuple[_Tables | None, tuple[str, ...]]:
+        """The cells and the annuities with the fit's notes, or ``None`` and the reason."""
         (model, origin), data = task, self.data
         start = data.years[0] if self.window is None else origin - self.window + 1
         past = data.select(years=(start, origin))
-        later = data.select(years=(origin + 1, min(origin + self.horizon, data.years[-1])))
+        later = self.tested.select(years=(origin + 1, min(origin + self.horizon, data.years[-1])))
         try:
             central, simulated, notes = self._futures(model, past)
-            forecast, paths = _rates(central, later)[:, :, 0], _rates(simulated, later)
+            forecast, paths = _rates(central, later) @ central.weights, _rates(simulated, later)
         except (InputError, ConvergenceError) as error:
             return None, (str(error),)
         draws = np.random.SeedSequence(self.seed, spawn_key=(_STREAM, origin))
@@ -227,7 +264,19 @@ class _Trial:
             "covered": (lower - slack <= observed) & (observed <= upper + slack),
         }
         frame = pd.DataFrame({name: grid.T.ravel() for name, grid in columns.items()})
-        return frame, notes
+        return (frame, self._annuities(later, forecast, paths, origin)), notes
+
+    def _annuities(
+        self, later: MortalityData, forecast: Floats, paths: Floats, origin: int
+    ) -> pd.DataFrame:
+        """A cell with no observed rate is left out of the forecast too."""
+        rows = later.ages >= scores.annuity_age(later.ages)
+        seen = np.isfinite(later.rates[rows])
+        stacked = np.dstack([later.rates[rows], forecast[rows], paths[rows]])
+        values = scores.annuities(np.where(seen[:, :, None], stacked, 0), self.rate)
+        columns = scores.scored(values[:, 0], values[:, 1], values[:, 2:], self.level)
+        table = pd.DataFrame({"horizon": later.years - origin, "year": later.years, **columns})
+        return table[seen.any(axis=0)]
 
     def _futures(
         self, model: MortalityModel, past: MortalityData

@@ -199,13 +199,31 @@ class Estimate(ABC):
         weights = self.given_weights[rows][:, cells.years - self.data.years[0]]
         columns = len(cells.years) - 1 - weights[:, ::-1].argmax(axis=1)
         years, rates = cells.years[columns], cells.rates[rows, columns]
+        fitted = factors.fitted(rows, columns, years - cells.ages)
+        if self.model.jump_off == "smoothed":
+            own = to_rates(fitted, cells.link)
+            return to_link(own * self._nearby_ratio(years, rates, own), cells.link) - fitted
         if not (usable := np.isfinite(rates) & (rates > 0)).all():
             raise InputError(
                 f"the observed rate in {spans(years[~usable])} is zero or missing at age "
                 f"{spans(cells.ages[~usable])}; use jump_off='fitted', or narrow the ages."
             )
-        fitted = factors.fitted(rows, columns, years - cells.ages)
         return to_link(rates, cells.link)[:, None] - fitted
+
+    def _nearby_ratio(self, years: Ints, observed: Floats, fitted: Floats) -> Floats:
+        """Observed over fitted rates within two years of each age, by age and replicate.
+
+        The fitted rates count as much as a hundred deaths, so a ratio of a few deaths is near 1.
+        """
+        rows, exposures = np.arange(len(years)), self.data.exposures
+        seen = np.isfinite(observed) & ((observed > 0) | (exposures is not None))
+        near = np.maximum(1 - np.abs(rows - rows[:, None]) / 3, 0) * seen
+        rates = np.where(seen, observed, 1)[:, None]
+        if exposures is None:
+            totals = near.sum(axis=1, keepdims=True)
+            return np.asarray(np.exp(near @ np.log(rates / fitted) / np.where(totals, totals, 1)))
+        near = near * np.where(seen, exposures[rows, years - self.data.years[0]], 0)
+        return np.asarray((near @ rates + _FEW_DEATHS) / (near @ fitted + _FEW_DEATHS))
 
 
 def labels(values: Ints, name: str) -> "pd.Index[int]":

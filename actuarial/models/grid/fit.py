@@ -30,7 +30,7 @@ from actuarial.models.model import FittedModel, Recipe
 from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.draws import Sampling
-from actuarial.scenarios.weights import checked_weights, scenario_count, tails
+from actuarial.scenarios.weights import checked_levels, checked_weights, scenario_count, tails
 from actuarial.series.indices import ArimaIndices
 
 _QUANTILE_PATHS = 10_000
@@ -100,12 +100,7 @@ class Projecting(FittedModel):
 
         A low level is low mortality at every age. Weights are equal by default.
         """
-        array = floats(levels, "levels")
-        if array.ndim != 1 or ((array <= 0) | (array >= 1)).any():
-            raise InputError(
-                "levels must be a list of probabilities strictly between 0 and 1, "
-                f"such as [0.05, 0.5, 0.95], not {array.tolist()}."
-            )
+        array = checked_levels(levels)
         shares = checked_weights(weights, len(array), "level")
         projection = self._project(limiting_age, kannisto_slope, allow_unconverged)
         given = None if weights is None else floats(weights, "weights")
@@ -174,6 +169,10 @@ class Projecting(FittedModel):
         if projection.factors.jumps is not None:
             raise InputError("quantile scenarios cannot show jumps; simulate, or leave jumps out.")
         z = np.array([NormalDist().inv_cdf(level) for level in levels])
+        if (freedom := projection.factors.freedom) is not None:
+            from scipy.special import stdtrit
+
+            z = stdtrit(freedom, levels)
         return Quantiles(projection, weights, z, recipe=recipe)
 
     def _recipe(self, call: str, projection: Projection, **arguments: Any) -> Recipe:

@@ -1,6 +1,6 @@
 """Several populations that share their futures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -11,9 +11,10 @@ from actuarial import checks
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, symmetric_root
 from actuarial.errors import InputError, PluginError, prefixed
+from actuarial.models.ensemble.fit import EnsembleFit, dealt, part_seed
 from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
 from actuarial.models.grid.simulation import Sharing, period_normals
-from actuarial.models.model import INDEPENDENCE, FittedModel
+from actuarial.models.model import INDEPENDENCE, FittedModel, unchecked
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.populations import named
 from actuarial.scenarios.weights import scenario_count
@@ -35,6 +36,7 @@ def simulate(
 
     Each keeps the law that its own fit gives it. Their period innovations are correlated as they
     were in the years that all the fits share, and their cohort innovations likewise.
+    Ensembles follow the same member in each future, as far as their members allow.
 
     Args:
         fits: A fit for each population, by name. They must end in the same year, and give
@@ -55,6 +57,9 @@ def simulate(
         return Scenarios.by_population(
             {k: fit.simulate(n, seed=int(seeds[k]), **options) for k, fit in fits.items()}
         )
+
+    if any(isinstance(fit, EnsembleFit) for fit in fits.values()):
+        return _of_ensembles(fits, scenario_count(n), seed, options)
 
     periods = {name: _period_history(name, fits[name]) for name in names}
     # These draw their own normals as they are needed, and can be saved as their seed.
@@ -84,6 +89,45 @@ def simulate(
             own = {key: value for key, value in options.items() if key != "sampling"}
             parts[name] = fit.simulate_from(normals, seed=int(seeds[name]), **own)
     return Scenarios.by_population(parts)
+
+
+def _of_ensembles(
+    fits: Mapping[str, FittedModel], n: int, seed: int, options: dict[str, Any]
+) -> Scenarios:
+    for fit in fits.values():
+        fit.simulate(1, seed=seed, **options)  # so that each is checked as a whole
+    groups = list(_matched_members(fits, n))
+    with unchecked():
+        parts = [
+            simulate(members, size, seed=part_seed(seed, i), **options)
+            for i, (members, size) in enumerate(groups)
+        ]
+    return Scenarios.mixture(parts, [size / n for _, size in groups])
+
+
+def _matched_members(
+    fits: Mapping[str, FittedModel], n: int
+) -> Iterator[tuple[dict[str, FittedModel], int]]:
+    """A member for each population, with the number of futures that they give together.
+
+    Every member keeps its own share. Those of the same name go together, and then the rest do,
+    in order of their histories, since the years fitted matter most to the trend.
+    """
+    members = {k: x.fits if isinstance(x, EnsembleFit) else {} for k, x in fits.items()}
+    left = {k: dealt(x, n) for k, x in sorted(fits.items()) if isinstance(x, EnsembleFit)}
+    starts = {k: x.members["first_year"] for k, x in fits.items() if isinstance(x, EnsembleFit)}
+    while all(left.values()):
+        shared = [x for x in next(iter(left.values())) if all(x in own for own in left.values())]
+        chosen = {
+            k: shared[0] if shared else min(own, key=starts[k].__getitem__)
+            for k, own in left.items()
+        }
+        size = min(left[k][member] for k, member in chosen.items())
+        yield {k: members[k][chosen[k]] if k in chosen else x for k, x in fits.items()}, size
+        for k, member in chosen.items():
+            left[k][member] -= size
+            if not left[k][member]:
+                del left[k][member]
 
 
 def _period_history(name: str, fit: FittedModel) -> tuple[int, Floats]:

@@ -18,7 +18,7 @@ from actuarial.models.grid.links import Link
 from actuarial.models.model import FittedModel, MortalityModel
 
 
-def _year_weights(given: Mapping[int, float] | None) -> Mapping[int, float] | None:
+def checked_year_weights(given: Mapping[int, float] | None) -> Mapping[int, float] | None:
     if given is None:
         return None
     if not isinstance(given, Mapping):
@@ -38,13 +38,13 @@ class GridModel(MortalityModel):
         default=None, validator=attrs.validators.optional(checks.whole())
     )
     year_weights: Mapping[int, float] | None = attrs.field(
-        default=None, converter=_year_weights, hash=False
+        default=None, converter=checked_year_weights, hash=False
     )
     link: Link | None = attrs.field(
         default=None, validator=attrs.validators.optional(checks.one_of("log", "logit"))
     )
-    jump_off: Literal["fitted", "observed"] = attrs.field(
-        default="fitted", validator=checks.one_of("fitted", "observed")
+    jump_off: Literal["fitted", "observed", "smoothed"] = attrs.field(
+        default="fitted", validator=checks.one_of("fitted", "observed", "smoothed")
     )
     max_iterations: int = attrs.field(default=200, validator=checks.whole(at_least=1))
 

@@ -58,7 +58,10 @@ class CohortTerm:
 
 @attrs.frozen(eq=False)
 class Factors:
-    """``past`` holds the period indices in each fitted year, and ``period`` their future."""
+    """``past`` holds the period indices in each fitted year, and ``period`` their future.
+
+    With ``freedom``, the volatility is an estimate with that many degrees of freedom.
+    """
 
     level: Floats
     loadings: Floats
@@ -66,6 +69,7 @@ class Factors:
     period: Indices
     cohort: CohortTerm | None = None
     jumps: Jumps | None = None
+    freedom: float | None = None
 
     def fitted(self, rows: Ints, columns: Ints, births: Ints) -> Floats:
         """The predictor in fitted years, by cell and replicate. Clipped cohorts are projected."""

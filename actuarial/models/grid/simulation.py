@@ -15,7 +15,7 @@ from actuarial.series.indices import Indices
 from actuarial.series.jumps import jump_sizes
 
 # Part of what a seed means, like the streams below.
-_PERIOD, _COHORT, _ERRORS, _JUMPS = 0, 1, 2, 4
+_PERIOD, _COHORT, _ERRORS, _JUMPS, _VOLATILITY = 0, 1, 2, 4, 5
 
 
 @attrs.frozen(eq=False)
@@ -100,10 +100,24 @@ class Simulation(Projected):
             if (sharing := self.sharing) is not None:
                 mix, lag = (sharing.cohort, sharing.cohort_lag) if stream else (sharing.period, 0)
             width = 1 if stream else self.projection.factors.loadings.shape[1]
-            innovations = partial(self._normals, stream, width, mix, lag)
-            errors = partial(self._normals, stream + _ERRORS, width, mix, 0)
+            innovations = partial(self._shocks, stream, width, mix, lag)
+            errors = partial(self._shocks, stream + _ERRORS, width, mix, 0)
             self._paths[stream] = indices.paths(steps, innovations, errors, self._replicates)
         return self._paths[stream]
+
+    def _shocks(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:
+        normals = self._normals(stream, width, mix, lag, n)
+        return normals if self.projection.factors.freedom is None else normals * self._volatility
+
+    @cached_property
+    def _volatility(self) -> Floats:
+        """Each scenario's, as a multiple of the estimate. A group's populations share its rank."""
+        from scipy.special import chdtri, erf
+
+        freedom = self.projection.factors.freedom or 1
+        # An antithetic pair gets the same one, and so stays a mirror image.
+        rank = erf(np.abs(self._normals(_VOLATILITY, 1, None, 0, 1)[0, 0]) / np.sqrt(2))
+        return np.asarray(np.sqrt(freedom / chdtri(freedom, rank)))
 
     def _normals(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:
         rows = shifted(slice(0, len(self)), self.offset)

@@ -11,11 +11,14 @@ class Plat(AgePeriodCohortModel):
 
     Attributes:
         reduced: Leave out k3, as Plat advises for older ages alone.
+        cohort: Whether there is a cohort effect g, which a small population cannot show.
     """
 
     reduced: bool = attrs.field(default=False, validator=checks.flag())
+    cohort: bool = attrs.field(default=True, validator=checks.flag())
 
     def predictor(self, ages: Floats) -> Predictor:
         younger = ages.mean() - ages
         period = [np.ones_like(ages), younger, np.maximum(younger, 0)][: 2 if self.reduced else 3]
-        return Predictor(link="log", age_effect=True, period=period, cohort=1)
+        cohort = 1 if self.cohort else None
+        return Predictor(link="log", age_effect=True, period=period, cohort=cohort)

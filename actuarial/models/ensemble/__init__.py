@@ -1,0 +1,1 @@
+"""Several models and lengths of history as one model."""
