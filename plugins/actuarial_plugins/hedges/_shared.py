@@ -112,4 +112,4 @@ def figure(value: float) -> str:
     whole, point, rest = np.format_float_positional(
         abs(value), precision=5, fractional=False, trim="-"
     ).partition(".")
-    return f"{'-' * (value < 0)}{int(whole):,}{point}{rest}"
+    return f"{'-' * bool(value < 0)}{int(whole):,}{point}{rest}"
