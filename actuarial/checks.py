@@ -16,7 +16,7 @@ import numpy as np
 from actuarial._text import listing, suggestion
 from actuarial.errors import DataWarning, InputError, warn
 
-__all__ = ["flag", "fraction", "number", "one_of", "whole"]
+__all__ = ["flag", "fraction", "months", "number", "one_of", "whole"]
 
 
 @attrs.frozen
@@ -57,6 +57,26 @@ def whole(*, at_least: int | None = 0, at_most: int | None = None) -> _Check:
         if not bounded.clean(name, value).is_integer():
             raise InputError(f"{name} must be a whole number, not {value}.")
         return int(value)
+
+    return _Check(clean)
+
+
+def months(*, at_most: float | None = None) -> _Check:
+    """A time in years that is a whole number of months, such as 3.25, and is not negative.
+
+    Three decimals are enough to tell the month. A whole number of years is stored as an int.
+    """
+    bounded = number(at_least=0, at_most=at_most)
+
+    def clean(name: str, value: Any) -> float:
+        years: float = bounded.clean(name, value)
+        part = round(12 * (years % 1))
+        if abs(years % 1 - part / 12) > 1e-3:
+            raise InputError(
+                f"{name} must be a whole number of months, in years, such as "
+                f"{int(years) + part / 12:.3f}, not {value}."
+            )
+        return int(years) + (part / 12 if part % 12 else part // 12)
 
     return _Check(clean)
 

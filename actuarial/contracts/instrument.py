@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
+import attrs
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from actuarial._arrays import Floats
 from actuarial._sexes import named_sex
 from actuarial.data.mortality_data import MortalityData
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError, PluginError
 from actuarial.scenarios.asking import (
     start_year,
@@ -26,9 +28,10 @@ class Instrument(ABC):
     def payments(self, scenarios: Scenarios, year: int) -> ArrayLike:
         """What the book pays, with a row a scenario and a column for each time 0, 1, 2, ...
 
-        Receipts are negative. Time 0 is 1 January of ``year``. ``scenarios`` holds the
-        published rates, without any book's rating. It is only a subset of the basis, so fix any
-        strike when the instrument is made, not from these rows.
+        Receipts are negative. Time 1 is the end of the calendar ``year``, and time 0 is the basis's
+        date within it. ``scenarios`` holds the published rates, without any book's rating. It is
+        only a subset of the basis, so fix any strike when the instrument is made, not from these
+        rows.
         """
 
     def settle(
@@ -55,6 +58,24 @@ class Instrument(ABC):
             raise InputError(f"observed mortality is one scenario, not {len(world):,}; give data.")
         paid = checked_payments(self, world, start_year(world, year))[0]
         return pd.Series(paid, pd.RangeIndex(len(paid), name="time"), name="payment")
+
+
+@attrs.frozen
+class Settling:
+    """When instruments pay: at time 0, and then at the ends of calendar years.
+
+    ``elapsed`` is how far into its calendar year time 0 is.
+    """
+
+    interest: Interest
+    elapsed: float
+
+    def times(self, columns: ArrayLike) -> Floats:
+        """In years from time 0, for columns of `Instrument.payments`."""
+        return np.maximum(np.asarray(columns, dtype=np.float64) - self.elapsed, 0)
+
+    def discount(self, columns: ArrayLike) -> Floats:
+        return self.interest.discount(self.times(columns))
 
 
 def checked_payments(instrument: Instrument, futures: Futures, year: int) -> Floats:

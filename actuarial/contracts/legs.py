@@ -5,6 +5,7 @@ of death, no moment depends on the mortality scenario, and the engine can stay a
 """
 
 import functools
+import math
 from collections.abc import Mapping
 from typing import Literal
 
@@ -21,15 +22,31 @@ STATUSES = ("first", "second", "both")
 """What a leg can depend on: either life of a couple, or both being alive."""
 
 
+WHOLE_YEAR = (0, 12)
+
+
 @attrs.frozen(order=True, cache_hash=True)
 class Leg:
-    """The terms that a run of yearly amounts share."""
+    """The terms that a run of yearly amounts share.
+
+    Attributes:
+        event: What the payments depend on.
+        timing: When they are made within their period, or after the death.
+        frequency: Instalments a year.
+        if_alive_at: The time that the status must reach for certain payments to be made.
+        status: Whose life or death counts.
+        months: The part of each year in which the leg is in force, in months from its start. The
+            amounts are still those of a whole year.
+        phase: How late the instalments fall, in twelfths of the time between two.
+    """
 
     event: Literal["survival", "death", "certain"]
     timing: str
     frequency: int = 1
-    if_alive_at: int = 0
+    if_alive_at: float = 0
     status: str = "first"
+    months: tuple[int, int] = WHOLE_YEAR
+    phase: int = 0
 
     @property
     def contingent(self) -> bool:
@@ -39,7 +56,7 @@ class Leg:
     @functools.cached_property
     def pattern(self) -> "Leg":
         """The leg without the terms that leave its timing within a year unchanged."""
-        return Leg(self.event, self.timing, self.frequency)
+        return Leg(self.event, self.timing, self.frequency, months=self.months, phase=self.phase)
 
     @property
     def smooth(self) -> bool:
@@ -48,33 +65,62 @@ class Leg:
     @property
     def varies(self) -> bool:
         """Whether the value depends on when in its year the death falls."""
-        return self.event != "certain" and (self.smooth or self.frequency > 1)
+        return self.event != "certain" and (self.smooth or self.cells > 1)
+
+    @property
+    def cells(self) -> int:
+        """A number of equal parts of the year, within which its value never jumps."""
+        if self.phase:
+            return 12 * self.frequency
+        by_month = self.months != WHOLE_YEAR or self.timing == "month-end"
+        return math.lcm(self.frequency, 12 if by_month else 1)
+
+    @functools.cached_property
+    def dates(self) -> Floats:
+        """Those of its instalments, if it has any, as fractions of the year."""
+        if self.smooth or self.event == "death":
+            return np.zeros(0)
+        due = 12 * np.arange(self.frequency + 1) + self.phase
+        start, stop = (month * self.frequency for month in self.months)
+        if self.timing == "advance":
+            return due[(start <= due) & (due < stop)] / (12 * self.frequency)
+        return due[(start < due) & (due <= stop)] / (12 * self.frequency)
+
+    @property
+    def jumps(self) -> Floats:
+        """The moments of death, as fractions of the year, at which its value jumps or bends."""
+        months = range(13) if self.timing == "month-end" else self.months
+        return np.append(self.dates, np.divide(months, 12))
 
     def lived(self, force: Floats) -> Floats:
-        """The value at the start of a year of an amount of 1, if the year is survived."""
+        """The value at the start of each year of an amount of 1, if the year is survived."""
         if self.event == "death":
             return np.zeros_like(force)
-        return self._instalments(force, np.ones(1), np.full(1, self.frequency))
+        return self.died(force, np.full(1, np.inf))[:, 0]
 
-    def died(self, force: Floats, moment: Floats) -> Floats:
-        """The same if the life dies at ``moment``, a fraction of the year."""
+    def died(self, force: Floats, moments: Floats) -> Floats:
+        """The same if the life dies at each of ``moments``, by year and moment."""
+        force, (start, stop) = force[:, None], np.divide(self.months, 12)
         if self.event == "death":
-            return np.exp(-force * (moment if self.smooth else np.ones_like(moment)))
-        due = np.floor(moment * self.frequency) + (self.timing == "advance")
-        return self._instalments(force, moment, due)
-
-    def _instalments(self, force: Floats, span: Floats, due: Floats) -> Floats:
+            paid = {"immediate": moments, "month-end": np.ceil(12 * moments) / 12}.get(
+                self.timing, 1
+            )
+            return np.asarray(np.exp(-force * paid) * ((start <= moments) & (moments < stop)))
         if self.smooth:
-            return _flow(force, span)
-        gap = np.full(1, 1 / self.frequency)
-        in_advance: Floats = gap * _flow(force, due * gap) / _flow(force, gap)
-        return in_advance if self.timing == "advance" else in_advance * np.exp(-force * gap)
+            return np.asarray(
+                np.exp(-force * start) * _flow(force, moments.clip(start, stop) - start)
+            )
+        instalments = np.exp(-force * self.dates) / self.frequency
+        so_far = np.hstack([np.zeros_like(force), instalments.cumsum(axis=1)])
+        return so_far[:, np.searchsorted(self.dates, moments)]
 
     def __str__(self) -> str:
         often = f", {self.frequency} a year" if self.frequency > 1 else ""
-        given = f", if alive at {self.if_alive_at}" if self.if_alive_at else ""
+        late = f", {self.phase}/12 of a period late" if self.phase else ""
+        part = "" if self.months == WHOLE_YEAR else ", months {} to {}".format(*self.months)
+        given = f", if alive at {self.if_alive_at:g}" if self.if_alive_at else ""
         whose = {"first": "", "second": ", second life", "both": ", both lives"}[self.status]
-        return f"{self.event} ({self.timing}{often}{given}{whose})"
+        return f"{self.event} ({self.timing}{often}{late}{part}{given}{whose})"
 
 
 Legs = Mapping[Leg, Floats]
@@ -88,7 +134,7 @@ def on_two_lives(legs: Legs) -> bool:
 def horizon(legs: Legs) -> int:
     """The time from which it no longer matters who is alive."""
     ends = (
-        leg.if_alive_at if leg.event == "certain" else int(amounts.nonzero()[0][-1]) + 1
+        math.ceil(leg.if_alive_at) if leg.event == "certain" else int(amounts.nonzero()[0][-1]) + 1
         for leg, amounts in legs.items()
     )
     return max(ends, default=0)
@@ -96,7 +142,11 @@ def horizon(legs: Legs) -> int:
 
 def paying(legs: Legs) -> Legs:
     """Without the legs that pay nothing."""
-    return {leg: amounts for leg, amounts in legs.items() if amounts.any()}
+    return {
+        leg: amounts
+        for leg, amounts in legs.items()
+        if amounts.any() and (leg.dates.size or leg.smooth or leg.event == "death")
+    }
 
 
 def summed(*parts: Legs) -> Legs:
@@ -107,9 +157,36 @@ def summed(*parts: Legs) -> Legs:
     return paying(total)
 
 
-def before(legs: Legs, time: int) -> Legs:
-    """The policy years up to that time."""
-    return paying({leg: amounts[:time] for leg, amounts in legs.items()})
+def between(legs: Legs, start: int, stop: int | None) -> Legs:
+    """The part from one month to another, counted from time 0."""
+    parts = []
+    for leg, amounts in legs.items():
+        months = 12 * np.arange(len(amounts))
+        first = np.maximum(start - months, leg.months[0])
+        last = np.minimum((12 * len(amounts) if stop is None else stop) - months, leg.months[1])
+        kept = np.flatnonzero(first < last)
+        # Only the first and the last years can be cut.
+        for year in kept[[0, len(kept) // 2, -1]] if kept.size else ():
+            span = int(first[year]), int(last[year])
+            alike = ((first == span[0]) & (last == span[1]))[: kept[-1] + 1]
+            parts.append((leg, attrs.evolve(leg, months=span), amounts[: len(alike)] * alike))
+    return summed(*({cut: amounts} for (_, cut), amounts in {x[:2]: x[2] for x in parts}.items()))
+
+
+def delayed(legs: Legs, months: int, *, vesting: bool) -> Legs:
+    """With ``vesting``, certain payments then need the life to reach the new start."""
+    (years, shift), parts = divmod(months, 12), []
+    for leg, amounts in legs.items():
+        vests = leg.event == "certain" and (vesting or leg.contingent)
+        time = round(12 * leg.if_alive_at + months) / 12 if vests else 0
+        phase = (leg.phase + shift * leg.frequency) % 12 if leg.dates.size else 0
+        start, stop = (month + shift for month in leg.months)
+        # What passes the end of its year falls in the next.
+        for more, span in enumerate([(start, min(stop, 12)), (max(start - 12, 0), stop - 12)]):
+            if span[0] < span[1]:
+                moved = attrs.evolve(leg, if_alive_at=time, months=span, phase=phase)
+                parts.append({moved: np.append(np.zeros(years + more), amounts)})
+    return summed(*parts)
 
 
 def after(legs: Legs, time: int) -> Legs:

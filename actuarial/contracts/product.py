@@ -12,7 +12,17 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._arrays import Floats, floats
 from actuarial._text import listing
-from actuarial.contracts.legs import HORIZON, STATUSES, Leg, Legs, on_two_lives, paying, summed
+from actuarial.contracts.legs import (
+    HORIZON,
+    STATUSES,
+    Leg,
+    Legs,
+    between,
+    delayed,
+    on_two_lives,
+    paying,
+    summed,
+)
 from actuarial.contracts.year_values import values_to_come, year_values
 from actuarial.economy.interest import Interest
 from actuarial.errors import InputError, PluginError
@@ -95,10 +105,10 @@ class Schedule(Product):
 
     @staticmethod
     def on_death(
-        amounts: ArrayLike, *, timing: Literal["year-end", "immediate"] = "year-end"
+        amounts: ArrayLike, *, timing: Literal["year-end", "month-end", "immediate"] = "year-end"
     ) -> "Schedule":
-        """``amounts[k]`` if the life dies in policy year k."""
-        checks.one_of("year-end", "immediate").clean("timing", timing)
+        """``amounts[k]`` for a death in policy year k: at the year's or month's end, or at once."""
+        checks.one_of("year-end", "month-end", "immediate").clean("timing", timing)
         return _of({Leg("death", timing): _yearly(amounts)})
 
     @staticmethod
@@ -138,6 +148,26 @@ class Schedule(Product):
             return self if status == "first" else Schedule()
         legs = self._legs.items()
         return Schedule({attrs.evolve(k, status="first"): x for k, x in legs if k.status == status})
+
+    def delayed(self, years: float, *, vesting: bool = False) -> "Schedule":
+        """The same payments, later.
+
+        Args:
+            years: The delay, which is a whole number of months, such as 3.25.
+            vesting: Whether certain payments are then made only if the life reaches the new start,
+                as the guarantee of a deferred annuity is.
+        """
+        vests = checks.flag().clean("vesting", vesting)
+        return Schedule(delayed(self._legs, _months("years", years, 1000), vesting=vests))
+
+    def between(self, start: float = 0, stop: float | None = None) -> "Schedule":
+        """The payments for the time from ``start`` to ``stop``, in years and whole months.
+
+        It keeps the cover of deaths in that time, and the instalments that fall in it. At either
+        end, one in arrears belongs to the time before, and one in advance to the time after.
+        """
+        last = None if stop is None else _months("stop", stop)
+        return Schedule(between(self._legs, _months("start", start), last))
 
     def present_values(self, interest: Interest) -> Floats:
         """The mean present value given death in policy year k, for every k that can occur."""
@@ -235,14 +265,21 @@ def schedule_of(product: Product) -> Schedule:
     return schedule
 
 
-def level_premiums(term: int | None, frequency: int) -> Schedule:
+def level_premiums(term: float | None, frequency: int) -> Schedule:
     """1 a year, received in advance; with no term, for life."""
-    years = HORIZON if term is None else min(checks.whole(at_least=1).clean("term", term), HORIZON)
-    return Schedule.on_survival(np.full(years, -1.0), timing="advance", frequency=frequency)
+    if term is not None and not checks.months().clean("term", term):
+        raise InputError("term must be at least 1 month, not 0.")
+    for_life = Schedule.on_survival(np.full(HORIZON, -1.0), timing="advance", frequency=frequency)
+    return for_life.between(stop=term)
 
 
 def _of(legs: Legs) -> Schedule:
     return Schedule(paying(legs))
+
+
+def _months(name: str, years: float, at_most: float | None = None) -> int:
+    # No payment is later than this, so a later time is as good.
+    return round(12 * min(float(checks.months(at_most=at_most).clean(name, years)), 10_000))
 
 
 def _yearly(amounts: ArrayLike) -> Floats:

@@ -89,7 +89,7 @@ def _within_year(legs: tuple[Leg, ...], forces: bytes, even: bool) -> WithinYear
     force = np.frombuffer(forces)
     varying = [leg for leg in legs if leg.varies]
     moments, weights = _even(varying) if even else _quadrature(varying)
-    paths = {leg: leg.died(force[:HORIZON, None], moments.ravel()) for leg in legs}
+    paths = {leg: leg.died(force[:HORIZON], moments.ravel()) for leg in legs}
     died = {leg: x @ weights.ravel() if leg.varies else x[:, 0] for leg, x in paths.items()}
     # The constant comes first, which leaves the other shapes with a mean of zero.
     columns = [np.ones((HORIZON, moments.size)), *(paths[x] - died[x][:, None] for x in varying)]
@@ -110,15 +110,14 @@ _remembered = functools.lru_cache(maxsize=16)(_within_year)
 
 def _quadrature(legs: list[Leg]) -> tuple[Floats, Floats]:
     """Exact for these legs: split at every instalment."""
-    dates = [np.arange(leg.frequency + 1) / leg.frequency for leg in legs]
-    edges = np.unique(np.concatenate([[0.0, 1.0], *dates]))
+    edges = np.unique(np.concatenate([[0.0, 1.0], *(leg.jumps for leg in legs)]))
     nodes, weights = np.polynomial.legendre.leggauss(_NODES if any(x.smooth for x in legs) else 1)
     widths = np.diff(edges)[:, None]
     return edges[:-1, None] + widths * (nodes + 1) / 2, widths * weights / 2
 
 
 def _even(legs: list[Leg]) -> tuple[Floats, Floats]:
-    cells = min(math.lcm(*(leg.frequency for leg in legs)), _MOST_CELLS)
+    cells = min(math.lcm(*(leg.cells for leg in legs)), _MOST_CELLS)
     if any(leg.smooth for leg in legs):
         cells *= math.ceil(_FEWEST_CELLS / cells)
     return (np.arange(cells)[:, None] + 0.5) / cells, np.full((cells, 1), 1 / cells)

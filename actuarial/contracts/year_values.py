@@ -55,7 +55,9 @@ def year_values(
     # Certain payments can run on after every life has ended.
     length = max([HORIZON, *(len(amounts) for each in schedules for amounts in each.values())])
     discount, force = yearly(interest, length)
-    within = within_year((leg for schedule in schedules for leg in schedule), force, even=even)
+    legs = [leg for schedule in schedules for leg in schedule]
+    lumps = [_lump(leg) for leg in legs if leg.if_alive_at % 1]
+    within = within_year(legs + lumps, force, even=even)
     lived, died, entered = (np.zeros((len(schedules), years)) for _ in range(3))
     spread = np.zeros((*lived.shape, within.shapes.shape[2]))
     for row, schedule in enumerate(schedules):
@@ -63,18 +65,27 @@ def year_values(
             worth, pattern = amounts * discount[: len(amounts)], leg.pattern
             if leg.event == "certain":
                 total = worth @ within.lived[pattern][: len(worth)]
-                for table in (lived, died, entered):
-                    table[row, leg.if_alive_at : leg.if_alive_at + 1] += total
-                continue
+                year = int(leg.if_alive_at)
+                if year == leg.if_alive_at:
+                    for table in (lived, died, entered):
+                        table[row, year : year + 1] += total
+                    continue
+                # Payments that become certain within a year are worth a lump sum paid then.
+                leg = pattern = _lump(leg)
+                worth = np.append(np.zeros(year), total / within.lived[pattern][year])
             paid = slice(min(len(worth), years))
             worth = worth[paid]
             lived[row, paid] += worth * within.lived[pattern][paid]
             died[row, paid] += worth * within.died[pattern][paid]
-            if leg.timing == "advance":
+            if leg.dates.size and not leg.dates[0]:
                 entered[row, paid] += worth / leg.frequency
             if leg.varies:
                 spread[row, paid] += worth[:, None] * within.components[pattern][paid]
     return YearValues(lived, died, entered, spread, within)
+
+
+def _lump(certain: Leg) -> Leg:
+    return Leg("survival", "advance", phase=round(12 * certain.if_alive_at) % 12)
 
 
 def values_to_come(leg: Leg, amounts: Floats, interest: Interest) -> Floats:

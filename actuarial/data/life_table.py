@@ -183,24 +183,36 @@ class LifeTable:
         return with_published(self._scaled(factor, age_shift), published)
 
     def rated(
-        self, *, factor: float = 1.0, age_shift: int = 0, population: str | None = None
+        self,
+        *,
+        factor: float = 1.0,
+        age_shift: int = 0,
+        table: "LifeTable | None" = None,
+        base_year: int | None = None,
+        population: str | None = None,
+        name: str | None = None,
     ) -> "LifeTable":
         """The mortality of a book's own lives, which leaves the published rates as they are.
 
         Args:
             factor: The lives' q as a multiple of this table's, such as 0.8 for 80%.
             age_shift: The years by which the lives are treated as older.
+            table: The lives' own table, to which the factor and the shift then apply.
+            base_year: It has no effect, as a table is the same in every year.
             population: Must be left out, as a table holds one population.
+            name: Likewise. ``Scenarios.mixture([table]).rated(name=...)`` adds a group.
 
         Returns:
             A table of the lives' rates. Instruments are priced and settled on its `published`.
         """
-        if population is not None:
+        if population is not None or name is not None:
             raise InputError(
-                f"a life table holds one population, so it has none named {population!r}; leave "
-                "population out, or name several tables with Scenarios.by_population."
+                f"a life table holds one population, so it has none named {population or name!r}; "
+                "leave that out, or name several tables with Scenarios.by_population."
             )
-        return with_published(self._scaled(factor, age_shift), self.published())
+        if not isinstance(own := self if table is None else table, LifeTable):
+            raise InputError(f"table must be a LifeTable, not {type(table).__name__}.")
+        return with_published(own._scaled(factor, age_shift), self.published())
 
     def published(self) -> "LifeTable":
         """The population's table, without any rating. A table that is not rated returns itself."""
@@ -330,7 +342,10 @@ def checked_adjustment(factor: float, age_shift: int, last: int) -> tuple[float,
 
 def scaled(q: Floats, factor: float | Floats, extra: float | Floats = 0.0) -> Floats:
     """Certain death stays certain, and no probability passes 1."""
-    return np.where(q == 1, 1.0, np.minimum(q * factor + extra, 1))
+    changed = q * factor + extra if np.any(extra) else q * factor
+    if changed.max(initial=0) < 1 and q.max(initial=0) < 1:
+        return changed
+    return np.where(q == 1, 1.0, np.minimum(changed, 1))
 
 
 def _checked(frame: pd.DataFrame) -> ByAge:

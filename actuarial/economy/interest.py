@@ -1,5 +1,6 @@
 """The time value of money."""
 
+import datetime
 import math
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats
+from actuarial._dates import checked_date
 from actuarial._text import count
 from actuarial.economy.curve import plausible, spot_points, through
 from actuarial.economy.smith_wilson import Extrapolation
@@ -18,6 +20,10 @@ from actuarial.errors import InputError
 
 _LONGEST = 500  # years, which no payment outlasts
 _FRACTION = attrs.validators.optional(checks.fraction())
+
+
+def _optional_date(given: datetime.date | str | None) -> datetime.date | None:
+    return None if given is None else checked_date("date", given)
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -41,6 +47,7 @@ class Interest:
         compounding: Literal["annual", "continuous"] = "annual",
         interpolation: Literal["flat-forward", "linear"] = "flat-forward",
         extrapolation: Literal["flat-forward", "flat-spot"] = "flat-forward",
+        date: datetime.date | str | None = None,
     ) -> "Interest":
         """A curve through zero-coupon rates, given by maturity in years from time 0.
 
@@ -53,9 +60,10 @@ class Interest:
             interpolation: Between maturities, the forward rate is constant, or the spot rate
                 is a straight line.
             extrapolation: Past the last maturity, the last forward rate or spot rate holds.
+            date: The day of the rates. A basis of another date then warns.
         """
         forces, description = through(spot_rates, compounding, interpolation, extrapolation)
-        return Curve(forces=tuple(forces.tolist()), description=description)
+        return Curve(forces=tuple(forces.tolist()), description=description, date=date)
 
     @staticmethod
     def smith_wilson(
@@ -65,6 +73,7 @@ class Interest:
         convergence_point: float,
         alpha: float | None = None,
         last_liquid_point: float | None = None,
+        date: datetime.date | str | None = None,
     ) -> "SmithWilson":
         """A curve through liquid spot rates, whose forward rate tends to an ultimate one.
 
@@ -80,6 +89,7 @@ class Interest:
                 least 0.05, that brings the forward rate at the convergence point within one basis
                 point of the UFR.
             last_liquid_point: The longest maturity of ``spot`` to use; by default all are.
+            date: As in `from_curve`.
 
         Returns:
             The curve, which also has the ``alpha`` that was used.
@@ -105,7 +115,7 @@ class Interest:
             f"{rates[-1]:.3%}), with a UFR of {method.ufr:.3%} and alpha {speed:g}"
         )
         forces = tuple(plausible(method.forces(speed, _LONGEST)).tolist())
-        return SmithWilson(forces=forces, description=words, alpha=speed)
+        return SmithWilson(forces=forces, description=words, alpha=speed, date=date)
 
     @property
     def rate(self) -> float:
@@ -130,6 +140,7 @@ class Curve(Interest):
 
     forces: tuple[float, ...]
     description: str = attrs.field(eq=False)
+    date: datetime.date | None = attrs.field(default=None, converter=_optional_date)
 
     def __attrs_post_init__(self) -> None:
         pass
@@ -165,7 +176,7 @@ def curve_through(spot: "Mapping[float, float] | pd.Series[float]", **options: A
     if checks.one_of("annual", "continuous").clean("compounding", compounding) == "continuous":
         maturities, forces = spot_points(spot)
         spot = pd.Series(np.expm1(forces), maturities)
-    if stray := sorted(options.keys() - own):
+    if stray := sorted(options.keys() - own - {"date"}):
         raise InputError(f"a Smith-Wilson curve takes no {stray[0]}; remove it.")
     return Interest.smith_wilson(spot, **options)
 

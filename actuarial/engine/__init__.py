@@ -3,6 +3,7 @@
 A valuation goes through the files in this order:
 
 - `valuer` takes a book's `columns`, and remembers what it has found on its basis.
+- `variants` restates lives of exact ages, and spouses who may not exist, at whole ages.
 - `collapse` reduces the book to entries, on a `layout` of cohorts, with their `payoffs`.
 - `passes` takes the scenarios a chunk at a time, and makes each chunk's `lifetimes`.
 - `means` and `variances` turn those into the moments given each scenario. The variances of couples

@@ -32,7 +32,7 @@ class Flows:
     lived: dict[str, Floats]
     died: dict[str, Floats]
     tied: Floats
-    vested: dict[tuple[str, int], Floats]
+    vested: dict[tuple[str, float], Floats]
 
     @property
     def years(self) -> int:
@@ -48,7 +48,10 @@ class Flows:
             total[within_lives] += paid.sum(axis=0)
         total[within_lives] += (self.tied * expected.group_ties).sum(axis=0)
         for (status, time), amounts in self.vested.items():
-            total[: amounts.shape[1]] += alive[status][:, min(time, self.layout.years)] @ amounts
+            year, part = min(int(time), self.layout.years - 1), min(time, self.layout.years)
+            start, end = alive[status][:, year : year + 2].T
+            ties = expected.group_ties[:, year] * (status == "both")
+            total[: amounts.shape[1]] += _within(start, end, part - year, ties) @ amounts
         return total
 
     def __call__(self, chunk: Chunk) -> Floats:
@@ -93,7 +96,7 @@ def flows(layout: Layout, amounts: dict[Leg, Floats], force: Floats) -> Flows:
         (len(layout.first), layout.years),
     )
     lived, died = ({status: np.zeros(shape) for status in STATUSES} for _ in range(2))
-    tied, vested = np.zeros(shape), dict[tuple[str, int], Floats]()
+    tied, vested = np.zeros(shape), dict[tuple[str, float], Floats]()
     for leg, paid in amounts.items():
         worth = paid * within.lived[leg.pattern][: paid.shape[1]]
         if leg.event == "certain":
@@ -111,8 +114,15 @@ def years_needed(amounts: dict[Leg, Floats]) -> int:
     return max([HORIZON, *(each.shape[1] for each in amounts.values())])
 
 
-def _alive_at(lives: Lifetimes, status: str, time: int) -> Floats:
+def _alive_at(lives: Lifetimes, status: str, time: float) -> Floats:
     """By group and scenario."""
-    alive = lives.alive[min(time, lives.layout.years)]
+    time = min(time, lives.layout.years)
+    year = min(int(time), lives.layout.years - 1)
+    alive = _within(lives.alive[year], lives.alive[year + 1], time - year, 0)
     first, second = alive[lives.layout.first], alive[lives.layout.second]
     return np.asarray({"first": first, "second": second, "both": first * second}[status])
+
+
+def _within(start: Floats, end: Floats, part: float, ties: Floats | float) -> Floats:
+    """The chance of lasting part of a year. Deaths are uniform; the earlier of two is sooner."""
+    return (1 - part) * start + part * end - part * (1 - part) * ties

@@ -2,26 +2,25 @@
 
 import hashlib
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask, ranks, sparse
-from actuarial._problems import Problems
 from actuarial.contracts.legs import STATUSES, Legs, horizon
 from actuarial.contracts.product import legs_of
 from actuarial.economy.interest import Interest
-from actuarial.engine.columns import Columns, needs_second_life
-from actuarial.engine.couple import Couple, Unit, members
+from actuarial.engine.columns import Columns
+from actuarial.engine.couple import Unit, members
 from actuarial.engine.layout import Layout, lay_out
 from actuarial.engine.payoffs import Payoffs, payoffs, times
-from actuarial.errors import InputError, prefixed
-from actuarial.scenarios.asking import checked_cohort, covered_ages, rates, start_year
-from actuarial.scenarios.contract import Cohort, Futures
-from actuarial.scenarios.parts import strata
+from actuarial.engine.units import units_of
+from actuarial.engine.variants import Variants
+from actuarial.errors import InputError
+from actuarial.scenarios.asking import covered_ages
+from actuarial.scenarios.contract import Futures
 
 
 @attrs.frozen(eq=False)
@@ -35,9 +34,9 @@ class Book:
         group: For each entry, its group.
         schedule: For each entry, its schedule.
         totals: For each entry, the amount summed over all lives.
-        entry: For each holding of the columns, its entry.
-        amounts: A sparse matrix of what each row of lives holds of each entry.
-        lives: How many lives each row stands for.
+        variants: The book's lives and holdings, at whole ages.
+        entry: For each holding of the variants, its entry.
+        amounts: A sparse matrix of what each variant holds of each entry.
     """
 
     layout: Layout
@@ -46,9 +45,9 @@ class Book:
     group: Ints
     schedule: Ints
     totals: Floats
+    variants: Variants
     entry: Ints
     amounts: Any
-    lives: Floats
 
     @cached_property
     def starts(self) -> Ints:
@@ -61,11 +60,25 @@ class Book:
 
         Adding up a life's holdings before squaring is what allows for their ending together.
         """
-        weighted = self.amounts.copy()
-        weighted.data *= np.repeat(self.lives, np.diff(weighted.indptr))
-        products = sparse(self.amounts.T @ weighted)
-        products.sort_indices()
-        return products
+        return _products(self.amounts, self.variants.columns.lives)
+
+    @cached_property
+    def between(self) -> Any:
+        """A sparse matrix B by entries. With m their means, levels included, m B m is the variance
+        that comes from not knowing which variant each life is.
+        """
+        variants = self.variants
+        mixed = np.flatnonzero(variants.mixed)
+        (lives, life), chance = ranks(variants.life[mixed]), variants.chance[mixed]
+        amounts, numbers = self.amounts[mixed], variants.columns.lives[mixed]
+        on_average = sparse((chance, (life, range(len(mixed)))), (len(lives), len(mixed))) @ amounts
+        return _products(amounts, numbers) - _products(on_average, np.bincount(life, numbers) * 1.0)
+
+    def by_holding(self, by_entry: Floats) -> Floats:
+        """For each original holding, over all its lives, its amounts times those figures."""
+        columns = self.variants.columns
+        held = by_entry[self.entry] * columns.amount * columns.lives[columns.life]
+        return np.bincount(self.variants.holding, held).astype(np.float64)
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -92,7 +105,8 @@ class Book:
         return found
 
 
-def collapse(columns: Columns, futures: Futures, interest: Interest) -> Book:
+def collapse(variants: Variants, futures: Futures, interest: Interest) -> Book:
+    columns = variants.columns
     # The same schedule can be listed twice, as when a share of the book is handed over.
     distinct = {id(each): each for each in columns.schedules}
     number = {key: i for i, key in enumerate(distinct)}
@@ -112,7 +126,7 @@ def collapse(columns: Columns, futures: Futures, interest: Interest) -> Book:
 
     with np.errstate(over="ignore", invalid="ignore"):
         values = payoffs(schedules, interest, layout.years)
-        amounts = _by_life(columns, entry, len(entries))
+        amounts = _by_life(columns, ~variants.corrects, entry, len(entries))
         if (
             not values.sizes.max() * np.abs(columns.amount) @ (1 + columns.lives[columns.life])
             < 1e140
@@ -120,9 +134,9 @@ def collapse(columns: Columns, futures: Futures, interest: Interest) -> Book:
             raise InputError(
                 "the book's value is too large to compute; check its amounts and lives."
             )
-    totals = np.asarray(amounts.T @ columns.lives)
+    totals = np.bincount(entry, columns.amount * columns.lives[columns.life]).astype(np.float64)
     group, schedule = np.divmod(entries, width)
-    return Book(layout, schedules, values, group, schedule, totals, entry, amounts, columns.lives)
+    return Book(layout, schedules, values, group, schedule, totals, variants, entry, amounts)
 
 
 def laid_out(units: Sequence[Unit], horizons: Ints, futures: Futures) -> tuple[Layout, Ints]:
@@ -132,58 +146,17 @@ def laid_out(units: Sequence[Unit], horizons: Ints, futures: Futures) -> tuple[L
     return lay_out(units, horizons, {x: oldest[x.population] - x.age for x in cohorts})
 
 
-def units_of(columns: Columns, futures: Futures) -> tuple[list[Unit], Ints]:
-    """The cohorts and couples that hold something, and each holding's position among them.
-
-    All the policies that the futures do not cover are refused together.
-    """
-    # A couple that holds nothing on its second life is a single life.
-    coupled = np.zeros(len(columns.lives), bool)
-    coupled[columns.life[needs_second_life(columns)]] = True
-    kinds, unit = ranks((2 * columns.cohort + coupled)[columns.life])
-    check, units, faults = UnitCheck(futures), [], dict[str, list[int]]()
-    for i, kind in enumerate(kinds.tolist()):
-        given = columns.cohorts[kind // 2]
-        try:
-            units.append(check(given if kind % 2 else members(given)[0]))
-        except InputError as error:
-            if columns.labels.index.name is None:
-                raise
-            faults.setdefault(str(error), []).append(i)
-    problems = Problems(columns.labels.index)
-    for message, which in faults.items():
-        rows: Mask = np.zeros(len(columns.labels), bool)
-        rows[columns.policy[np.isin(unit, which)]] = True
-        problems.add(rows, message)
-    problems.refuse()
-    return units, unit
-
-
-class UnitCheck:
-    """Refuses a cohort or couple that some futures do not cover, or gives its standard form."""
-
-    def __init__(self, futures: Futures) -> None:
-        self._futures, self._cohort = futures, cache(self._checked)
-        # A select table has gaps, which show only when it is asked for a rate.
-        self._select = [x for _, x in strata(futures) if 0 < x.select_period < MAX_AGE]
-
-    def __call__(self, unit: Unit) -> Unit:
-        if not isinstance(unit, Couple):
-            return self._cohort(unit)
-        first = self._cohort(unit.first)
-        with prefixed("for the second life (second_age, second_population)"):
-            return Couple(first, self._cohort(unit.second))
-
-    def _checked(self, cohort: Cohort) -> Cohort:
-        cohort = checked_cohort(self._futures, cohort)
-        for each in self._select:
-            rates(each.subset(slice(0, 1)), cohort, start_year(each, None), 1)
-        return cohort
-
-
-def _by_life(columns: Columns, entry: Ints, entries: int) -> Any:
+def _by_life(columns: Columns, kept: Mask, entry: Ints, entries: int) -> Any:
     shape = len(columns.lives), entries
     if np.array_equal(columns.life, rows := np.arange(shape[0] + 1)[:-1]):
         # One holding a life, as is usual, needs no sorting.
         return sparse((columns.amount, entry, np.append(rows, shape[0])), shape)
-    return sparse((columns.amount, (columns.life, entry)), shape)
+    return sparse((columns.amount[kept], (columns.life[kept], entry[kept])), shape)
+
+
+def _products(amounts: Any, lives: Floats) -> Any:
+    weighted = amounts.copy()
+    weighted.data *= np.repeat(lives, np.diff(weighted.indptr))
+    products = sparse(amounts.T @ weighted)
+    products.sort_indices()
+    return products

@@ -25,6 +25,13 @@ class Columns:
     amount: Floats
     policy: Ints
     labels: pd.DataFrame
+    age_fraction: Floats
+    second_age_fraction: Floats
+    second_chance: Floats
+
+
+BY_LIFE = ("lives", "age_fraction", "second_age_fraction", "second_chance")
+"""With ``cohort``, the columns of the table of lives."""
 
 
 AnyColumns = TypeVar("AnyColumns", bound=Columns)

@@ -8,8 +8,9 @@ from actuarial.engine.layout import Layout
 from actuarial.engine.lifetimes import Expected
 from actuarial.engine.means import entry_means
 from actuarial.engine.moments import Moments
-from actuarial.engine.passes import Chunk
+from actuarial.engine.passes import Chunk, Question
 from actuarial.engine.product_moments import ProductMoments, product_moments
+from actuarial.engine.variances import VariancesOfLives
 
 # Pairs of entries in one question, which bounds the arrays by pair and scenario.
 _AT_A_TIME = 4096
@@ -17,7 +18,7 @@ _AT_A_TIME = 4096
 
 @attrs.frozen(eq=False)
 class Shares:
-    """For each holding, on one life of its row."""
+    """For each holding, on all the lives of its row."""
 
     pooling: Floats
     systematic: Floats
@@ -25,23 +26,49 @@ class Shares:
 
 def shares(moments: Moments) -> Shares:
     # Only entries that are held on one life have a covariance given the scenario.
-    columns, book = moments.columns, moments.book
-    size = max(len(book.group), 1)
+    book, variants = moments.book, moments.book.variants
+    columns, size = variants.columns, max(len(book.group), 1)
+    amount = columns.amount * ~variants.corrects
     held, holding = np.unique(columns.life * size + book.entry, return_inverse=True)
-    left, right = pairs_within(held // size)
-    ends = held[left] % size, held[right] % size
-    pairs, pair = np.unique(np.minimum(*ends) * size + np.maximum(*ends), return_inverse=True)
+    (variant, entry), amounts = np.divmod(held, size), np.bincount(holding, amount)
+    left, right = pairs_within(variants.life[variant])
+    alike = variant[left] == variant[right]
+    codes = np.minimum(entry[left], entry[right]) * size + np.maximum(entry[left], entry[right])
+    pairs, pair = np.unique(codes[alike], return_inverse=True)
 
     batches = np.split(pairs, range(_AT_A_TIME, len(pairs), _AT_A_TIME)) if len(pairs) else []
-    questions = [_covariances(moments, *np.divmod(each, size)) for each in batches]
+    questions: list[Question] = [_covariances(moments, *np.divmod(x, size)) for x in batches]
+    if variants.any_mixed:
+        crossed, which = np.unique(codes, return_inverse=True)
+        levels = book.payoffs.levels_of(book.schedule)
+        questions.append(_MeanProducts(VariancesOfLives(book), levels, *np.divmod(crossed, size)))
     moved = _Moved(book.layout, moments.departures)
-    expected, *covariances = moments.valuer.total([moved, *questions], [book.layout])
-    with_partners = (
-        np.bincount(holding, columns.amount)[right] * np.hstack([[], *covariances])[pair]
-    )
-    with_life = np.bincount(left, with_partners)[holding]
-    systematic = entry_means(book, expected)[book.entry]
-    return Shares(columns.amount * with_life, columns.amount * systematic)
+    expected, *found = moments.valuer.total([moved, *questions], [book.layout])
+
+    covariances = np.zeros(len(left))
+    covariances[alike] = np.hstack([[], *found[: len(batches)]])[pair]
+    if variants.any_mixed:
+        covariances += (alike - variants.chance[variant[right]]) * found[-1][which]
+    with_life = np.bincount(left, amounts[right] * covariances)[holding]
+    pooling = np.bincount(variants.holding, amount * with_life * columns.lives[columns.life])
+    return Shares(pooling.astype(np.float64), book.by_holding(entry_means(book, expected)))
+
+
+@attrs.frozen(eq=False)
+class _MeanProducts:
+    """Weighted sums of the product of two entries' means, for the variance between variants."""
+
+    variances: VariancesOfLives
+    levels: Floats
+    ones: Ints
+    twos: Ints
+
+    def __call__(self, chunk: Chunk) -> Floats:
+        means = self.variances.entry_means(chunk) + self.levels[:, None]
+        batches = (slice(i, i + _AT_A_TIME) for i in range(0, len(self.ones), _AT_A_TIME))
+        return np.hstack(
+            [(means[self.ones[x]] * means[self.twos[x]]) @ chunk.weights for x in batches]
+        )
 
 
 @attrs.frozen(eq=False)

@@ -6,9 +6,8 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
-from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.instrument import Instrument, Settling, checked_payments
 from actuarial.contracts.legs import STATUSES
-from actuarial.economy.interest import Interest
 from actuarial.engine.collapse import Book
 from actuarial.engine.extended import ExtendedValue
 from actuarial.engine.lifetimes import Expected, by_cohort
@@ -89,25 +88,25 @@ class MeansOfInstruments:
     """The question of what some instruments pay."""
 
     instruments: tuple[Instrument, ...]
-    interest: Interest
+    settling: Settling
 
     def __call__(self, chunk: Chunk) -> Means:
         values, sizes = np.zeros((2, len(chunk.weights)))
         for instrument in self.instruments:
             paid = checked_payments(instrument, chunk.futures, chunk.year)
-            discount = self.interest.discount(np.arange(paid.shape[1]))
+            discount = self.settling.discount(np.arange(paid.shape[1]))
             values += paid @ discount
             sizes += np.abs(paid) @ discount
         return Means(values, sizes)
 
 
 def instrument_values(
-    instruments: Sequence[Instrument], interest: Interest, chunk: Chunk
+    instruments: Sequence[Instrument], settling: Settling, chunk: Chunk
 ) -> Floats:
     """By scenario and instrument."""
     values = np.empty((len(chunk.weights), len(instruments)))
     for i, instrument in enumerate(instruments):
-        values[:, i] = MeansOfInstruments((instrument,), interest)(chunk).values
+        values[:, i] = MeansOfInstruments((instrument,), settling)(chunk).values
     return values
 
 

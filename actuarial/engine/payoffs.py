@@ -94,9 +94,11 @@ class Payoffs:
     def of(self, schedules: Ints, years: int | None = None) -> Values:
         """The values of these schedules, for deaths in the first ``years``."""
         first, second, both = (self.rows[status][schedules] for status in STATUSES)
-        levels = self.levels[first] + self.levels[second] + self.levels[both]
-        parts = self.parts[:, :, :years]
+        parts, levels = self.parts[:, :, :years], self.levels_of(schedules)
         return Values(levels, parts[first], parts[second], parts[both], self.within)
+
+    def levels_of(self, schedules: Ints) -> Floats:
+        return np.asarray(sum(self.levels[rows[schedules]] for rows in self.rows.values()))
 
 
 def payoffs(

@@ -11,10 +11,10 @@ import numpy as np
 
 from actuarial._arrays import ROUNDING, Floats, read_only
 from actuarial._tasks import Progress
-from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.instrument import Instrument, Settling
 from actuarial.contracts.legs import HORIZON
 from actuarial.economy.interest import Interest
-from actuarial.engine.collapse import Book, UnitCheck, collapse, laid_out
+from actuarial.engine.collapse import Book, collapse, laid_out
 from actuarial.engine.columns import Columns
 from actuarial.engine.couple import Couple, Unit, members
 from actuarial.engine.layout import Layout
@@ -22,7 +22,9 @@ from actuarial.engine.lifetimes import Expected, still_alive
 from actuarial.engine.means import Means, MeansOfInstruments, MeansOfLives
 from actuarial.engine.memo import NO_AMOUNTS, Memo
 from actuarial.engine.passes import Chunk, Question, ask
+from actuarial.engine.units import UnitCheck
 from actuarial.engine.variances import VariancesOfLives
+from actuarial.engine.variants import variants
 from actuarial.scenarios.asking import covered_ages, one_scenario
 from actuarial.scenarios.contract import Futures
 
@@ -73,24 +75,33 @@ class Valuer:
     """It remembers its latest results. A copy or a pickle of it starts afresh.
 
     Attributes:
-        futures: The mortality.
+        futures: The mortality, by policy year.
         interest: The interest.
         year: The calendar year of time 0.
+        settling: When instruments pay, as time 0 can be ``elapsed`` of the way through that year.
     """
 
-    def __init__(self, futures: Futures, interest: Interest, year: int) -> None:
+    def __init__(self, futures: Futures, interest: Interest, year: int, elapsed: float) -> None:
+        self.settling = Settling(interest, elapsed)
         self.futures, self.interest, self.year = futures, interest, year
         self._memo = Memo()
         self._books: deque[tuple[Columns, Book]] = deque(maxlen=_BOOKS_KEPT)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Valuer, (self.futures, self.interest, self.year)
+        return Valuer, (self.futures, self.interest, self.year, self.settling.elapsed)
 
     def collapsed(self, columns: Columns) -> Book:
         for known, book in tuple(self._books):
             if known is columns:
                 return book
-        self._books.append((columns, book := collapse(columns, self.futures, self.interest)))
+        self._books.append(
+            (
+                columns,
+                book := collapse(
+                    variants(columns, self.futures, self.year), self.futures, self.interest
+                ),
+            )
+        )
         return book
 
     def value(
@@ -105,7 +116,7 @@ class Valuer:
 
         What is asked for ``ahead`` is found for the first book in the same pass, and remembered.
         """
-        found = []
+        found: list[Figures] = []
         for run in self._runs(books):
             wanted = []
             for book, instruments in run:
@@ -170,12 +181,14 @@ class Valuer:
             "expected": _expected(book.layout),
         }
         if variances and book.amounts.data.any():
-            products = book.products
-            key = book.key, products.indices.tobytes(), products.indptr.tobytes()
+            matrices = [book.products, book.between] if book.variants.any_mixed else [book.products]
+            key = book.key, *((each.indices.tobytes(), each.indptr.tobytes()) for each in matrices)
             question = partial(VariancesOfLives, book)
-            wanted["variances"] = Wanted(key, products.data, question, np.append)
+            wanted["variances"] = Wanted(
+                key, np.hstack([each.data for each in matrices]), question, np.append
+            )
         if instruments:
-            paid = partial(MeansOfInstruments, instruments, self.interest)
+            paid = partial(MeansOfInstruments, instruments, self.settling)
             wanted["instruments"] = Wanted(None, NO_AMOUNTS, paid, Means.join)
         return wanted
 

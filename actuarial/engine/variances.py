@@ -32,12 +32,45 @@ class VariancesOfLives:
     """The question of a book's variance in each scenario."""
 
     def __init__(self, book: Book) -> None:
-        self._layout = book.layout
+        self._layout, self._entries = book.layout, len(book.group)
         self._parts: list[_Singles | _Couples] = [*_singles(book), *_couples(book)]
+        self._between = _Between.of(book) if book.variants.any_mixed else None
 
     def __call__(self, chunk: Chunk) -> Floats:
-        lives = chunk.lifetimes(self._layout)
-        return sum((part.variances(lives) for part in self._parts), np.zeros(len(chunk.weights)))
+        if self._between is None:
+            return self._within_variants(chunk, None)
+        means = np.empty((self._entries, len(chunk.weights)))
+        return self._within_variants(chunk, means) + self._between.variances(means)
+
+    def entry_means(self, chunk: Chunk) -> Floats:
+        """Above the levels, by entry and scenario."""
+        self._within_variants(chunk, means := np.empty((self._entries, len(chunk.weights))))
+        return means
+
+    def _within_variants(self, chunk: Chunk, means: Floats | None) -> Floats:
+        """It fills in ``means``, as for `entry_means`, if they are wanted."""
+        lives, none = chunk.lifetimes(self._layout), np.zeros(len(chunk.weights))
+        return sum((part.variances(lives, means) for part in self._parts), none)
+
+
+@attrs.frozen(eq=False)
+class _Between:
+    """What not knowing the lives' variants adds. ``upper`` is the upper half of `Book.between`."""
+
+    upper: Any
+    levels: Floats
+
+    @staticmethod
+    def of(book: Book) -> "_Between":
+        from scipy.sparse import triu
+
+        upper = sparse(triu(book.between) + triu(book.between, 1))
+        return _Between(upper, book.payoffs.levels_of(book.schedule)[:, None])
+
+    def variances(self, means: Floats) -> Floats:
+        means += self.levels
+        gross = np.einsum("e,es,es->s", self.upper.diagonal(), means, means)
+        return _above_rounding(np.einsum("es,es->s", means, self.upper @ means), gross)
 
 
 @attrs.frozen(eq=False)
@@ -46,18 +79,24 @@ class _Singles:
 
     Attributes:
         cohort: Theirs.
+        entries: Theirs, among the book's.
+        table: Each entry's mean.
         squares: The second moment; and below it, the same before any holdings offset each other.
         means: Some rows of means.
         crossed: As many others. The square of the mean is the sum of the rows' products.
     """
 
     cohort: int
+    entries: slice
+    table: Floats
     squares: Floats
     means: Floats
     crossed: Floats
 
-    def variances(self, lives: Lifetimes) -> Floats:
+    def variances(self, lives: Lifetimes, entry_means: Floats | None) -> Floats:
         deaths = lives.deaths[: self.squares.shape[1], self.cohort]
+        if entry_means is not None:
+            entry_means[self.entries] = self.table @ deaths
         second_moment, gross = self.squares @ deaths
         squared_mean = np.einsum("es,es->s", self.means @ deaths, self.crossed @ deaths)
         return _above_rounding(second_moment - squared_mean, gross)
@@ -74,11 +113,12 @@ def _singles(book: Book) -> list[_Singles]:
     for cohort, ends in zip(book.layout.first.tolist(), pairwise(starts.tolist()), strict=False):
         entries, years = slice(*ends), book.layout.last_year[cohort] + 1
         squares = np.array([each[entries, :years].sum(axis=0) for each in (second_moments, gross)])
-        left, right = parts[entries, 0, :years], crossed[entries, 0, :years]
+        table = left = parts[entries, 0, :years].copy()
+        right = crossed[entries, 0, :years].copy()
         if len(left) > years:
             # The same sum of products, with a row for each year in place of each entry.
             left, right = np.eye(years), left.T @ right
-        found.append(_Singles(cohort, squares, left.copy(), right.copy()))
+        found.append(_Singles(cohort, entries, table, squares, left, right))
     return found
 
 
@@ -87,19 +127,23 @@ class _Couples:
     """Some whole groups of couples.
 
     Attributes:
+        entries: Theirs, among the book's.
         moments: Of each entry Y_i with the sum over j of P[i, j] * Y_j.
         products: Their part of P.
         by_group: A sparse matrix that adds up each group's entries.
         gross: By group, a bound on the second moment before any holdings offset each other.
     """
 
+    entries: slice
     moments: ProductMoments
     products: Any
     by_group: Any
     gross: Floats
 
-    def variances(self, lives: Lifetimes) -> Floats:
+    def variances(self, lives: Lifetimes, entry_means: Floats | None) -> Floats:
         means, second_moments = self.moments.given_scenarios(lives)
+        if entry_means is not None:
+            entry_means[self.entries] = means
         second_moments -= means * (self.products @ means)
         variances = _above_rounding(self.by_group @ second_moments, self.gross[:, None])
         return np.asarray(variances.sum(axis=0))
@@ -116,7 +160,11 @@ def _couples(book: Book) -> Iterator[_Couples]:
         products, size = book.products[own, own], own.stop - own.start
         by_group = sparse((np.ones(size), np.arange(size), edges), (last - first, size))
         yield _Couples(
-            moments, products, by_group, by_group @ (products.diagonal() * _largest(book, own) ** 2)
+            own,
+            moments,
+            products,
+            by_group,
+            by_group @ (products.diagonal() * _largest(book, own) ** 2),
         )
 
 

@@ -13,7 +13,7 @@ from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.errors import reduction_errors
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.basis import Basis, checked_basis, common_date
 from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.portfolio.valuation import NO_MEANING, Utility, Valuation, note_on
 
@@ -56,7 +56,7 @@ def compare(
         executor: As in `Portfolio.value`.
     """
     judge = checked_basis(basis) if judged_on is None else checked_basis(judged_on, "judged_on")
-    common_year(sizing_basis=checked_basis(basis).year, judging_basis=judge.year)
+    common_date(sizing_basis=checked_basis(basis), judging_basis=judge)
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
     labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty)

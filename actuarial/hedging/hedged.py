@@ -1,12 +1,13 @@
 """A book with a hedge on it."""
 
+import datetime
 from collections.abc import Iterable
 
 import attrs
 
 from actuarial._notebook import figures_html
 from actuarial.contracts.instrument import Instrument
-from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.basis import Basis, checked_basis, common_date
 from actuarial.portfolio.joining import side_by_side, with_riders
 from actuarial.portfolio.portfolio import Holdings, Portfolio, Trade
 
@@ -17,7 +18,7 @@ class HedgedPortfolio(Portfolio):
 
     Args:
         portfolio: The book before this hedge; it may be hedged already.
-        basis: The basis the hedge was sized on. Only its year is kept.
+        basis: The basis the hedge was sized on. Only its date is kept.
         trade: What was bought.
         riders: Holdings on the book's own lives. Negative amounts hand payments to someone else.
         added: A book of other lives.
@@ -28,6 +29,7 @@ class HedgedPortfolio(Portfolio):
     instruments: tuple[Instrument, ...]
     year: int | None
     trades: tuple[Trade, ...]
+    date: datetime.date | None = attrs.field(kw_only=True)
 
     def __init__(
         self,
@@ -44,11 +46,13 @@ class HedgedPortfolio(Portfolio):
             holdings = with_riders(holdings, riders)
         if added is not None:
             portfolio, holdings = portfolio + added, side_by_side([holdings, added.holdings()])
+        year, date = common_date(book=portfolio, basis=checked_basis(basis))
         self.__attrs_init__(
             holdings,
             (*portfolio.instruments, *instruments),
-            common_year(book=portfolio.year, basis=checked_basis(basis).year),
+            year,
             (*portfolio.trades, trade),
+            date=date,
         )
 
     def holdings(self) -> Holdings:

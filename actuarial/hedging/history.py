@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
+import attrs
 import pandas as pd
 
 from actuarial._tasks import Progress, lending
@@ -18,7 +19,7 @@ from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.scenarios.asking import (
     population_meant,
 )
-from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.base import Scenarios, as_scenarios, public
 from actuarial.scenarios.contract import Futures
 from actuarial.scenarios.observed import as_observed, oldest_observed, rated_alike
 from actuarial.scenarios.parts import mapped, one_population
@@ -54,16 +55,16 @@ def backtest_hedges(
     assumed, note = checked_basis(basis).mortality, ""
     if isinstance(observed, MortalityData | Mapping):
         named = {None: observed} if isinstance(observed, MortalityData) else observed
-        data = {population_meant(assumed, name): each for name, each in named.items()}
+        data = {population_meant(assumed, name) or None: each for name, each in named.items()}
         world, note = outturn(assumed, data, basis.year), extent(data.values())
-        outcome = Basis(world, basis.interest, year=basis.year)
+        outcome = attrs.evolve(basis, mortality=world)
     else:
-        outcome = Basis(observed, basis.interest, year=basis.year)
+        outcome = attrs.evolve(basis, mortality=as_scenarios(observed))
         if (n := len(outcome.mortality)) != 1:
             raise InputError(f"observed mortality is one scenario, not {n:,}; use compare.")
         if outcome.year is not None:
             _dated(basis.year)
-        outcome = Basis(_rated_like(assumed, outcome.mortality), basis.interest, year=basis.year)
+        outcome = attrs.evolve(basis, mortality=rated_like(assumed, outcome.mortality))
     with lending(executor):
         books = apply_each(portfolio, labelled_hedges(hedges), basis)
         return paid_out(books, basis, outcome, note, progress)
@@ -72,19 +73,26 @@ def backtest_hedges(
 def outturn(
     assumed: Scenarios, data: Mapping[str | None, MortalityData], year: int | None
 ) -> Scenarios:
-    names = assumed.populations or (None,)
+    names = dict.fromkeys(_national(assumed, x) for x in assumed.populations or (None,))
     if not all(isinstance(data.get(name), MortalityData) for name in names):
         raise InputError(f"observed must give MortalityData for each of {listing(names)}.")
-    return public(mapped(assumed, lambda part, name: as_observed(part, data[name], _dated(year))))
+    return public(
+        mapped(
+            assumed,
+            lambda part, name: as_observed(part, data[_national(assumed, name)], _dated(year)),
+        )
+    )
 
 
-def _rated_like(assumed: Scenarios, later: Scenarios) -> Scenarios:
+def rated_like(assumed: Scenarios, later: Scenarios) -> Scenarios:
     """A later table is a published one, unless it has a rating of its own."""
     if assumed.published() is assumed or later.published() is not later:
         return later
 
     def rated(part: Futures, name: str | None) -> Futures:
-        return rated_alike(part, one_population(later, population_meant(later, name)))
+        return rated_alike(
+            part, one_population(later, population_meant(later, _national(assumed, name)))
+        )
 
     return public(mapped(assumed, rated))
 
@@ -110,6 +118,10 @@ def paid_out(
         rows.append((price.mean, paid, deviation, note if price.has_cv else f"{_NO_RATIO} {note}"))
     columns = ["price", "paid", "deviation", "note"]
     return pd.DataFrame(rows, pd.Index(list(books), name="hedge"), columns)
+
+
+def _national(assumed: Scenarios, name: str | None) -> str | None:
+    return assumed.published_population(name) or None
 
 
 def _dated(year: int | None) -> int:

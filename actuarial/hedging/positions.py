@@ -7,7 +7,7 @@ import numpy as np
 
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
-from actuarial.engine.columns import rows_only
+from actuarial.engine.columns import BY_LIFE, rows_only
 from actuarial.errors import InputError
 from actuarial.hedging.hedged import HedgedPortfolio
 from actuarial.portfolio.basis import Basis
@@ -82,7 +82,7 @@ def increment(book: Holdings, instruments: Sequence[Instrument], hedged: Portfol
             own,
             cohorts=book.cohorts,
             cohort=book.cohort,
-            lives=book.lives,
+            **{name: getattr(book, name) for name in BY_LIFE},
             labels=book.labels if same_policies else own.labels,
         )
     if other.life.size:
@@ -90,7 +90,7 @@ def increment(book: Holdings, instruments: Sequence[Instrument], hedged: Portfol
         added = attrs.evolve(
             other,
             cohort=other.cohort[lives:],
-            lives=other.lives[lives:],
+            **{name: getattr(other, name)[lives:] for name in BY_LIFE},
             life=other.life - lives,
             policy=policy,
             labels=other.labels.iloc[policies].dropna(axis=1, how="all"),

@@ -1,13 +1,22 @@
 """Many identical contracts."""
 
+from typing import Any
+
 import attrs
 
 from actuarial import checks
-from actuarial._ages import AGE
+from actuarial._ages import AGE, MAX_AGE
 from actuarial._text import label
 from actuarial.contracts.legs import on_two_lives
 from actuarial.contracts.product import Product, legs_of, schedule_of
+from actuarial.engine.couple import Unit, unit_of
 from actuarial.errors import DataWarning, InputError, warn
+
+
+def _exact_age(block: object, field: "attrs.Attribute[Any]", value: object) -> None:
+    """A whole age is kept as an int."""
+    age = checks.number(at_least=0, at_most=MAX_AGE).clean(field.name, value)
+    object.__setattr__(block, field.name, int(age) if age.is_integer() else age)
 
 
 @attrs.frozen
@@ -16,30 +25,36 @@ class Block:
 
     Attributes:
         product: The contract each life holds.
-        age: The exact age of each at time 0.
+        age: The exact age of each at time 0, such as 65 or 65.25.
         lives: How many there are; it may be fractional.
         population: Whose mortality they meet, where the basis has several populations.
         duration: Years since selection. Mortality with no select period does not depend on it.
         second_age: The age of each one's partner, for a contract on two lives.
         second_population: The partner's, where the basis has several.
+        second_chance: The probability that each has a partner, such as a proportion married.
     """
 
     product: Product = attrs.field()
-    age: int = attrs.field(kw_only=True, validator=AGE)
+    age: float = attrs.field(kw_only=True, validator=_exact_age)
     lives: float = attrs.field(kw_only=True, validator=checks.number(at_least=0))
     population: str | None = attrs.field(kw_only=True, default=None)
     duration: int | None = attrs.field(
         kw_only=True, default=None, validator=attrs.validators.optional(AGE)
     )
 
-    second_age: int | None = attrs.field(
-        kw_only=True, default=None, validator=attrs.validators.optional(AGE)
+    second_age: float | None = attrs.field(
+        kw_only=True, default=None, validator=attrs.validators.optional(_exact_age)
     )
     second_population: str | None = attrs.field(kw_only=True, default=None)
+    second_chance: float = attrs.field(
+        kw_only=True, default=1.0, validator=checks.number(at_least=0, at_most=1)
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.second_age is None and self.second_population is not None:
             raise InputError("second_population needs a second life; give second_age.")
+        if self.second_age is None and self.second_chance != 1:
+            raise InputError("second_chance needs a second life; give second_age.")
         coupled = on_two_lives(legs_of(schedule := schedule_of(self.product)))
         if self.second_age is None and coupled:
             raise InputError(f"{label(self.product)} is on two lives; give second_age.")
@@ -54,3 +69,11 @@ class Block:
     def _is_a_product(self, _: object, product: object) -> None:
         if not isinstance(product, Product):
             raise InputError(f"product must be a contract such as LifeAnnuity(), not {product!r}.")
+
+
+def unit_held(block: Block) -> Unit:
+    """Its cohort or couple, by ages last birthday."""
+    second_age = None if block.second_age is None else int(block.second_age)
+    return unit_of(
+        int(block.age), block.population, block.duration, second_age, block.second_population
+    )

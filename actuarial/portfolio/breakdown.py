@@ -80,10 +80,14 @@ def policy_values(moments: Moments) -> pd.DataFrame:
     cohort[columns.policy] = columns.cohort[columns.life]
     table["age"] = pd.array([x.age for x in columns.cohorts]).take(cohort, allow_fill=True)
     table["population"] = pd.array([names[x] for x in given]).take(cohort, allow_fill=True)
+    if columns.age_fraction.any():
+        fraction = np.zeros(len(table))
+        fraction[columns.policy] = columns.age_fraction[columns.life]
+        table["age"] += fraction
     if table["population"].isna().all():
         table = table.drop(columns="population")
     means = entry_means(book, moments.valuer.expected(book.layout))
-    return table.assign(value=_by_policy(moments, columns.amount * means[book.entry]))
+    return table.assign(value=_by_policy(moments, book.by_holding(means)))
 
 
 def allocate(moments: Moments) -> Allocation:
@@ -99,10 +103,11 @@ def allocate(moments: Moments) -> Allocation:
     return Allocation(table, counts, instruments)
 
 
-def _by_policy(moments: Moments, on_one_life: Floats) -> Floats:
+def _by_policy(moments: Moments, by_holding: Floats) -> Floats:
     columns = moments.columns
-    on_all = on_one_life * columns.lives[columns.life]
-    return np.asarray(np.bincount(columns.policy, on_all, len(columns.labels)), dtype=np.float64)
+    return np.asarray(
+        np.bincount(columns.policy, by_holding, len(columns.labels)), dtype=np.float64
+    )
 
 
 def _listed(columns: Any, rows: int) -> Sequence[Any]:

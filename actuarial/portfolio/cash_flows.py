@@ -39,7 +39,7 @@ class CashFlows:
             columns["lower"], columns["upper"] = np.transpose(bands)
         columns["present_value"] = _by_year(
             self._at_year_starts(self._force) * self._discount[: len(paid)],
-            settled * self._valuer.interest.discount(np.arange(len(settled))),
+            settled * self._valuer.settling.discount(np.arange(len(settled))),
         )
         table = pd.DataFrame(columns)
         table = table[: np.flatnonzero(table.any(axis=1)).max(initial=0) + 1]
@@ -62,7 +62,7 @@ class CashFlows:
         shifted *= self._discount[: shifted.shape[1]]
         value, slope, start = shifted[3], _SLOPE @ shifted, np.arange(shifted.shape[1])
         squares = start**2 @ value - 2 * start @ slope + (_CURVATURE @ shifted).sum()
-        times = np.arange(len(settled := self._mean_settlements()))
+        times = self._valuer.settling.times(range(len(settled := self._mean_settlements())))
         settled = np.array([times, times**2]) @ (settled * self._valuer.interest.discount(times))
         return np.asarray(np.array([start @ value - slope.sum(), squares]) + settled)
 

@@ -14,7 +14,7 @@ def warn_of_invented_ends(moments: Moments) -> None:
     """A life counts if it reaches the invented age while its contract still depends on it."""
     if not is_material(moments.valuer.futures.invented_from, 1):
         return
-    book, columns = moments.book, moments.columns
+    book, columns = moments.book, moments.book.variants.columns
     layout, expected = book.layout, moments.valuer.expected(book.layout)
     ends = np.array([horizon(legs) for legs in book.schedules], np.int64)[book.schedule]
     # A few large pensions matter among many small policies, and so does one that is valued at

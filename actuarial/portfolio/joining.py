@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Ints
-from actuarial.engine.columns import AnyColumns, Columns
+from actuarial.engine.columns import BY_LIFE, AnyColumns, Columns
 from actuarial.errors import InputError
 
 
@@ -47,13 +47,13 @@ def side_by_side(books: Sequence[AnyColumns]) -> AnyColumns:
         books[0],
         cohorts=tuple(cohort for book in books for cohort in book.cohorts),
         cohort=renumbered("cohort", "cohorts"),
-        lives=np.concatenate([book.lives for book in books]),
         schedules=tuple(schedule for book in books for schedule in book.schedules),
         life=renumbered("life", "lives"),
         schedule=renumbered("schedule", "schedules"),
         amount=np.concatenate([book.amount for book in books]),
         policy=renumbered("policy", "labels"),
         labels=_stacked([book.labels for book in books]),
+        **{x: np.concatenate([getattr(book, x) for book in books]) for x in BY_LIFE},
     )
 
 

@@ -8,9 +8,9 @@ from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.legs import after
 from actuarial.contracts.product import Schedule, legs_of
-from actuarial.engine.collapse import units_of
 from actuarial.engine.columns import AnyColumns, needs_second_life
 from actuarial.engine.couple import Couple, Unit, members
+from actuarial.engine.units import units_of
 from actuarial.errors import DataWarning, warn
 from actuarial.scenarios.asking import (
     covered_ages,

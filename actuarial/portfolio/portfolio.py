@@ -1,5 +1,6 @@
 """The base class of books, and the columns that each one is. Those are a book too."""
 
+import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,23 +12,32 @@ from numpy.typing import ArrayLike
 
 from actuarial._ages import AGE
 from actuarial._arrays import Floats, Ints, floats, ints, keeps_read_only
+from actuarial._dates import years_later
 from actuarial._tasks import Progress, lending
 from actuarial._text import count
 from actuarial.contracts.instrument import Instrument
 from actuarial.contracts.legs import horizon
 from actuarial.contracts.product import Product, Schedule, legs_of, name_of, schedule_of
 from actuarial.engine.columns import Columns, count_lives, needs_second_life, rows_only
-from actuarial.engine.couple import Couple, Unit, unit_of
+from actuarial.engine.couple import Couple, Unit
 from actuarial.engine.moments import Moments
 from actuarial.engine.valuer import Foresight
 from actuarial.errors import InputError
 from actuarial.portfolio import netting
-from actuarial.portfolio.basis import Basis, checked_basis, common_year, valuer_of, years_on
-from actuarial.portfolio.block import Block
+from actuarial.portfolio.basis import (
+    Basis,
+    checked_basis,
+    common_date,
+    date_of,
+    valuer_of,
+    years_on,
+)
+from actuarial.portfolio.block import Block, unit_held
 from actuarial.portfolio.invented_ends import warn_of_invented_ends
 from actuarial.portfolio.joining import side_by_side
 from actuarial.portfolio.later import LaterInstrument, aged
 from actuarial.portfolio.valuation import Utility, Valuation
+from actuarial.scenarios.contract import default
 
 
 def _copied(terms: Mapping[str, float]) -> Mapping[str, float]:
@@ -56,7 +66,12 @@ class Portfolio(ABC):
 
     @property
     def year(self) -> int | None:
-        """The year at whose 1 January the ages stand, if the book is dated."""
+        """The year in which the ages stand, if the book is dated: at `date`, or on 1 January."""
+        return None
+
+    @default
+    def date(self) -> datetime.date | None:
+        """The day on which the ages stand, if the book has one. It must be the basis's."""
         return None
 
     @property
@@ -90,7 +105,7 @@ class Portfolio(ABC):
         """
         book: Portfolio = self
         if after := AGE.clean("after", after):
-            _year(self, basis, pricing)
+            _date(self, basis, pricing)
             book, basis = _Later(self, basis, after), years_on(basis, after)
             pricing = None if pricing is None else years_on(pricing, after)
         at_once = progress is not None or executor is not None
@@ -100,7 +115,7 @@ class Portfolio(ABC):
     def __add__(self, other: "Portfolio") -> "Portfolio":
         if not isinstance(other, Portfolio):
             return NotImplemented
-        common_year(first_book=self.year, second_book=other.year)
+        common_date(first_book=self, second_book=other)
         return _Sum((*_parts(self), *_parts(other)))
 
 
@@ -119,6 +134,11 @@ class Holdings(Columns, Portfolio):
         amount: For each holding, the multiple of that schedule.
         policy: For each holding, the row of its policy. By default each is a policy of its own.
         labels: A row a policy: the columns by which to show results.
+        age_fraction: For each life, how far past its cohort's age it is, from 0 up to 1; by
+            default 0.
+        second_age_fraction: The same for the second life of a couple.
+        second_chance: For each couple, the probability that there is a second life, such as a
+            proportion married; by default 1. Without one, only the first life's payments are made.
     """
 
     def __init__(
@@ -133,6 +153,9 @@ class Holdings(Columns, Portfolio):
         amount: ArrayLike,
         policy: ArrayLike | None = None,
         labels: pd.DataFrame | None = None,
+        age_fraction: ArrayLike | None = None,
+        second_age_fraction: ArrayLike | None = None,
+        second_chance: ArrayLike | None = None,
     ) -> None:
         cohorts, payments = tuple(cohorts), tuple(map(schedule_of, schedules))
         lives, amount = floats(lives, "lives"), floats(amount, "amount")
@@ -151,6 +174,9 @@ class Holdings(Columns, Portfolio):
             amount,
             _positions(policy, "policy", len(labels), "amount", amount),
             labels.copy(),
+            _by_life(age_fraction, "age_fraction", 0, lives),
+            _by_life(second_age_fraction, "second_age_fraction", 0, lives),
+            _by_life(second_chance, "second_chance", 1, lives),
         )
         coupled = np.array([isinstance(each, Couple) for each in cohorts], bool)[self.cohort]
         if (alone := needs_second_life(self) & ~coupled[self.life]).any():
@@ -165,22 +191,16 @@ class Holdings(Columns, Portfolio):
         blocks = list(blocks)
         rows = np.arange(len(blocks))
         return Holdings(
-            cohorts=[
-                unit_of(
-                    block.age,
-                    block.population,
-                    block.duration,
-                    block.second_age,
-                    block.second_population,
-                )
-                for block in blocks
-            ],
+            cohorts=[unit_held(block) for block in blocks],
             cohort=rows,
             lives=[block.lives for block in blocks],
             schedules=[block.product for block in blocks],
             life=rows,
             schedule=rows,
             amount=np.ones(len(blocks)),
+            age_fraction=[block.age % 1 for block in blocks],
+            second_age_fraction=[(block.second_age or 0) % 1 for block in blocks],
+            second_chance=[block.second_chance for block in blocks],
             labels=pd.DataFrame({"product": [name_of(block.product) for block in blocks]}),
         )
 
@@ -252,7 +272,7 @@ def valued(
     ``variances`` says whether those will be wanted, and so should be found in the same pass.
     So is what later results will want of the first book, if it is asked for ``ahead``.
     """
-    years = [_year(book, basis, pricing) for book in books]
+    dates = [_date(book, basis, pricing) for book in books]
     prices: list[float | None] = [None] * len(books)
     if pricing is not None:
         prices = [each.mean for each in valued(books, pricing, variances=False)]
@@ -261,15 +281,15 @@ def valued(
     moments = [Moments(valuer, *own, found) for own, found in zip(held, figures, strict=True)]
     for each in moments:
         warn_of_invented_ends(each)
-    return [Valuation(basis, *each, utility) for each in zip(years, moments, prices, strict=True)]
+    found = zip(dates, moments, prices, strict=True)
+    return [Valuation(basis, *date, each, price, utility) for date, each, price in found]
 
 
-def _year(book: Portfolio, basis: Basis, pricing: Basis | None) -> int | None:
-    return common_year(
-        book=book.year,
-        basis=checked_basis(basis).year,
-        pricing_basis=None if pricing is None else checked_basis(pricing, "pricing").year,
-    )
+def _date(
+    book: Portfolio, basis: Basis, pricing: Basis | None
+) -> tuple[int | None, datetime.date | None]:
+    priced = None if pricing is None else checked_basis(pricing, "pricing")
+    return common_date(book=book, basis=checked_basis(basis), pricing_basis=priced)
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -288,6 +308,10 @@ class _Sum(Portfolio):
     @property
     def year(self) -> int | None:
         return next((part.year for part in self.parts if part.year is not None), None)
+
+    @property
+    def date(self) -> datetime.date | None:
+        return next(filter(None, map(date_of, self.parts)), None)
 
     @property
     def trades(self) -> tuple[Trade, ...]:
@@ -317,9 +341,24 @@ class _Later(Portfolio):
     def year(self) -> int | None:
         return None if self.book.year is None else self.book.year + self.years
 
+    @property
+    def date(self) -> datetime.date | None:
+        return (date := date_of(self.book)) and years_later(date, self.years)
+
 
 def _parts(book: Portfolio) -> tuple[Portfolio, ...]:
     return book.parts if isinstance(book, _Sum) else (book,)
+
+
+def _by_life(values: ArrayLike | None, name: str, usual: float, lives: Floats) -> Floats:
+    if values is None:
+        return np.broadcast_to(float(usual), lives.shape)
+    column = floats(values, name)
+    if column.shape != lives.shape:
+        raise InputError(f"{name} and lives must be flat columns of the same length.")
+    if ((column < 0) | (column > 1) | ((column == 1) & (usual == 0))).any():
+        raise InputError(f"{name} must hold numbers from 0 {'to' if usual else 'up to'} 1.")
+    return column
 
 
 def _positions(values: ArrayLike, name: str, size: int, partner: str, column: Floats) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial.contracts.legs import HORIZON, before, on_two_lives
+from actuarial.contracts.legs import HORIZON, on_two_lives
 from actuarial.contracts.product import (
     Product,
     Schedule,
@@ -23,14 +23,14 @@ from actuarial.portfolio.block import Block
 from actuarial.portfolio.later import aged
 from actuarial.portfolio.portfolio import Holdings
 
-_NO_PARTNER: dict[str, Any] = {"second_age": None, "second_population": None}
+_NO_PARTNER: dict[str, Any] = {"second_age": None, "second_population": None, "second_chance": 1}
 
 
 def net_premium(
     block: Block,
     basis: Basis,
     *,
-    term: int | None = None,
+    term: float | None = None,
     frequency: int = 1,
     while_alive: Status = "first",
 ) -> float:
@@ -97,7 +97,7 @@ def reserve_adequacy(
             "set vesting to the annuity's deferral."
         )
     cash = _each(block, contract).value(pricing, after=vesting).mean
-    commuted = Schedule(before(legs_of(contract), vesting)) + Schedule.on_survival(
+    commuted = contract.between(stop=vesting) + Schedule.on_survival(
         cash * (np.arange(vesting + 1) == vesting), timing="advance"
     )
     taken, declined = (

@@ -51,19 +51,17 @@ def stressed_chances(stresses: Sequence[Change], book: Book) -> list[Wanted]:
 
 def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
     """The stresses share one pass. ``per`` is the column of the holdings by which to sum."""
-    book, columns, valuer = moments.book, moments.columns, moments.valuer
+    book, valuer = moments.book, moments.valuer
     chances = valuer.answers(stressed_chances(stresses, book), [book.layout])
 
     def values(expected: Expected) -> Floats:
-        return (
-            entry_means(book, expected)[book.entry] * columns.amount * columns.lives[columns.life]
-        )
+        return book.by_holding(entry_means(book, expected))
 
     before = values(valuer.expected(book.layout))
     policies = np.array([np.bincount(per, values(each) - before) for each in chances], np.float64)
     instruments = np.zeros(len(stresses))
     if moments.instruments:
-        paid = MeansOfInstruments(moments.instruments, valuer.interest)
+        paid = MeansOfInstruments(moments.instruments, valuer.settling)
         instruments += valuer.total([partial(_paid, paid, each) for each in stresses])
         instruments -= moments.weights @ moments.paid
     # What is no larger than rounding is no change.

@@ -1,5 +1,6 @@
 """The value of a book and its risk."""
 
+import datetime
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from actuarial import checks
 from actuarial._arrays import Floats, floats, read_only
+from actuarial._dates import in_words
 from actuarial._notebook import figures_html
 from actuarial._text import count
 from actuarial.engine.columns import count_lives
@@ -32,7 +34,7 @@ NO_MEANING = "The CV has no meaning where the mean or the cost is negative or ne
 
 @attrs.frozen(repr=False, eq=False)
 class Valuation:
-    """The risk of Y, the present value of all a book's payments at 1 January of ``year``.
+    """The risk of Y, the present value of all a book's payments at time 0.
 
     `Portfolio.value` makes it; its constructor is not public. The means are ready at once, and
     the other results are worked out when they are first asked for.
@@ -40,10 +42,12 @@ class Valuation:
     Attributes:
         basis: The basis that the book was valued on.
         year: The year of time 0, if the book or the basis is dated.
+        date: Time 0, if the book or the basis was given one. Otherwise it is 1 January.
     """
 
     basis: Basis
     year: int | None
+    date: datetime.date | None
     _moments: Moments
     _price: float | None
     _utility: Utility | None
@@ -271,7 +275,7 @@ class Valuation:
         return figures_html({name: getattr(self, name) for name in names})
 
     def __repr__(self) -> str:
-        dated = "" if self.year is None else f" at 1 January {self.year}"
+        dated = in_words(self.year, self.date)
         cv = f", cv {self.cv:.3%}" if self.has_cv else ", no meaningful cv"
         return (
             f"<Valuation{dated}: mean {self.mean:,.8g}, std {self.std:,.6g}{cv}, "

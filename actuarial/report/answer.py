@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from actuarial._dates import in_words
 from actuarial._text import count, listing, sentence
 from actuarial.hedging.errors import added_cost_error
 from actuarial.report.blocks import wrappable
@@ -13,7 +14,7 @@ from actuarial.study.run import Results
 
 def headline(results: Results) -> list[str]:
     value, money = results.valuation, f"z,.{decimals(results)}f"
-    dated = "" if value.year is None else f" at 1 January {value.year}"
+    dated = in_words(value.year, value.date)
     lines = [f"The book's payments have an expected present value of {value.mean:{money}}{dated}."]
     if value.mean < 0:
         lines[0] += " It is negative, as more is expected to be received than paid."

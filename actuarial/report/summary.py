@@ -2,6 +2,7 @@
 
 import math
 
+from actuarial._dates import in_words
 from actuarial._text import count, spans
 from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import described
@@ -61,6 +62,9 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
         models.append((f"Table{_whose(name)}", table.description))
     for (kind, _, name), change in mortality.adjustments.items():
         words = f"q times {change.factor:.4g}"
+        if (base := change.table) is not None:
+            carried = f", improved from {base.year} as the population" * bool(base.year)
+            words = f"{base.description}{carried}; {words}"
         if (found := change.experience) is not None:
             seen = f"{found.actual:,.10g} deaths against {found.expected:,.1f}"
             if found.amounts:
@@ -92,9 +96,8 @@ def assumptions(results: Results) -> Block:
     if len(results.books) > 1 or results.judging_seed is not None:
         futures += f" {results.judging}"
     lives = count_lives(moments_of(results.valuation).columns)
-    dated = (
-        "" if results.valuation.year is None else f", valued at 1 January {results.valuation.year}"
-    )
+    when = in_words(results.valuation.year, results.valuation.date)
+    dated = when and f", valued{when}"
     return definitions(
         [
             *_fits(results.mortality),

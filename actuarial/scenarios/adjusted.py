@@ -12,7 +12,7 @@ from actuarial._arrays import Floats, Ints
 from actuarial.data.life_table import checked_adjustment, scaled
 from actuarial.errors import InputError, prefixed
 from actuarial.scenarios.asking import population_meant, rates
-from actuarial.scenarios.contract import Cohort, Futures, View, rows_of
+from actuarial.scenarios.contract import Cohort, Futures, Rating, View, rows_of
 from actuarial.scenarios.parts import mapped
 
 Change = Callable[[Floats, Ints], Floats]
@@ -64,11 +64,8 @@ class Adjusted(View):
 
 
 @attrs.frozen(repr=False, eq=False)
-class Rated(Adjusted):
+class Rated(Rating, Adjusted):
     """The same change to a book's own lives alone."""
-
-    def published(self) -> Futures:
-        return self.whole.published()
 
 
 def adjust(

@@ -18,7 +18,10 @@ CHUNK = 2048
 UNDATED = 2000
 """Stands in for the year where mortality does not depend on it."""
 
-_UNNAMED = (
+UNNAMED = ""
+"""Stands in `Futures.populations` for a population that has no name, beside its rated groups."""
+
+_ONLY_ONE = (
     "it has only one, with no name. Give each population its own mortality, or leave population "
     'out: for a policy file, put its sex or population columns in labels, as in labels = ["sex"].'
 )
@@ -40,12 +43,18 @@ def start_year(futures: Futures, year: int | None) -> int:
 def population_meant(futures: Futures, name: str | None) -> str | None:
     """Refuse a population that is not covered, and name it if only one can be meant."""
     names = futures.populations
+    if name is None and UNNAMED in names:
+        return UNNAMED
     if name is None and len(names) > 1:
         raise InputError(f"there are several populations; set population to {listing(names)}.")
     if name is not None and name not in names:
         if (synonym := same_sex(name, names)) is not None:
             return synonym
-        cure = suggestion(name, names) if names else _UNNAMED
+        group, _, whose = name.rpartition("/")
+        own = [x.removeprefix(f"{group}/") for x in names if x.startswith(f"{group}/")]
+        if (synonym := same_sex(whose, own)) is not None:
+            return f"{group}/{synonym}"
+        cure = suggestion(name, [x for x in names if x]) if names else _ONLY_ONE
         raise InputError(f"the mortality basis has no population {name!r}; {cure}")
     return names[0] if len(names) == 1 else name
 

@@ -14,11 +14,13 @@ from actuarial._survival import survival
 from actuarial._text import count, listing
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
+from actuarial.errors import InputError
 from actuarial.scenarios import generational, life_tables
 from actuarial.scenarios.adjusted import Adjusted, Rated, adjust
 from actuarial.scenarios.asking import chunks, covered_ages, rates, start_year
 from actuarial.scenarios.contract import Cohort, Futures, Rows, Wrapper
 from actuarial.scenarios.mixture import mix
+from actuarial.scenarios.own import on_base_table, with_group
 from actuarial.scenarios.populations import named, side_by_side
 from actuarial.scenarios.table import as_futures
 
@@ -28,9 +30,9 @@ class Scenarios(Futures):
 
     A subclass gives `weights`, `first_year`, `first_age`, `limiting_age` and `project`, and should
     say whether it is `sampled`. It may also override `oldest_fitted_age`, `invented_from`,
-    `populations`, `select_period`, `independent_draws`, `published` and `subset`. The library asks
-    nothing else of any set. Users call `q`, `death_probabilities` and `survival`, which check what
-    is asked and what comes back.
+    `populations`, `select_period`, `independent_draws`, `published`, `published_population`,
+    `reaching_back` and `subset`. The library asks nothing else of any set. Users call `q`,
+    `death_probabilities` and `survival`, which check what is asked and what comes back.
 
     Examples:
         >>> import numpy as np
@@ -166,20 +168,45 @@ class Scenarios(Futures):
         return public(adjust(Adjusted, self, factor, age_shift, year_factors, population))
 
     def rated(
-        self, *, factor: float = 1.0, age_shift: int = 0, population: str | None = None
+        self,
+        *,
+        factor: float = 1.0,
+        age_shift: int = 0,
+        table: LifeTable | None = None,
+        base_year: int | None = None,
+        population: str | None = None,
+        name: str | None = None,
     ) -> "Scenarios":
         """The mortality of a book's own lives, which leaves the published rates as they are.
 
         Args:
             factor: The lives' q as a multiple of the population's, such as 0.8 for 80%.
             age_shift: The years by which the lives are treated as older.
+            table: A base table, which takes the place of the population's level and of any earlier
+                rating. The set's improvements carry it on, and then the factor and shift apply.
+            base_year: The year whose rates the table holds.
             population: The one whose lives are rated; by default all are.
+            name: Leave the population's lives as they are, and add a group of this name on the
+                same paths, which blocks and policies give as their ``population``. If there are
+                several populations and none is chosen, each gets one, like ``"managers/men"``.
 
         Returns:
             Scenarios by which the lives die. Instruments are priced and settled on their
             `published` rates, which are those of this set.
         """
-        return public(adjust(Rated, self, factor, age_shift, None, population))
+        if table is None and base_year is not None:
+            raise InputError("base_year is that of a base table; give table, or leave it out.")
+
+        def rate(futures: Futures, whose: str | None = None) -> Futures:
+            if table is not None:
+                futures = on_base_table(futures, table, base_year, whose)
+                if (factor, age_shift) == (1, 0):
+                    return futures
+            return adjust(Rated, futures, factor, age_shift, None, whose)
+
+        if name is None:
+            return public(rate(self, population))
+        return public(with_group(self, name, population, rate))
 
     @staticmethod
     def generational(

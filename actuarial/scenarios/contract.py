@@ -14,7 +14,7 @@ from actuarial._ages import AGE, MAX_AGE
 from actuarial._arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from builtins import property as default
+    default = property
 else:
 
     class default:
@@ -128,6 +128,17 @@ class Futures(ABC):
         """The populations' own rates, without any book's rating. Instruments settle on them."""
         return self
 
+    def published_population(self, population: str | None) -> str | None:
+        """The population whose rates are published for this one. Only a rated group has another."""
+        return population
+
+    def reaching_back(self) -> "Futures":
+        """The same set with an earlier `first_year`, if it knows how rates improved before its own.
+
+        A base table from such a year is carried forward by those improvements.
+        """
+        return self
+
     def subset(self, rows: slice) -> "Futures":
         """The scenarios ``rows.start`` up to ``rows.stop``, each with its weight in the whole set.
 
@@ -193,8 +204,26 @@ class View(Futures):
         national = self.whole.published()
         return self if national is self.whole else attrs.evolve(self, whole=national)
 
+    def published_population(self, population: str | None) -> str | None:
+        return self.whole.published_population(population)
+
+    def reaching_back(self) -> Futures:
+        return attrs.evolve(self, whole=self.whole.reaching_back())
+
     def subset(self, rows: slice) -> Futures:
-        return attrs.evolve(self, whole=self.whole.subset(rows))
+        return self.over(self.whole.subset(rows), rows)
+
+    def over(self, part: Futures, rows: slice) -> Futures:
+        """This view on ``part``, which is those rows of the whole."""
+        return attrs.evolve(self, whole=part)
+
+
+@attrs.frozen(repr=False, eq=False)
+class Rating(View):
+    """A view for a book's own lives, which leaves the published rates as they are."""
+
+    def published(self) -> Futures:
+        return self.whole.published()
 
 
 @attrs.frozen(repr=False, eq=False)

@@ -49,6 +49,9 @@ class Improved(View):
     base_year: int
     first_year: int = attrs.field()
 
+    def reaching_back(self) -> Futures:
+        return attrs.evolve(self, first_year=self.base_year)
+
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         steps = np.arange(self.base_year + 1, year + years)
         elapsed = np.arange(years)[:, None]

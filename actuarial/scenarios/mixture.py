@@ -77,6 +77,9 @@ class Mixture(Composite):
         # A subset's shares no longer match its parts, so its weights are kept as they are.
         return attrs.evolve(mix(parts, None), shares=self.shares, weights=self.weights)
 
+    def published_population(self, population: str | None) -> str | None:
+        return self.parts[0].published_population(population)
+
     def subset(self, rows: slice) -> Futures:
         parts = tuple(part.subset(own) for part, own in self._overlapping(rows))
         return attrs.evolve(self, parts=parts, weights=self.weights[rows])

@@ -11,6 +11,7 @@ from actuarial.errors import InputError
 from actuarial.scenarios.adjusted import Adjusted, Rated
 from actuarial.scenarios.asking import rates
 from actuarial.scenarios.contract import Cohort, Futures, View, rows_of
+from actuarial.scenarios.own import Based
 
 
 def as_observed(assumed: Futures, data: MortalityData, year: int) -> Futures:
@@ -25,6 +26,10 @@ def as_observed(assumed: Futures, data: MortalityData, year: int) -> Futures:
 
 def rated_alike(assumed: Futures, national: Futures) -> Futures:
     """One population's ``national`` rates, with the rating that its lives have in ``assumed``."""
+    if isinstance(assumed, Based):
+        same = len(national) == len(assumed)
+        at_base = assumed.at_base if same else assumed.at_base.mean(axis=1, keepdims=True)
+        return attrs.evolve(assumed, whole=national, at_base=at_base)
     if isinstance(assumed, Rated):
         return attrs.evolve(assumed, whole=rated_alike(assumed.whole, national))
     if assumed.published() is assumed:
@@ -42,6 +47,9 @@ def oldest_observed(data: MortalityData) -> int:
 @attrs.frozen(repr=False, eq=False)
 class _Observed(View):
     data: MortalityData
+
+    def reaching_back(self) -> Futures:
+        return self.whole.reaching_back()
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         data, q = self.data, np.array(rates(rows_of(self.whole, rows), cohort, year, years))

@@ -17,7 +17,8 @@ def mapped(futures: Futures, change: Callable[[Futures, str | None], Futures]) -
         if isinstance(part, Mixture):
             return mix([within(each, population) for each in part.parts], part.shares)
         if part.populations:
-            return Populations({x: within(one_population(part, x), x) for x in part.populations})
+            parts = {x: within(one_population(part, x), x) for x in part.populations}
+            return Populations(parts, part.groups if isinstance(part, Populations) else {})
         return change(part, population)
 
     return within(futures, None)
@@ -75,6 +76,6 @@ def _strata(futures: Futures) -> Iterator[Futures]:
                 parts[name] = rows_of(stratum := queue.pop(0), slice(0, size))
                 if len(stratum) > size:
                     queue.insert(0, stratum.subset(slice(size, len(stratum))))
-            yield Populations(parts)
+            yield Populations(parts, futures.groups)
     else:
         yield futures

@@ -11,6 +11,7 @@ from actuarial._text import listing
 from actuarial.errors import InputError
 from actuarial.scenarios.asking import covered_ages, population_meant, rates
 from actuarial.scenarios.contract import Cohort, Composite, Futures, View, rows_of
+from actuarial.scenarios.recent import Shared
 
 _T = TypeVar("_T")
 
@@ -25,7 +26,7 @@ def named(things: Mapping[str, _T], what: str, kind: Any) -> Mapping[str, _T]:
     return things
 
 
-def side_by_side(parts: Mapping[str, Futures]) -> Futures:
+def side_by_side(parts: Mapping[str, Futures]) -> "Populations":
     first, *rest = parts.values()
     if any(part.populations for part in parts.values()):
         raise InputError("each part must hold a single population; name them all in one call.")
@@ -41,7 +42,10 @@ def side_by_side(parts: Mapping[str, Futures]) -> Futures:
 
 @attrs.frozen(repr=False, eq=False)
 class Populations(Composite):
+    """``groups`` gives each of the parts that is a rated group the name of its population."""
+
     parts: Mapping[str, Futures]
+    groups: Mapping[str, str] = attrs.field(factory=dict)
 
     @property
     def weights(self) -> Floats:
@@ -97,10 +101,31 @@ class Populations(Composite):
 
     def published(self) -> Futures:
         parts = {name: part.published() for name, part in self.parts.items()}
-        return self if all(parts[k] is x for k, x in self.parts.items()) else Populations(parts)
+        return (
+            self
+            if all(parts[k] is x for k, x in self.parts.items())
+            else attrs.evolve(self, parts=parts)
+        )
+
+    def published_population(self, population: str | None) -> str | None:
+        if not self.groups or (name := str(population_meant(self, population))) not in self.groups:
+            return population
+        return self.groups[name] or None
 
     def subset(self, rows: slice) -> Futures:
-        return Populations({name: part.subset(rows) for name, part in self.parts.items()})
+        if not self.groups:
+            return Populations({name: part.subset(rows) for name, part in self.parts.items()})
+        shared: dict[int, Futures] = {}
+
+        def subset(part: Futures) -> Futures:
+            """The groups of one population draw its paths and work out its rates only once."""
+            if isinstance(part, View) and type(part).subset is View.subset:
+                return part.over(subset(part.whole), rows)
+            if id(part) not in shared:
+                shared[id(part)] = Shared(part.subset(rows))
+            return shared[id(part)]
+
+        return attrs.evolve(self, parts={name: subset(part) for name, part in self.parts.items()})
 
 
 @attrs.frozen(repr=False, eq=False)

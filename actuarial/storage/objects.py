@@ -20,8 +20,9 @@ from actuarial.scenarios.base import Scenarios, as_scenarios, public
 from actuarial.scenarios.contract import unwrapped
 from actuarial.scenarios.generational import Grid, Improved, from_grid
 from actuarial.scenarios.mixture import Mixture
-from actuarial.scenarios.populations import Populations
-from actuarial.scenarios.table import Table
+from actuarial.scenarios.own import Based
+from actuarial.scenarios.populations import Populations, side_by_side
+from actuarial.scenarios.table import Table, as_futures
 from actuarial.series.arima import Arma
 from actuarial.storage import values
 from actuarial.storage.life_tables import decode_grid, decode_table, encode_grid, encode_table
@@ -55,6 +56,9 @@ class Codec:
             return {"type": "fit", **head, "state": values.encode(state, self.encode)}
         if isinstance(obj, LifeTable):
             return encode_table(obj)
+        if isinstance(obj, Based):
+            base = {"table": self.encode(obj.table), "base_year": obj.base_year}
+            return {"type": "base table", "scenarios": self.encode(obj.whole), **base}
         if isinstance(obj, Rated):
             rating = {"factor": obj.factor, "age_shift": obj.age_shift}
             return {"type": "rated", "scenarios": self.encode(obj.whole), "rating": rating}
@@ -85,6 +89,7 @@ class Codec:
             return {
                 "type": "populations",
                 "parts": {k: self.encode(x) for k, x in obj.parts.items()},
+                "groups": dict(obj.groups),
             }
         if isinstance(obj, Scenarios) and (recipe := recipe_of(obj)) is not None:
             sharing = obj.sharing if isinstance(obj, Simulation) else None
@@ -120,6 +125,9 @@ class Codec:
                 return self.decode(saved["scenarios"]).adjusted(
                     **terms, year_factors=dict(saved.get("years", ()))
                 )
+            case "base table":
+                base = {"table": self.decode(saved["table"]), "base_year": saved["base_year"]}
+                return self.decode(saved["scenarios"]).rated(**base)
             case "rated":
                 return self.decode(saved["scenarios"]).rated(**saved["rating"])
             case "generational":
@@ -134,9 +142,8 @@ class Codec:
             case "mixture":
                 return Scenarios.mixture([self.decode(x) for x in saved["parts"]], saved["weights"])
             case "populations":
-                return Scenarios.by_population(
-                    {k: self.decode(x) for k, x in saved["parts"].items()}
-                )
+                parts = {k: as_futures(self.decode(x)) for k, x in saved["parts"].items()}
+                return public(attrs.evolve(side_by_side(parts), groups=saved.get("groups", {})))
             case "projection":
                 return self._decode_projection(saved)
         raise InputError(f"it holds a {saved['type']!r}; upgrade actuarial-longevity to read that.")

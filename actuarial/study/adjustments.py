@@ -1,13 +1,14 @@
 """The factors and age shifts of a study's mortality."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
 import pandas as pd
 
+from actuarial._sexes import named_sex
 from actuarial.contracts.instrument import checked_payments
-from actuarial.data.life_table import scaled
+from actuarial.data.life_table import LifeTable, scaled
 from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.experience.comparison import Comparison, Experience, expected_rates
 from actuarial.models.model import FittedModel
@@ -17,25 +18,54 @@ from actuarial.registry.options import Options
 from actuarial.scenarios.adjusted import stressed
 from actuarial.scenarios.asking import one_scenario, start_year
 from actuarial.scenarios.base import Scenarios
-from actuarial.study.basis_spec import AdjustmentSpec, ExperienceSpec, Kind
+from actuarial.scenarios.contract import unwrapped
+from actuarial.scenarios.table import Table
+from actuarial.study.basis_spec import (
+    AdjustmentSpec,
+    ExperienceSpec,
+    Kind,
+    RatingSpec,
+    TableSpec,
+    merged,
+)
 from actuarial.study.experience import Whose, breakdown, check_covered, chosen
-from actuarial.study.tables import read_experience
+from actuarial.study.tables import given_table, read_experience
+
+
+@attrs.frozen
+class BaseTable:
+    rates: LifeTable
+    year: int | None
+    description: str
 
 
 @attrs.frozen
 class Adjustment:
-    """An ``[adjustment]`` or a ``[rating]``, with any factor from experience worked out."""
+    """An ``[adjustment]`` or a ``[rating]``, with any factor from experience worked out.
+
+    A rated group has a name, and the population that it is ``within``.
+    """
 
     factor: float
     age_shift: int
     experience: Experience | None
     breakdown: pd.DataFrame | None = attrs.field(default=None, eq=False, repr=False)
+    table: BaseTable | None = None
+    group: str | None = None
+    within: str | None = None
 
     def apply(self, scenarios: Scenarios, population: str | None, kind: Kind) -> Scenarios:
         factor, shift = self.factor, self.age_shift
         with prefixed(f"in {kind}"):
             if kind == "rating":
-                return scenarios.rated(factor=factor, age_shift=shift, population=population)
+                return scenarios.rated(
+                    factor=factor,
+                    age_shift=shift,
+                    table=self.table.rates if self.table else None,
+                    base_year=self.table.year if self.table else None,
+                    population=self.within if self.group else population,
+                    name=self.group,
+                )
             if self.experience is None:
                 return scenarios.adjusted(factor=factor, age_shift=shift, population=population)
             # A book's deaths say nothing of the population's.
@@ -48,25 +78,44 @@ def adjustment(
     source: Scenarios | FittedModel,
     whose: Whose,
     options: Options,
-    beneath: Adjustment | None = None,
+    beneath: Sequence[tuple[Kind, Adjustment]] = (),
 ) -> Adjustment:
-    """A rating's experience is set against the source with the adjustment ``beneath`` it."""
-    shift = spec.age_shift or 0
+    """A rating's experience is set against the source with all the changes ``beneath`` it."""
+    shift, table = spec.age_shift or 0, _base_table(merged(RatingSpec(), spec), whose, options)
     if spec.experience is None:
-        return Adjustment(1.0 if spec.factor is None else spec.factor, shift, None)
+        return Adjustment(1.0 if spec.factor is None else spec.factor, shift, None, table=table)
     own = ExperienceSpec.of(spec.experience)
     frame = read_experience(own, options)
     with prefixed(own.source):
         cells = chosen(frame, own, whose)
         past = source.fitted_and_forecast() if isinstance(source, FittedModel) else source
-        past = past if beneath is None else beneath.apply(past, None, "adjustment")
-        past = past.adjusted(age_shift=shift)
+        for kind, each in [*beneath, ("rating", Adjustment(1, shift, None, table=table))]:
+            past = each.apply(past, None, kind)
         if own.start is not None:
             check_covered(cells, past)
         found = Comparison(cells, expected_rates(cells, past, None))
         if not (total := found.total(own.amounts, own.level)).actual:
             raise InputError("it holds no deaths, so gives no factor; give a longer period.")
-        return Adjustment(total.factor, shift, total, breakdown(found, own))
+        return Adjustment(total.factor, shift, total, breakdown(found, own), table)
+
+
+def _base_table(spec: RatingSpec, whose: Whose, options: Options) -> BaseTable | None:
+    if spec.table is None:
+        if spec.base_year is not None:
+            raise InputError("in rating: base_year is that of a base table; add table.")
+        return None
+    table = TableSpec(source=spec.table) if isinstance(spec.table, str) else spec.table
+    with prefixed("in rating.table"):
+        table.check()
+        if table.grid or table.base_year or not (table.source or table.experience):
+            raise InputError(
+                "give the source of one table by age, with no improvement of its own. Its "
+                "base_year goes beside it, under rating."
+            )
+        found = given_table(table, named_sex(whose.population) or named_sex(whose.sex), options)
+    rates = unwrapped(found.scenarios)
+    assert isinstance(rates, Table)
+    return BaseTable(rates.table, spec.base_year or table.year, found.description)
 
 
 def warn_if_it_moves_an_index(

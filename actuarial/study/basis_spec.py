@@ -124,6 +124,21 @@ class AdjustmentSpec:
 
 
 @attrs.frozen(kw_only=True)
+class RatingSpec(AdjustmentSpec):
+    """As `Scenarios.rated`. ``table`` is a source, or has the keys of ``[table]``."""
+
+    table: str | TableSpec | None = None
+    base_year: int | None = None
+    population: str | None = None
+    name: str | None = None
+
+
+def ratings_in(given: RatingSpec | tuple[RatingSpec, ...] | None) -> tuple[RatingSpec, ...]:
+    """``[rating]`` is one, and ``[[rating]]`` several."""
+    return (given,) if isinstance(given, RatingSpec) else given or ()
+
+
+@attrs.frozen(kw_only=True)
 class InterestSpec:
     rate: float | None = None
     force: float | None = None
@@ -136,6 +151,7 @@ class InterestSpec:
     compounding: Literal["annual", "continuous"] | None = None
     interpolation: Literal["flat-forward", "linear"] | None = None
     extrapolation: Literal["flat-forward", "flat-spot"] | None = None
+    date: datetime.date | None = None
     ufr: float | None = None
     convergence_point: float | None = None
     alpha: float | None = None

@@ -7,9 +7,8 @@ import numpy as np
 
 from actuarial._text import count, spans
 from actuarial.data.life_table import LifeTable
-from actuarial.engine.collapse import units_of
+from actuarial.engine.units import units_of
 from actuarial.errors import InputError, prefixed
-from actuarial.portfolio.basis import common_year
 from actuarial.portfolio.breakdown import column_meant
 from actuarial.portfolio.portfolio import Holdings
 from actuarial.reading.indicators import read_indicator
@@ -78,7 +77,7 @@ def read_ahead(parsed: ParsedStudy) -> None:
 
 def _covers(study: Study, options: Options) -> str:
     """Read its mortality, and see that this covers the book's ages, populations and year."""
-    year = common_year(book=study.portfolio.year, study=study.year)
+    year, _ = study.start
     if study.scenarios is None:
         scenarios, words = fit_study(study, options, Work()).scenarios(None, 0), "given tables"
         start_year(scenarios, year)
@@ -105,6 +104,11 @@ def _covers(study: Study, options: Options) -> str:
             if None in data
             else Scenarios.by_population({str(name): x for name, x in stand_ins.items()})
         )
+        for name in data:
+            for group, rating in study.group_specs(name).items():
+                scenarios = scenarios.rated(
+                    age_shift=rating.age_shift or 0, population=name, name=group
+                )
         words = f"data for {spans(year for each in data.values() for year in each.years)}"
     with prefixed("in portfolio"):
         units_of(study.portfolio.holdings(), scenarios)

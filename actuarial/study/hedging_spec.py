@@ -11,7 +11,12 @@ from actuarial.errors import InputError
 from actuarial.hedging.change_laws import Law
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
-from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec
+from actuarial.study.basis_spec import (
+    AdjustmentSpec,
+    InterestSpec,
+    RatingSpec,
+    TableSpec,
+)
 from actuarial.study.data_spec import DataSpec
 
 
@@ -25,7 +30,7 @@ class JudgingSpec:
     data: DataSpec | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
-    rating: AdjustmentSpec | None = None
+    rating: RatingSpec | tuple[RatingSpec, ...] | None = None
     simulate: int | None = None
     bootstrap: int | None = None
     bootstrap_method: Literal["semiparametric", "residual"] | None = None

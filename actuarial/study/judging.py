@@ -16,7 +16,7 @@ from actuarial.registry.options import Options
 from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
-from actuarial.study.basis_spec import TableSpec, given, merged
+from actuarial.study.basis_spec import RatingSpec, TableSpec, given, merged, ratings_in
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import BacktestSpec, JudgingSpec
 from actuarial.study.mortality import Mortality, fit_study, read_data
@@ -44,7 +44,7 @@ def judged(
     for number, (name, world) in enumerate(others.items(), 1):
         with prefixed(f"in judging #{number}"):
             scenarios = fit_study(world, options, work).scenarios(world.scenarios, world.seed + 1)
-            basis = Basis(scenarios, sizing.interest, year=sizing.year)
+            basis = attrs.evolve(sizing, mortality=scenarios)
             valuations = work.value(f"Judging on {name}", books, basis)
             parts[name] = tabulate(books, valuations, world.comparison).drop(columns="bought")
     return pd.concat(parts, names=["judged_on"]).reset_index()
@@ -79,7 +79,7 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
         changes["data"] = spec.data and merged(study.data or DataSpec(), spec.data)
     if spec.rating is not None:
         # It takes the place of the book's level, even one that the adjustment's experience gave.
-        changes["rating"] = spec.rating
+        changes["rating"] = _rerated(ratings_in(study.rating), ratings_in(spec.rating))
         changes["adjustment"] = study.adjustment and attrs.evolve(study.adjustment, experience=None)
     if spec.adjustment is not None:
         changes["adjustment"] = spec.adjustment
@@ -101,9 +101,21 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
     return attrs.evolve(study, **changes)
 
 
-def _keys(spec: attrs.AttrsInstance) -> set[str]:
+def _rerated(own: tuple[RatingSpec, ...], other: tuple[RatingSpec, ...]) -> tuple[RatingSpec, ...]:
+    """Each of the other ratings gives new keys to that of the same lives, or is added."""
+    found = {(each.name, each.population): each for each in own}
+    for each in other:
+        before = found.get(key := (each.name, each.population), RatingSpec())
+        if "factor" in _keys(each):
+            before = attrs.evolve(before, factor=None, experience=None)
+        found[key] = merged(before, each)
+    return tuple(found.values())
+
+
+def _keys(spec: attrs.AttrsInstance | tuple[RatingSpec, ...]) -> set[str]:
     """Experience stands in for a factor."""
-    return {"factor" if key == "experience" else key for key in given(spec)}
+    specs = [x for x in spec if x.name is None] if isinstance(spec, tuple) else [spec]
+    return {"factor" if key == "experience" else key for each in specs for key in given(each)}
 
 
 def _backtest(
@@ -129,9 +141,10 @@ def _backtest(
             table = merged(TableSpec(year=spec.table_year), each)
             later[population] = tables.given_table(table, population, options).scenarios
         one = later[None] if None in later else Scenarios.by_population(later)
-        world = mortality.scenarios(study.scenarios, study.seed, lambda _: one)
+        world = mortality.scenarios(study.scenarios, study.seed, lambda _: one, ["adjustment"])
+        world = history.rated_like(sizing.mortality, world)
         name, note = f"the table of {spec.table_year}", ""
-    outcome = Basis(world, sizing.interest, year=sizing.year)
+    outcome = attrs.evolve(sizing, mortality=world)
     return name, history.paid_out(books, sizing, outcome, note, work.step("Back-test"))
 
 

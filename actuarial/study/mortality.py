@@ -1,9 +1,8 @@
 """A study's fits and their scenarios."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
-from itertools import product
 from pathlib import Path
 from typing import Any, get_args
 
@@ -20,7 +19,7 @@ from actuarial.scenarios.base import Scenarios
 from actuarial.storage import files
 from actuarial.study import tables
 from actuarial.study.adjustments import Adjustment, adjustment
-from actuarial.study.basis_spec import AdjustmentSpec, Kind
+from actuarial.study.basis_spec import Kind, RatingSpec
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.experience import Whose
 from actuarial.study.spec import ScenarioSpec, Study
@@ -46,7 +45,8 @@ class Fitted:
 class Mortality:
     """Each model's weight and its fit to each population, or else each population's table.
 
-    ``adjustments`` are by their kind, the model's position (0 for a table) and the population.
+    ``adjustments`` are by their kind, the model's position (0 for a table) and the population
+    or rated group.
     """
 
     weights: tuple[float, ...]
@@ -59,6 +59,7 @@ class Mortality:
         spec: ScenarioSpec | None,
         seed: int,
         change: Callable[[Scenarios], Scenarios] = lambda part: part,
+        kinds: Collection[Kind] = get_args(Kind),
     ) -> Scenarios:
         """``change`` comes before the adjustments, which so apply to whatever it puts in."""
         if spec is not None:
@@ -70,7 +71,8 @@ class Mortality:
             parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
         parts = [change(part) for part in parts]
         for (kind, i, population), each in self.adjustments.items():
-            parts[i] = each.apply(parts[i], population, kind)
+            if kind in kinds:
+                parts[i] = each.apply(parts[i], population, kind)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
@@ -82,12 +84,18 @@ def fit_study(study: Study, options: Options, work: Work) -> Mortality:
     sources: list[tuple[int, str | None, str | None, Scenarios | FittedModel]]
     sources = [(0, k, x.sex, x.scenarios) for k, x in given.items()]
     sources += [(i, x.population, x.sex, x.fit) for i, own in enumerate(fits) for x in own]
-    for kind, (i, name, sex, source) in product(get_args(Kind), sources):
-        if (spec := study.adjustment_spec(name, kind)) != AdjustmentSpec():
-            seen = {x: study.adjustment_spec(x, kind).deaths for x in study.populations}
-            whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.deaths))
-            beneath = adjustments.get(("adjustment", i, name))
-            adjustments[kind, i, name] = adjustment(spec, source, whose, options, beneath)
+    for i, name, sex, source in sources:
+        beneath: list[tuple[Kind, Adjustment]] = []
+        for kind in get_args(Kind):
+            if (spec := study.adjustment_spec(name, kind)) != RatingSpec():
+                seen = {x: study.adjustment_spec(x, kind).deaths for x in study.populations}
+                whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.deaths))
+                adjustments[kind, i, name] = adjustment(spec, source, whose, options, beneath)
+                beneath.append((kind, adjustments[kind, i, name]))
+        for group, spec in study.group_specs(name).items():
+            whose = Whose(name, sex, () if spec.population else tuple(study.populations))
+            own = adjustment(spec, source, whose, options, beneath)
+            adjustments["rating", i, group] = attrs.evolve(own, group=group, within=name)
     weights = () if given else tuple(part.weight for part in study.parts())
     return Mortality(weights, fits, given, adjustments)
 

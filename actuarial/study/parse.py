@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -51,8 +52,18 @@ def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStud
         raise InputError("the study is empty; write a starter with 'actuarial init'.")
     options = Options(registry, folder)
     if isinstance(populations := table.get("populations"), dict) and populations:
-        options.context["populations"] = tuple(populations)
+        options.context["populations"] = (*populations, *_groups(table, populations))
     return ParsedStudy(options.build(table, Study), options)
+
+
+def _groups(table: dict[str, Any], populations: dict[str, Any]) -> Iterator[str]:
+    """The rated groups' names, which a policy file needs before the study has been built."""
+    for population, own in [(None, table), *populations.items()]:
+        ratings = own.get("rating") if isinstance(own, dict) else None
+        for each in ratings if isinstance(ratings, list) else [ratings]:
+            if isinstance(each, dict) and isinstance(name := each.get("name"), str):
+                shared = not (population or "population" in each) and len(populations) > 1
+                yield from (f"{name}/{x}" for x in populations) if shared else [name]
 
 
 def _table(text: str) -> dict[str, Any]:

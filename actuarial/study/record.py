@@ -108,9 +108,16 @@ def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[
 
 
 def _adjustments(results: Results, wanted: str) -> list[dict[str, Any]]:
-    brief = attrs.filters.exclude("breakdown")  # which is among the results
     return [
-        {"model": model, "population": name, **attrs.asdict(each, filter=brief)}
+        {
+            "model": model,
+            "population": name,
+            "factor": each.factor,
+            "age_shift": each.age_shift,
+            "experience": each.experience and attrs.asdict(each.experience),
+            "table": each.table and each.table.description,
+            "base_year": each.table and each.table.year,
+        }
         for (kind, model, name), each in results.mortality.adjustments.items()
         if kind == wanted
     ]

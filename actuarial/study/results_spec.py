@@ -37,7 +37,7 @@ class ResultsSpec:
 @attrs.frozen(kw_only=True)
 class PremiumSpec:
     block: Block
-    term: int | None = None
+    term: float | None = None
     frequency: int = 1
     while_alive: Literal["first", "second", "both", "either"] = "first"
 

@@ -82,12 +82,18 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     others, sweeps = worlds(study, options), searches.sweeps(study, options)
     mortality = fit_study(study, options, work)
     judging_seed = study.seed + 1 if study.scenarios and study.scenarios.simulate else None
-    year = study.year or study.portfolio.year
+    with prefixed("in portfolio"):
+        year, date = study.start
     if year is None and any(x.base_year or x.grid for x in study.table_specs().values()):
         raise InputError("the table's rates change with time; set year, at the top of the study.")
 
     def basis(seed: int) -> Basis:
-        return Basis(mortality.scenarios(study.scenarios, seed), study.interest.interest, year=year)
+        return Basis(
+            mortality.scenarios(study.scenarios, seed),
+            study.interest.interest,
+            year=year,
+            date=date,
+        )
 
     sizing = basis(study.seed)
     judging = sizing if judging_seed is None else basis(judging_seed)

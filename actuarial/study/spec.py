@@ -1,5 +1,6 @@
 """What a study file holds."""
 
+import datetime
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
@@ -8,14 +9,25 @@ import attrs
 
 from actuarial import checks
 from actuarial._ages import AGE, YEAR
+from actuarial._dates import time_zero
+from actuarial._text import suggestion
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
+from actuarial.portfolio.basis import common_date
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.scenarios.draws import Sampling
 from actuarial.scenarios.weights import checked_weights, scenario_count
-from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, Kind, TableSpec, merged
+from actuarial.study.basis_spec import (
+    AdjustmentSpec,
+    InterestSpec,
+    Kind,
+    RatingSpec,
+    TableSpec,
+    merged,
+    ratings_in,
+)
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import (
     BacktestSpec,
@@ -36,7 +48,7 @@ class PopulationSpec(DataSpec):
     fit: Path | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
-    rating: AdjustmentSpec | None = None
+    rating: RatingSpec | tuple[RatingSpec, ...] | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.fit is not None and any((self.source, self.sex, self.ages, self.years)):
@@ -88,6 +100,7 @@ class Study:
     format: int = FORMAT
     seed: int = attrs.field(default=1, validator=checks.whole())
     year: int | None = attrs.field(default=None, validator=attrs.validators.optional(YEAR))
+    date: datetime.date | None = None
     fit: Path | None = None
     data: DataSpec | None = None
     populations: Mapping[str, PopulationSpec] = attrs.field(factory=dict)
@@ -96,7 +109,7 @@ class Study:
     scenarios: ScenarioSpec | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
-    rating: AdjustmentSpec | None = None
+    rating: RatingSpec | tuple[RatingSpec, ...] | None = None
     interest: InterestSpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
@@ -115,15 +128,16 @@ class Study:
             self._check_tables()
         else:
             self._check_fits()
-        for name in self.populations or [None]:
-            rating = self.adjustment_spec(name, "rating")
-            if self.adjustment_spec(name, "adjustment").experience and (
-                rating.factor is not None or rating.experience
-            ):
-                raise InputError(
-                    "the adjustment's experience and the rating both give the book's own level; "
-                    "keep one of them, under [rating]."
-                )
+        self._check_ratings()
+        if self.date and self.year not in (None, time_zero(self.date).year):
+            raise InputError(
+                f"year is {self.year}, but date is {self.date}; give only one of them."
+            )
+
+    @property
+    def start(self) -> tuple[int | None, datetime.date | None]:
+        """The year of time 0, and any date: the study's own, or else the book's."""
+        return common_date(book=self.portfolio, study=self)
 
     def table_specs(self) -> dict[str | None, TableSpec]:
         """Each population's given mortality; empty if the study fits a model."""
@@ -135,12 +149,63 @@ class Study:
         }
         return specs or {None: shared}
 
-    def adjustment_spec(self, population: str | None, kind: Kind) -> AdjustmentSpec:
-        own = None if population is None else getattr(self.populations[population], kind)
-        shared = getattr(self, kind) or AdjustmentSpec()
-        if own is not None and (own.factor is not None or own.experience is not None):
-            shared = AdjustmentSpec(age_shift=shared.age_shift)
-        return merged(shared, own)
+    def adjustment_spec(self, population: str | None, kind: Kind) -> RatingSpec:
+        """What applies to all of a population's lives: the shared keys, and its own over them."""
+        found = RatingSpec()
+        for each in (x for x in self._changes(population, kind) if x.name is None):
+            if each.factor is not None or each.experience is not None:
+                found = attrs.evolve(found, factor=None, experience=None)
+            found = merged(found, each)
+        return attrs.evolve(found, population=None)
+
+    def group_specs(self, population: str | None) -> dict[str, RatingSpec]:
+        """A population's rated groups, by the names that `Scenarios.rated` gives them."""
+        groups = {}
+        for each in (x for x in self._changes(population, "rating") if x.name is not None):
+            shared = each.population is None and len(self.populations) > 1
+            if (name := f"{each.name}/{population}" if shared else str(each.name)) in groups:
+                raise InputError(f"two ratings have the name {each.name!r}; rename one.")
+            groups[name] = each
+        return groups
+
+    def _changes(self, population: str | None, kind: Kind) -> list[RatingSpec]:
+        """The shared ones first."""
+
+        def listed(table: Study | PopulationSpec) -> tuple[RatingSpec, ...]:
+            if kind == "rating":
+                return ratings_in(table.rating)
+            return (merged(RatingSpec(), table.adjustment),)
+
+        shared = [x for x in listed(self) if x.population is None]
+        if population is None:
+            return shared
+        own = [x for x in listed(self) if x.population == population]
+        own += [
+            attrs.evolve(x, population=population) for x in listed(self.populations[population])
+        ]
+        return shared + own
+
+    def _check_ratings(self) -> None:
+        for each in ratings_in(self.rating):
+            if each.population is not None and each.population not in self.populations:
+                cure = (
+                    suggestion(each.population, self.populations)
+                    if self.populations
+                    else "remove it."
+                )
+                raise InputError(f"in rating: there is no population {each.population!r}; {cure}")
+        for name in self.populations or [None]:
+            whole = [x.population for x in self._changes(name, "rating") if x.name is None]
+            if len(set(whole)) < len(whole):
+                raise InputError("two ratings apply to the same lives; join them, or name a group.")
+            rating = self.adjustment_spec(name, "rating")
+            if self.adjustment_spec(name, "adjustment").experience and (
+                rating.factor is not None or rating.experience or rating.table
+            ):
+                raise InputError(
+                    "the adjustment's experience and the rating both give the book's own level; "
+                    "keep one of them, under [rating]."
+                )
 
     def _check_tables(self) -> None:
         fitting = (self.fit, self.data, self.model, self.mixture, self.scenarios)

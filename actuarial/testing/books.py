@@ -9,7 +9,7 @@ from actuarial.contracts.legs import on_two_lives
 from actuarial.contracts.product import Product, Schedule, legs_of, schedule_of
 from actuarial.engine.couple import members
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.portfolio.basis import Basis
+from actuarial.portfolio.basis import Basis, date_of
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.portfolio import Holdings, Portfolio
 from actuarial.scenarios.asking import start_year
@@ -135,7 +135,7 @@ def _basis_for(book: Portfolio) -> Basis:
     names = {x.population for unit in book.holdings().cohorts for x in members(unit)}
     if named := dict.fromkeys(sorted(filter(None, names)), futures):
         futures = Scenarios.by_population(named)
-    return Basis(futures, basis.interest, year=book.year)
+    return Basis(futures, basis.interest, year=book.year, date=date_of(book))
 
 
 def _moments(book: Portfolio, basis: Basis) -> Floats:

@@ -100,7 +100,7 @@ def test_version():
     ],
 )
 def test_check_validates_without_fitting(cli, monkeypatch, old, new, message):
-    monkeypatch.delattr(act.AgePeriodCohortModel, "_fit")
+    monkeypatch.setattr(act.AgePeriodCohortModel, "fit", lambda *_: pytest.fail("it fitted"))
     cli("init")
     Path("study.toml").write_text(Path("study.toml").read_text().replace(old, new))
     result = cli("check", "study.toml")

@@ -177,7 +177,7 @@ def test_faults_are_reported_together(read):
         "11,,joint-life-annuity,60,M,1,,,,,,\n"
         "12,,life-annuity,60,,1,,3,,,,\n"
         "13,,life-annuity,60,M,1,,,50,,,\n"
-        "14,,life-annuity,60,M,1,2.5,,,,,\n"
+        "14,,life-annuity,60,M,1,2.55,,,,,\n"
     )
     with pytest.raises(act.InputError, match="book.csv: ") as caught:
         read(bad)
@@ -195,7 +195,7 @@ def test_faults_are_reported_together(read):
         "line 8, column 'amount' is 'ten'",
         "line 8, column 'term' is empty: for term-insurance, 'term' is missing",
         "line 8, column 'premium' is '-1'",
-        "line 12, column 'term' is '2.5': for life-annuity, term must be a whole number",
+        "line 12, column 'term' is '2.55': for life-annuity, term must be a whole number",
         "line 9, column 'second_age' is empty",
         "line 10, column 'escalation' is '3': for life-annuity, escalation=3 would mean 300%",
         "line 10, column 'sex' is empty",

@@ -59,7 +59,7 @@ def distribution(moments: Moments, options: TailOptions) -> Distribution:
         least[rows] = 1
     draws = np.maximum(np.ceil(total * weights - 1e-9), least * (weights > 0)).astype(np.int64)
     part = attrs.evolve(rows_only(columns, np.flatnonzero(counts[columns.life])), lives=counts)
-    drawn = sample(valuer.collapsed(part), order[counts[order] > 0], valuer, draws, options.seed)
+    drawn = sample(part, order[counts[order] > 0], valuer, draws, options.seed)
 
     words, rest = f"deaths sampled in {draws.sum():,} draws", [moments.paid, 0 * weights]
     if (columns.lives[order] - counts[order] > 1e-9).any():
@@ -117,7 +117,7 @@ def _pilot(moments: Moments) -> LifeMoments:
         few = slice(0, min(len(stratum), _PILOT_SCENARIOS))
         weights = np.full(few.stop, moments.weights[rows].sum() / few.stop)
         parts.append(Chunk(stratum.subset(few), few, weights, valuer.year).expected(book.layout))
-    return life_moments(book, sum(parts[1:], parts[0]))
+    return life_moments(book, sum(parts[1:], parts[0]), len(moments.columns.lives))
 
 
 def _by_skew(columns: Columns, lives: LifeMoments) -> Ints:

@@ -7,11 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats, Ints
+from actuarial._arrays import Floats, Ints, Mask
 from actuarial._survival import survival
 from actuarial._tasks import in_order
 from actuarial.contracts.legs import horizon
-from actuarial.engine.collapse import Book
+from actuarial.engine.columns import Columns
 from actuarial.engine.couple import youngest_first
 from actuarial.engine.lifetimes import still_alive
 from actuarial.engine.payoffs import Values, payoffs
@@ -23,27 +23,44 @@ ONE_BY_ONE = 64
 """A row of more identical lives than this is quicker drawn as yearly counts of deaths."""
 
 # Part of what a seed means, as is the order of the groups and of their lives.
-_STREAM, _SCENARIOS, _CELLS = 200, 2048, 2**20
+_STREAM, _VARIANTS, _SCENARIOS, _CELLS = 200, 201, 2048, 2**20
 _COHORTS_KEPT = 64
 
 
-def sample(book: Book, order: Ints, valuer: Valuer, draws: Ints, seed: int) -> Floats:
+def sample(columns: Columns, order: Ints, valuer: Valuer, draws: Ints, seed: int) -> Floats:
     """Rows of each draw's mean and variance. Only the moments of death in large rows leave any.
 
     Args:
-        book: Whole numbers of lives.
+        columns: Whole numbers of lives.
         order: The rows of the lives, in an order that does not depend on that of the book.
         valuer: What they meet.
         draws: How many to make in each scenario.
         seed: The same one gives the same draws.
     """
-    groups = sorted(_groups(book, order, valuer), key=lambda group: youngest_first(group.cohorts))
+    groups = sorted(
+        _groups(columns, order, valuer), key=lambda group: youngest_first(group.cohorts)
+    )
     blocks = (slice(i, min(i + _SCENARIOS, len(draws))) for i in range(0, len(draws), _SCENARIOS))
     tasks = (
         _Block(groups, valuer.futures.subset(rows), valuer.year, draws[rows], (seed, rows.start))
         for rows in blocks
     )
     return np.hstack(list(in_order(_Block.moments, tasks, None)))
+
+
+@attrs.frozen(eq=False)
+class _Choice:
+    """One of the variants of a row of lives. ``rank`` is the row's place in the order."""
+
+    rank: int
+    chances: Floats
+    position: int
+
+    def numbers(self, count: int, draws: int, origin: tuple[int, int]) -> Ints:
+        """How many of the lives are this variant, in each draw. Its fellows draw the same."""
+        sequence = np.random.SeedSequence(origin[0], spawn_key=(_VARIANTS, origin[1], self.rank))
+        split = np.random.default_rng(sequence).multinomial(count, self.chances, draws)
+        return split[:, self.position]
 
 
 @attrs.frozen(eq=False)
@@ -56,6 +73,7 @@ class _Group:
         values: Those of the group's entries.
         amounts: A sparse matrix of what each row of lives holds of each entry.
         counts: How many lives each row stands for.
+        choices: For each row, which variant of its lives it is, if they have several.
     """
 
     cohorts: tuple[Cohort, ...]
@@ -63,10 +81,20 @@ class _Group:
     values: Values
     amounts: Any
     counts: Ints
+    choices: list[_Choice | None]
 
 
-def _groups(book: Book, order: Ints, valuer: Valuer) -> Iterator[_Group]:
-    layout, amounts = book.layout, book.amounts[order]
+def _groups(columns: Columns, order: Ints, valuer: Valuer) -> Iterator[_Group]:
+    book, chosen, choices = valuer.collapsed(columns), list[int](), []
+    starts, stops = (np.searchsorted(book.variants.life, order, side) for side in ("left", "right"))
+    for rank, (start, stop) in enumerate(zip(starts.tolist(), stops.tolist(), strict=True)):
+        chances = book.variants.chance[start:stop]
+        chosen += range(start, stop)
+        choices += [
+            _Choice(rank, chances, i) if stop > start + 1 else None for i in range(stop - start)
+        ]
+    layout, amounts = book.layout, book.amounts[chosen]
+    counts = columns.lives[book.variants.life[chosen]].astype(np.int64)
     group_of = book.group[amounts.indices[amounts.indptr[:-1]]]
     ends = np.array([horizon(legs) for legs in book.schedules], np.int64)
     for groups, lives in (
@@ -90,7 +118,8 @@ def _groups(book: Book, order: Ints, valuer: Valuer) -> Iterator[_Group]:
                 tuple(last_years),
                 table.of(np.searchsorted(held, schedules), max(last_years) + 1),
                 amounts[rows][:, entries],
-                book.lives[order[rows]].astype(np.int64),
+                counts[rows],
+                [choices[row] for row in rows],
             )
 
 
@@ -117,15 +146,27 @@ class _Block:
         sequence = np.random.SeedSequence(self.origin[0], spawn_key=(_STREAM, self.origin[1]))
         sampler = _Sampler(np.random.Generator(np.random.PCG64(sequence)), scenario)
         moments, batch = np.zeros((2, len(scenario))), max(_CELLS // max(len(scenario), 1), 1)
+
+        def numbers(group: _Group, row: int) -> Ints:
+            """How many of a row's lives are in the group, in each draw."""
+            if (choice := group.choices[row]) is None:
+                return np.full(len(scenario), group.counts[row])
+            return choice.numbers(group.counts[row], len(scenario), self.origin)
+
         for group in self.groups:
             chances, counts = list(map(deaths, group.cohorts, group.last_years)), group.counts
             singly = np.repeat(np.arange(len(counts)), np.where(counts <= ONE_BY_ONE, counts, 0))
+            place = np.arange(len(singly)) - np.searchsorted(singly, singly)
             for i in range(0, len(singly), batch):
+                rows, own = np.unique(singly[i : i + batch], return_inverse=True)
+                living = np.array([numbers(group, row) for row in rows])[own]
                 lives = group.values.combined(group.amounts[singly[i : i + batch]])
-                moments[0] += sampler.one_by_one(lives, chances)
-            for row in np.flatnonzero(counts > ONE_BY_ONE):
+                moments[0] += sampler.one_by_one(
+                    lives, chances, place[i : i + batch, None] < living
+                )
+            for row in np.flatnonzero(counts > ONE_BY_ONE).tolist():
                 life = group.values.combined(group.amounts[[row]])
-                moments += sampler.by_counts(life, chances, counts[row])
+                moments += sampler.by_counts(life, chances, numbers(group, row))
         return moments
 
 
@@ -136,28 +177,31 @@ class _Sampler:
     random: np.random.Generator
     scenario: Ints
 
-    def one_by_one(self, lives: Values, deaths: list[Floats]) -> Floats:
-        shapes = lives.within.shapes
-        size, cells = (len(lives.levels), len(self.scenario)), shapes.shape[1]
+    def one_by_one(self, lives: Values, deaths: list[Floats], present: Mask) -> Floats:
+        """``present`` says, by life and draw, whether it is to be drawn."""
+        shapes, (life, draw) = lives.within.shapes, np.nonzero(present)
+        cells, scenario = shapes.shape[1], self.scenario[draw]
         # A time of death is a year and one of its equally likely cells.
         ends = [
-            self._years(x, size) * cells + self.random.integers(cells, size=size) for x in deaths
+            self._years(x, scenario) * cells + self.random.integers(cells, size=len(draw))
+            for x in deaths
         ]
         if len(ends) == 2:
             ends.append(np.minimum(*ends))
-        total, life = np.full(size[1], lives.levels.sum()), np.arange(size[0])[:, None]
+        values = lives.levels[life]
         for parts, end in zip((lives.first, lives.second, lives.both), ends, strict=False):
-            at = life * parts.shape[2] + end // cells
-            total += parts[:, 0].ravel()[at].sum(axis=0)
-            for i in range(shapes.shape[2]):
-                if (spread := parts[:, i + 1]).any():
-                    total += (spread.ravel()[at] * shapes[:, :, i].ravel()[end]).sum(axis=0)
-        return total
+            if parts.any():
+                # By life and time of death.
+                table = parts[:, 0, :, None] + np.einsum(
+                    "lct,tuc->ltu", parts[:, 1:], shapes[: parts.shape[2]]
+                )
+                values += table.reshape(len(table), -1)[life, end]
+        return np.bincount(draw, values, len(self.scenario)).astype(np.float64)
 
-    def by_counts(self, life: Values, deaths: list[Floats], count: int) -> Floats:
+    def by_counts(self, life: Values, deaths: list[Floats], everyone: Ints) -> Floats:
         """Rows of the mean and variance given each year's numbers of deaths."""
-        moments, everyone = np.zeros((2, len(self.scenario))), np.full(len(self.scenario), count)
-        moments[0] = count * life.levels[0]
+        moments = np.zeros((2, len(self.scenario)))
+        moments[0] = everyone * life.levels[0]
         hazards = [_hazards(each) for each in deaths]
 
         def dying(living: Ints, who: int, year: int) -> Ints:
@@ -184,14 +228,14 @@ class _Sampler:
                 both, alone = both - first - second, [alone[0] + second, alone[1] + first - tie]
         return moments
 
-    def _years(self, deaths: Floats, size: tuple[int, int]) -> Ints:
+    def _years(self, deaths: Floats, scenario: Ints) -> Ints:
         # One search serves all scenarios, with each one's distribution function above the last's.
         steps = (
             np.minimum(deaths[:-1].cumsum(axis=0), 1).T + 2 * np.arange(deaths.shape[1])[:, None]
         )
-        drawn = self.random.random(size) + 2 * self.scenario
+        drawn = self.random.random(len(scenario)) + 2 * scenario
         found: Ints = np.searchsorted(steps.ravel(), drawn, "right")
-        return found - self.scenario * int(steps.shape[1])
+        return found - scenario * int(steps.shape[1])
 
 
 def _hazards(deaths: Floats) -> Floats:

@@ -23,7 +23,7 @@ class LifeMoments:
     skews: Floats
 
 
-def life_moments(book: Book, expected: Expected) -> LifeMoments:
+def life_moments(book: Book, expected: Expected, rows: int) -> LifeMoments:
     """All that a life holds is netted first: two mild annuities can differ by one rare payment."""
     from scipy.sparse import identity, vstack
 
@@ -46,7 +46,16 @@ def life_moments(book: Book, expected: Expected) -> LifeMoments:
         central.append(_central(values, some @ means - values.levels, expected, groups))
     second, fourth = np.maximum(np.hstack(central), 0)[:, case]
     skews = np.abs(scale) ** 3 * np.sqrt(second * fourth)
-    return LifeMoments(amounts @ means, scale**2 * second, skews)
+    return _over_variants(book, LifeMoments(amounts @ means, scale**2 * second, skews), rows)
+
+
+def _over_variants(book: Book, own: LifeMoments, rows: int) -> LifeMoments:
+    def mean(values: Floats) -> Floats:
+        return np.bincount(book.variants.life, book.variants.chance * values, rows).astype(float)
+
+    gaps = np.abs(own.means - mean(own.means)[book.variants.life])
+    skews = np.where(gaps, (np.cbrt(own.skews) + gaps) ** 3, own.skews)
+    return LifeMoments(mean(own.means), mean(own.variances + gaps**2), mean(skews))
 
 
 def _central(values: Values, means: Floats, expected: Expected, groups: Ints) -> Floats:

@@ -18,7 +18,7 @@ from actuarial.hedging.optimising.objectives import NAMES
 from actuarial.hedging.optimising.search import Problem, Solution
 from actuarial.hedging.positions import Position, holding, increment, unit_of
 from actuarial.hedging.strategy import HedgeStrategy
-from actuarial.portfolio.basis import Basis, checked_basis, common_year
+from actuarial.portfolio.basis import Basis, checked_basis, common_date
 from actuarial.portfolio.portfolio import Portfolio, Trade, valued
 from actuarial.portfolio.valuation import Utility
 
@@ -96,7 +96,7 @@ class Optimiser:
         ``judged_on`` is as in `compare`, and ``options`` are those of `solve`.
         """
         judge = self._basis if judged_on is None else checked_basis(judged_on, "judged_on")
-        common_year(sizing_basis=self._basis.year, judging_basis=judge.year)
+        common_date(sizing_basis=self._basis, judging_basis=judge)
         if "budget" in options:
             raise InputError("a frontier has many budgets; give them as budgets, not budget.")
         if not isinstance(budgets, Iterable):

@@ -12,7 +12,6 @@ from typing import Self
 
 import attrs
 import numpy as np
-import scipy
 
 from actuarial._arrays import Floats, Ints
 
@@ -50,11 +49,13 @@ class Information:
 
         ``local`` is (own, own, places), ``cross`` (places, own, kept), ``kept`` an upper triangle.
         """
+        from scipy.linalg import blas
+
         if (whitener := _whitener(local)) is None:
             return None
         cross = whitener @ cross if len(local) > 1 else whitener * cross
         cross, diagonal = cross.reshape(local[0].size, -1), kept.diagonal()
-        matrix = scipy.linalg.blas.dsyrk(-1, cross.T, 1, kept.T, lower=1) if kept.size else kept
+        matrix = blas.dsyrk(-1, cross.T, 1, kept.T, lower=1) if kept.size else kept
         return cls(
             matrix,
             np.sqrt(np.where(diagonal > 0, diagonal, 1))[:, None],
@@ -71,15 +72,17 @@ class Information:
         With ``held``, a direction among the kept parameters, steps are orthogonal to it and
         cannot make up for that by moving along ``null``.
         """
+        from scipy.linalg import blas, lapack
+
         if not self.matrix.size:
             return Inverse(self, self.matrix)
-        lapack, pinned = scipy.linalg.lapack, null[self.kept_at] * self.scale
+        pinned = null[self.kept_at] * self.scale
         if held is not None:
             pinned = np.concatenate([pinned, held[self.kept_at, None] / self.scale], axis=1)
         # Penalising the null directions makes the system regular, and leaves the rates alone.
         pinned, regular = orthonormal(pinned) * self.scale, self.matrix.copy(order="F")
         if pinned.size:
-            regular = scipy.linalg.blas.dsyrk(1, pinned, 1, regular, lower=1, overwrite_c=1)
+            regular = blas.dsyrk(1, pinned, 1, regular, lower=1, overwrite_c=1)
         root, failed = lapack.dpotrf(regular, lower=1, clean=0, overwrite_a=1)
         if failed:
             return None
@@ -90,7 +93,9 @@ class Information:
 
     def null_space(self) -> Floats:
         """(parameters, any): columns that span it."""
-        lapack, size = scipy.linalg.lapack, len(self.matrix)
+        from scipy.linalg import lapack
+
+        size = len(self.matrix)
         scaled = self.matrix * np.dot(1 / self.scale, 1 / self.scale.T).T
         # LAPACK takes its first pivot whatever the tolerance.
         if not size or scaled.diagonal().max() <= _NULL_PIVOT:
@@ -128,12 +133,14 @@ class Inverse:
 
     def step(self, gradient: Floats) -> Floats:
         """The Newton step for a gradient, (parameters,), or for each column of several."""
+        from scipy.linalg import lapack
+
         information = self.information
         whitened = _by_place(information.whitener, gradient[information.local_at])
         kept = gradient[information.kept_at]
         if kept.size:
             kept -= information.cross.T.dot(whitened)
-            kept = scipy.linalg.lapack.dpotrs(self.root, kept, 1)[0]
+            kept = lapack.dpotrs(self.root, kept, 1)[0]
         if self.held is not None:
             kept -= self.held[0].dot(self.held[1].dot(kept))
         return information.expand(kept, whitened)
@@ -141,10 +148,12 @@ class Inverse:
 
 def orthonormal(columns: Floats) -> Floats:
     """Columns with the same span; ``np.linalg.qr`` without its overhead."""
+    from scipy.linalg import lapack
+
     if not columns.size:
         return columns
-    reflectors, sizes, *_ = scipy.linalg.lapack.dgeqrf(columns)
-    return np.asarray(scipy.linalg.lapack.dorgqr(reflectors[:, : len(sizes)], sizes)[0])
+    reflectors, sizes, *_ = lapack.dgeqrf(columns)
+    return np.asarray(lapack.dorgqr(reflectors[:, : len(sizes)], sizes)[0])
 
 
 def _by_place(matrices: Floats, vectors: Floats) -> Floats:

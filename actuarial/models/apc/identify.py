@@ -2,7 +2,6 @@
 
 import attrs
 import numpy as np
-import scipy
 
 from actuarial._arrays import Floats
 from actuarial.data.mortality_data import name_cells
@@ -140,11 +139,13 @@ def _sums(loadings: Floats) -> Floats:
 
 
 def _least_cohort_effect(linear: Structure, parameters: Parameters, null: Floats) -> Parameters:
+    from scipy.linalg import lapack
+
     design, null = linear.design, orthonormal(null)
     if not null.size:
         return parameters
     in_cohorts = null[-len(linear.cohorts) :]
-    left, sizes, right, _ = scipy.linalg.lapack.dgesvd(in_cohorts, full_matrices=0)
+    left, sizes, right, _ = lapack.dgesvd(in_cohorts, full_matrices=0)
     # The other null directions trade a(x) against k(t) and leave g alone.
     moves = np.count_nonzero(sizes > 1e-7)
     shift = (parameters.cohort.dot(left[:, :moves]) / sizes[:moves]).dot(right[:moves]).dot(null.T)

@@ -1,7 +1,6 @@
 """Starting values."""
 
 import numpy as np
-import scipy
 
 from actuarial._arrays import Floats
 from actuarial.models.apc.design import Parameters
@@ -15,6 +14,8 @@ def principal_components(
 
     With ``skip``, the last free index starts from a component that many places later.
     """
+    from scipy.linalg import blas, lapack
+
     by_age, years = weights.sum(axis=1), observed.shape[1]
     level = (weights * observed).sum(axis=1) / by_age
     rest = np.where(weights > 0, observed - level[:, None], 0)
@@ -27,8 +28,8 @@ def principal_components(
         period += np.linalg.lstsq(root * loadings, root * rest, rcond=None)[0]
         rest = rest - loadings @ period
     needed = min(len(free) + skip, years)
-    squares = scipy.linalg.blas.dsyrk(1, (root * rest).T)
-    leading = scipy.linalg.lapack.dsyevr(squares, range="I", il=years + 1 - needed, iu=years)[1]
+    squares = blas.dsyrk(1, (root * rest).T)
+    leading = lapack.dsyevr(squares, range="I", il=years + 1 - needed, iu=years)[1]
     chosen = [*range(len(free) - 1), len(free) - 1 + skip]
     period[free] = leading.T[[-1 - i % years for i in chosen]]
     loadings[:, free] = rest @ period[free].T

@@ -8,11 +8,14 @@ import numpy as np
 
 from actuarial._arrays import Floats, Ints, keeps_read_only
 from actuarial._text import spans
-from actuarial.errors import InputError
+from actuarial.errors import InputError, noting
 from actuarial.models.grid.projection import Diagonal, Projection
 from actuarial.models.model import Recipe
+from actuarial.scenarios.asking import rates
 from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.contract import Cohort, Futures, View, rows_of
+
+_OF_A_FORECAST = ("limiting_age", "kannisto_slope", "allow_unconverged")
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -52,6 +55,52 @@ class Projected(Scenarios):
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         cells = self.projection.diagonal(cohort.age, year, years)
         return self.projection.death_probabilities(self.predictor(cells, rows), cells)
+
+    def reaching_back(self) -> Futures:
+        if self.recipe is None:
+            return self
+        options = {k: x for k, x in self.recipe.arguments.items() if k in _OF_A_FORECAST}
+        with noting():  # whatever the fit has to say, it has said for this set
+            history = self.recipe.fit.fitted_and_forecast(**options)
+        return _Backcast(self, history) if isinstance(history, History) else self
+
+    def at_jump_off(self, age: int, year: int) -> Floats:
+        """q in each scenario, in the last fitted ``year``, with any jump to the observed rates."""
+        cells = self.projection.diagonal(age, year, 1)
+        predictor = self.projection.factors.fitted(cells.rows, np.full(1, -1), cells.births)
+        q = self.projection.death_probabilities(predictor, cells)[:, 0]
+        return np.asarray(q[self.replicates] if self.sampled else q.mean()) * np.ones(len(self))
+
+    @property
+    def replicates(self) -> Ints:
+        """That of each scenario, or the only one."""
+        return np.zeros(1, np.int64)
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Backcast(View):
+    """Each scenario's own starting rates, carried back by the fitted improvements.
+
+    With an observed jump-off, the fitted rates themselves would put one year's residuals into every
+    improvement from a past year.
+    """
+
+    history: "History"
+
+    @property
+    def first_year(self) -> int:
+        return self.history.first_year
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        part, last = rows_of(self.whole, rows), int(self.history.years[-1])
+        assert isinstance(part, Projected)
+        past, columns = min(max(part.first_year - year, 0), years), []
+        for t in range(past):
+            then, lately = (self.history.q(cohort.age + t, each) for each in (year + t, last))
+            columns.append(np.minimum(part.at_jump_off(cohort.age + t, last) * then / lately, 1))
+        if years > past:
+            columns += [*rates(part, Cohort(cohort.age + past), year + past, years - past).T]
+        return np.transpose(columns)
 
 
 class Moments:

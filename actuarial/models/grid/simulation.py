@@ -67,7 +67,7 @@ class Simulation(Projected):
         if self._paths is None or rows != slice(0, len(self)):
             chunk = self.subset(rows)
             return chunk.predictor(cells, slice(0, len(chunk)))
-        factors, replicates = self.projection.factors, self._replicates
+        factors, replicates = self.projection.factors, self.replicates
         steps = int(cells.steps[-1]) + 1
         period = self._drawn(_PERIOD, factors.period, steps)[cells.steps[0] : steps]
         loadings = factors.loadings[cells.rows][:, :, replicates]
@@ -88,7 +88,7 @@ class Simulation(Projected):
         return total
 
     @cached_property
-    def _replicates(self) -> Ints:
+    def replicates(self) -> Ints:
         """That of each scenario, or the only one."""
         size = self.projection.factors.level.shape[1]
         return (self.offset + np.arange(len(self) if size > 1 else 1)) % int(size)
@@ -102,7 +102,7 @@ class Simulation(Projected):
             width = 1 if stream else self.projection.factors.loadings.shape[1]
             innovations = partial(self._shocks, stream, width, mix, lag)
             errors = partial(self._shocks, stream + _ERRORS, width, mix, 0)
-            self._paths[stream] = indices.paths(steps, innovations, errors, self._replicates)
+            self._paths[stream] = indices.paths(steps, innovations, errors, self.replicates)
         return self._paths[stream]
 
     def _shocks(self, stream: int, width: int, mix: Floats | None, lag: int, n: int) -> Floats:

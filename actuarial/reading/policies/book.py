@@ -193,9 +193,11 @@ def _premiums(
 
 def _premium_term(product: Product | None) -> float:
     """Until an annuity starts, or else for as long as the cover runs."""
-    if hasattr(product, "deferral"):
+    if hasattr(product, "deferral") and hasattr(product, "frequency"):
         return float(getattr(product, "deferral", None) or np.nan)
-    return float(min(getattr(product, "term", None) or HORIZON, HORIZON))
+    return float(
+        min((getattr(product, "term", None) or HORIZON) + getattr(product, "deferral", 0), HORIZON)
+    )
 
 
 def _words(given: Collection[str]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
+from actuarial._dates import part_of_year
 from actuarial.engine.columns import count_lives
 from actuarial.errors import InputError
 from actuarial.portfolio.valuation import Valuation, any_law_of, moments_of
@@ -31,6 +32,8 @@ def cash_flows(value: Valuation, level: float = 0.95, *, ax: "Axes | None" = Non
     style.expect(value, Valuation, _VALUATION)
     table = value.cash_flows(level)
     along = "Calendar year" if value.year is not None else "Policy year"
+    if value.date and part_of_year(value.date):
+        along = "Year from the valuation date's anniversary"
     ax = style.axes(ax, along, f"Payments a year ({style.MONEY})")
     entries: list[tuple[object, str]] = [(ax.plot(table["mean"], **style.line(0))[0], "Expected")]
     if value.systematic_variance:

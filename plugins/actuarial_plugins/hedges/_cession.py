@@ -38,7 +38,7 @@ class Cession(HedgeStrategy):
         fair, std = self.share * self._fair_payments(whole, basis), self.share * whole.std
         # A loading raises the cost, even of a year in which premiums exceed benefits.
         amounts = fair + self.loading * np.abs(fair)
-        price = float(amounts @ basis.interest.discount(np.arange(len(amounts))))
+        price = float(amounts @ basis.settlement_discount(np.arange(len(amounts))))
         received = ", which the book receives" * (price < 0)
         trade = Trade(
             f"{self.share * 100:g}% of the book's payments exchanged for {self._WORDS} worth "

@@ -54,7 +54,9 @@ def cohorts_at_risk(
         if risk:
             # Lives with a shifted age can be younger than any in the index.
             own = max(cohort.age, youngest) if age is None else age
-            found.setdefault(population or cohort.population, []).append((own, risk))
+            # Nobody publishes a rated group's rates, so its index is its population's.
+            index = population or basis.mortality.published_population(cohort.population)
+            found.setdefault(index, []).append((own, risk))
     if not found:
         raise InputError("the book holds no lives at risk for an index to follow; add some.")
     spread = {}
@@ -107,7 +109,7 @@ def bought(
     for number, each in enumerate(contracts, 1):
         figures = {"age": each.age, "maturity": each.maturity} | attrs.asdict(each)
         terms |= {f"{k}_{number}": x for k, x in figures.items() if isinstance(x, int | float)}
-        whose = "" if each.population is None else f"{each.population} "
+        whose = f"{each.population} " if each.population else ""
         ages = f"age {each.age}" + (f"-{last}" if (last := figures.get("last_age")) else "")
         phrases.append(f"{figure(each.notional)} on {whose}{ages} to year {each.maturity}")
     trade = Trade(f"{name}, with notional {'; '.join(phrases)}.{remark}", terms)

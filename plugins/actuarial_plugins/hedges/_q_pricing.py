@@ -26,7 +26,7 @@ INDEX_NOISE = 0.003
 
 def rate_moments(basis: Basis, units: Sequence[QForward]) -> tuple[Floats, Floats]:
     """The mean and standard deviation of the q of contracts whose fixed rate is so far zero."""
-    q = basis.present_values(units) / basis.interest.discount([x.maturity for x in units])
+    q = basis.present_values(units) / basis.settlement_discount([x.maturity for x in units])
     q -= (mean := basis.mortality.weights @ q)
     return mean, np.sqrt(np.einsum("s,sj,sj->j", basis.mortality.weights, q, q))
 

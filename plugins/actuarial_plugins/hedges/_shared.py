@@ -53,24 +53,6 @@ def death_benefits(
     return riders
 
 
-def value_of(benefits: Holdings, basis: Basis) -> float:
-    """The mean of `death_benefits`. It is linear in survival, so it needs no pass of its own."""
-    held, total = (
-        [
-            (x, benefits.schedules[i], benefits.cohorts[j])
-            for x, i, j in zip(*totals(benefits), strict=True)
-        ],
-        0.0,
-    )
-    for status in ("first", "both"):
-        parts = [(x, part, unit) for x, schedule, unit in held if (part := schedule.part(status))]
-        curves = basis.survival_curves({unit for *_, unit in parts}, status=status)
-        for amount, part, unit in parts:
-            deaths = -np.diff(curves[unit])
-            total += amount * float(part.present_values(basis.interest)[: len(deaths)] @ deaths)
-    return total
-
-
 def totals(book: Holdings) -> tuple[Floats, Ints, Ints]:
     """How much of each schedule each cohort holds: the amounts, and the positions of those two."""
     width = len(book.cohorts)

@@ -54,7 +54,7 @@ class CatastropheBondHedge(HedgeStrategy):
             raise InputError(f"ages must be the first and the last, like [30, 60], not {ages}.")
         _index.check_ages(basis, *ages)
         _index.check_horizon(basis, ages[0], self.maturity)
-        weights, discount = basis.mortality.weights, basis.interest.discount
+        weights, discount = basis.mortality.weights, basis.settlement_discount
         first = QForward(
             age=ages[0], last_age=ages[1], maturity=1, fixed_rate=0, population=population
         )

@@ -14,4 +14,4 @@ class IndemnitySwap(Cession):
 
     def _fair_payments(self, ceded: Valuation, basis: Basis) -> Floats:
         values = np.append(0, ceded.cash_flows(None)["present_value"])
-        return np.asarray(values / basis.interest.discount(np.arange(len(values))))
+        return np.asarray(values / basis.settlement_discount(np.arange(len(values))))

@@ -16,5 +16,5 @@ class LongevityBondHedge(OneMaturity):
     _NAME = "A longevity bond"
 
     def _unit(self, survivors: Floats, basis: Basis, **cohort: Any) -> LongevityBond:
-        price = survivors @ basis.interest.discount(np.arange(len(survivors)) + 1)
+        price = survivors @ basis.settlement_discount(np.arange(len(survivors)) + 1)
         return LongevityBond(maturity=len(survivors), price=float(price), **cohort)

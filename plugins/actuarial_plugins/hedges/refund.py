@@ -20,7 +20,6 @@ from actuarial_plugins.hedges._shared import (
     annuities_of,
     death_benefits,
     figure,
-    value_of,
 )
 
 
@@ -54,7 +53,7 @@ class RefundHedge(HedgeStrategy):
             return np.asarray(price - annuity.present_values(Interest(rate=0))[: len(survival) - 1])
 
         riders, lives = death_benefits(annuities, basis, unspent).positive(), annuities.n_lives
-        price, value = (1 + self.loading) * mean / lives, value_of(riders, basis)
+        price, value = (1 + self.loading) * mean / lives, riders.value(basis).mean
         trade = Trade(
             f"A death benefit of the price (on average {figure(price)}) less payments made, for "
             f"{annuitants(lives)}, worth {figure(value)} in all.",

@@ -15,7 +15,6 @@ from actuarial_plugins.hedges._shared import (
     annuities_of,
     death_benefits,
     figure,
-    value_of,
 )
 
 
@@ -40,7 +39,7 @@ class ReserveHedge(HedgeStrategy):
             return annuity.reserves(survival, basis.interest, guaranteed=False)[1:]
 
         riders = death_benefits(annuities, basis, reserve, self.scenario)
-        value = value_of(riders, basis)
+        value = riders.value(basis).mean
         technical = "mean survival" if self.scenario is None else f"scenario {self.scenario}"
         trade = Trade(
             f"A death benefit of the annuity's reserve on {technical}, for "

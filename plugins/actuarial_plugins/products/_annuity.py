@@ -1,5 +1,6 @@
 """What the annuities share."""
 
+import math
 from typing import Literal
 
 import attrs
@@ -8,7 +9,7 @@ import numpy as np
 from actuarial import InputError, Product, Schedule, checks
 
 FREQUENCY = checks.whole(at_least=1, at_most=366)
-OPTIONAL_TERM = attrs.validators.optional(checks.whole(at_least=1))
+OPTIONAL_TERM = attrs.validators.optional(checks.months())
 
 
 @attrs.frozen(kw_only=True)
@@ -20,8 +21,8 @@ class Annuity(Product):
         default="arrears", validator=checks.one_of("arrears", "advance", "continuous")
     )
     frequency: int = attrs.field(default=1, validator=FREQUENCY)
-    term: int | None = attrs.field(default=None, validator=OPTIONAL_TERM)
-    deferral: int = attrs.field(default=0, validator=checks.whole(at_most=200))
+    term: float | None = attrs.field(default=None, validator=OPTIONAL_TERM)
+    deferral: float = attrs.field(default=0, validator=checks.months(at_most=200))
     escalation: float = attrs.field(default=0.0, validator=checks.fraction())
 
     def __attrs_post_init__(self) -> None:
@@ -30,30 +31,29 @@ class Annuity(Product):
                 "a continuous annuity has no frequency; leave it out, or change timing."
             )
 
-    def _payments(self, years: int, guarantee: int, if_alive_at: int) -> Schedule:
-        paying = np.arange(max(guarantee, min(self.term or years, years - self.deferral)))
-        amounts = np.append(np.zeros(self.deferral), self.amount * (1 + self.escalation) ** paying)
-        guaranteed = np.arange(len(amounts)) < self.deferral + guarantee
-        return Schedule.on_survival(
-            amounts * ~guaranteed, timing=self.timing, frequency=self.frequency
-        ) + Schedule.certain(
-            amounts[guaranteed],
-            timing=self.timing,
-            frequency=self.frequency,
-            if_alive_at=if_alive_at,
-        )
+    def _payments(self, years: int, guarantee: float, *, vesting: bool) -> Schedule:
+        term = max(guarantee, min(years if self.term is None else self.term, years - self.deferral))
+        amounts = self.amount * (1 + self.escalation) ** np.arange(math.ceil(term))
+        paid = Schedule.on_survival(amounts, timing=self.timing, frequency=self.frequency)
+        paid = paid.between(guarantee, term) if guarantee or term == self.term else paid
+        if guarantee:
+            sure = Schedule.certain(amounts, timing=self.timing, frequency=self.frequency)
+            paid += sure.between(stop=guarantee)
+        return paid.delayed(self.deferral, vesting=vesting) if self.deferral else paid
 
 
 @attrs.frozen(kw_only=True)
 class GuaranteedAnnuity(Annuity):
     """An annuity whose first years of payment can be made certain."""
 
-    guarantee: int = attrs.field(default=0, validator=checks.whole(at_most=200))
+    guarantee: float = attrs.field(default=0, validator=checks.months(at_most=200))
 
     @guarantee.validator
-    def _within_the_term(self, _: object, guarantee: int) -> None:
+    def _within_the_term(self, _: object, guarantee: float) -> None:
         if self.term is not None and guarantee > self.term:
-            raise InputError(f"guarantee must be at most the term, {self.term}, not {guarantee}.")
+            raise InputError(
+                f"guarantee must be at most the term, {self.term:g}, not {guarantee:g}."
+            )
 
     def _for_life(self, years: int) -> Schedule:
-        return self._payments(years, self.guarantee, self.deferral)
+        return self._payments(years, self.guarantee, vesting=True)

@@ -8,20 +8,31 @@ import numpy as np
 from actuarial import Product, Schedule, checks
 from actuarial_plugins._types import Floats
 
-TERM = checks.whole(at_least=1)
+TERM = checks.months()
 
 
 @attrs.frozen(kw_only=True)
 class Cover(Product):
-    """A benefit on death, paid at the end of that year or immediately."""
+    """A benefit on death. Times are in years, and may be any whole number of months.
+
+    Attributes:
+        amount: The benefit.
+        timing: It is paid at the end of the year of death counted from time 0, at the end of the
+            month of death, or immediately.
+        deferral: The time before the cover and its term start. A death in it gets nothing.
+    """
 
     amount: float = attrs.field(default=1.0, validator=checks.number())
-    timing: Literal["year-end", "immediate"] = attrs.field(
-        default="year-end", validator=checks.one_of("year-end", "immediate")
+    timing: Literal["year-end", "month-end", "immediate"] = attrs.field(
+        default="year-end", validator=checks.one_of("year-end", "month-end", "immediate")
     )
+    deferral: float = attrs.field(default=0, validator=checks.months(at_most=200))
 
-    def _cover(self, multiples: Floats) -> Schedule:
-        return Schedule.on_death(self.amount * multiples, timing=self.timing)
+    def _cover(self, multiples: Floats, term: float | None) -> Schedule:
+        """``multiples`` of the amount are for each year from the start of the cover."""
+        cover = Schedule.on_death(self.amount * multiples, timing=self.timing)
+        cover = cover if term is None else cover.between(stop=term)
+        return cover.delayed(self.deferral) if self.deferral else cover
 
 
 @attrs.frozen(kw_only=True)
@@ -30,10 +41,14 @@ class EscalatingCover(Cover):
 
     escalation: float = attrs.field(default=0.0, validator=checks.fraction())
 
-    def _cover_for(self, years: int) -> Schedule:
-        return self._cover((1 + self.escalation) ** np.arange(years, dtype=np.float64))
+    def _cover_for(self, years: int, term: float | None) -> Schedule:
+        return self._cover((1 + self.escalation) ** np.arange(years, dtype=np.float64), term)
 
 
-def at_maturity(amount: float, term: int, years: int) -> Schedule:
-    """``amount`` on survival to ``term``."""
-    return Schedule.on_survival(np.where(np.arange(1, min(term, years) + 1) == term, amount, 0))
+def at_maturity(amount: float, term: float, years: int) -> Schedule:
+    """``amount`` on survival to ``term``. A contract whose term has run out has been paid."""
+    if not 0 < term <= years:
+        return Schedule()
+    if term % 1:
+        return Schedule.on_survival([amount], timing="advance").delayed(term)
+    return Schedule.on_survival([amount]).delayed(term - 1)

@@ -10,7 +10,7 @@ class AnnuityCertain(Annuity):
 
     proportional = True
 
-    term: int = attrs.field(validator=checks.whole(at_least=1, at_most=200))
+    term: float = attrs.field(validator=checks.months(at_most=200))
 
     def schedule(self, years: int) -> Schedule:
-        return self._payments(0, self.term, 0)
+        return self._payments(0, self.term, vesting=False)

@@ -1,3 +1,5 @@
+import math
+
 import attrs
 import numpy as np
 
@@ -16,9 +18,10 @@ class DecreasingInsurance(Cover):
 
     proportional = True
 
-    term: int = attrs.field(validator=checks.whole(at_least=1, at_most=200))
+    term: float = attrs.field(validator=checks.months(at_most=200))
     loan_rate: float = attrs.field(default=0.0, validator=checks.fraction())
 
     def schedule(self, years: int) -> Schedule:
-        balance = np.cumsum((1 + self.loan_rate) ** -np.arange(self.term, dtype=np.float64))[::-1]
-        return self._cover(balance / balance[0])
+        left, force = self.term - np.arange(math.ceil(self.term)), math.log1p(self.loan_rate)
+        balance = np.expm1(-force * left) if force else left
+        return self._cover(balance / balance[:1], self.term)

@@ -11,8 +11,8 @@ class Endowment(Cover):
 
     proportional = True
 
-    term: int = attrs.field(validator=TERM)
+    term: float = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:
-        cover = self._cover(np.ones(min(self.term, years)))
-        return cover + at_maturity(self.amount, self.term, years)
+        cover = self._cover(np.ones(years), self.term)
+        return cover + at_maturity(self.amount, self.deferral + self.term, years)

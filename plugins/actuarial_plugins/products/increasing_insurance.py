@@ -15,7 +15,7 @@ class IncreasingInsurance(Cover):
 
     proportional = True
 
-    term: int | None = attrs.field(default=None, validator=attrs.validators.optional(TERM))
+    term: float | None = attrs.field(default=None, validator=attrs.validators.optional(TERM))
 
     def schedule(self, years: int) -> Schedule:
-        return self._cover(np.ones(min(self.term or years, years)).cumsum())
+        return self._cover(np.ones(years).cumsum(), self.term)

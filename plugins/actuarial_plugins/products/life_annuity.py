@@ -8,6 +8,8 @@ from actuarial_plugins.products._annuity import GuaranteedAnnuity
 class LifeAnnuity(GuaranteedAnnuity):
     """Regular payments while the life is alive.
 
+    Times are in years, and may be any whole number of months, such as 3.25.
+
     Attributes:
         amount: The total for the first year of payment.
         timing: At the end of each period, at its start, or continuously.

@@ -21,13 +21,13 @@ class Premiums(Product):
     proportional = True
 
     amount: float = attrs.field(default=1.0, validator=checks.number(at_least=0))
-    term: int | None = attrs.field(default=None, validator=OPTIONAL_TERM)
+    term: float | None = attrs.field(default=None, validator=OPTIONAL_TERM)
     frequency: int = attrs.field(default=1, validator=FREQUENCY)
     while_alive: Literal["first", "second", "both", "either"] = attrs.field(
         default="first", validator=checks.one_of("first", "second", "both", "either")
     )
 
     def schedule(self, years: int) -> Schedule:
-        amounts = np.full(min(self.term or years, years), -self.amount)
+        amounts = np.full(years, -self.amount)
         paid = Schedule.on_survival(amounts, timing="advance", frequency=self.frequency)
-        return paid.on(self.while_alive)
+        return paid.between(stop=self.term).on(self.while_alive)

@@ -11,7 +11,7 @@ class PureEndowment(Product):
     proportional = True
 
     amount: float = attrs.field(default=1.0, validator=checks.number())
-    term: int = attrs.field(validator=TERM)
+    term: float = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:
         return at_maturity(self.amount, self.term, years)

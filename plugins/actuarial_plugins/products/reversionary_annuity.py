@@ -15,5 +15,5 @@ class ReversionaryAnnuity(Annuity):
     proportional = True
 
     def schedule(self, years: int) -> Schedule:
-        own = self._payments(years, 0, 0)
+        own = self._payments(years, 0, vesting=False)
         return own.on("second") - own.on("both")

@@ -10,7 +10,7 @@ class TermInsurance(EscalatingCover):
 
     proportional = True
 
-    term: int = attrs.field(validator=TERM)
+    term: float = attrs.field(validator=TERM)
 
     def schedule(self, years: int) -> Schedule:
-        return self._cover_for(min(self.term, years))
+        return self._cover_for(years, self.term)

@@ -11,4 +11,4 @@ class WholeLifeInsurance(EscalatingCover):
     proportional = True
 
     def schedule(self, years: int) -> Schedule:
-        return self._cover_for(years)
+        return self._cover_for(years, None)
