@@ -51,6 +51,7 @@ from .reading.curves import read_curve
 from .reading.finding import find_tables
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
+from .reading.publishers import TableReader
 from .reading.records.exposures import exposures
 from .reading.sources import read_improvement, read_life_table, read_mortality
 from .registry.hookspecs import hookimpl
@@ -110,6 +111,7 @@ __all__ = [
     "Scenarios",
     "Schedule",
     "SmoothModel",
+    "TableReader",
     "Trade",
     "Valuation",
     "__version__",

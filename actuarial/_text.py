@@ -4,10 +4,11 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
+_Key = TypeVar("_Key")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -93,6 +94,14 @@ def words(text: object) -> list[str]:
 
 def bare(text: object) -> str:
     return "".join(words(text))
+
+
+def best_matches(wanted: str, labelled: Mapping[_Key, Iterable[str]]) -> list[_Key]:
+    """Those whose labels have all the words that are wanted: as whole labels, if any do."""
+    asked = set(words(wanted))
+    split = {key: [set(words(x)) for x in labels] for key, labels in labelled.items()}
+    whole = [k for k, own in split.items() if asked == set().union(*filter(asked.issuperset, own))]
+    return whole or [k for k, own in split.items() if asked <= set().union(*own)]
 
 
 def vocabulary(spellings: Mapping[str, str]) -> dict[str, str]:

@@ -26,7 +26,7 @@ BOTH_SEXES = (
 COLUMNS = {
     "year": "years, calendar year, period, time period, rok, lata, Jahr, Kalenderjahr, année, "
     "années, période, año, años, periodo, ano, anno, jaar, perioden, år, vuosi, év, ref date, "
-    "reference period, year code",
+    "reference period, year code, time",
     "birth_year": "year of birth, cohort, rok urodzenia, rok narození, ročník, Geburtsjahr, "
     "Geburtsjahrgang, génération, année de naissance, año de nacimiento, anno di nascita, "
     "ano de nascimento, geboortejaar, födelseår",
@@ -44,7 +44,8 @@ COLUMNS = {
     "population moyenne, población media, popolazione media, gemiddelde bevolking, "
     "mittlere Bevölkerung, medelfolkmängd, risktid",
     "m": "mx, nmx, mxt, central rate, central death rate, central death rates, "
-    "central rate of mortality, central mortality rate, age specific death rate, "
+    "central rate of mortality, central mortality, central death, "
+    "central mortality rate, age specific death rate, "
     "age specific death rates, współczynnik zgonów, míra úmrtnosti, Sterbeziffer, "
     "taux de mortalité, tasa de mortalidad, tasas de mortalidad, taxa de mortalidade, "
     "taxa central de mortalidade, tasso di mortalità, sterftecijfer",
@@ -63,7 +64,7 @@ COLUMNS = {
     "supervivientes, sobrevivientes, sobreviventes, sopravviventi, overlevenden, levenden, "
     "kvarlevande, overlevende, elossa olevat",
     "improvement": "improvement rate, improvement rates, mi, mortality improvement, "
-    "projection scale, scale mp, amélioration, mejora, Trendfunktion",
+    "improvements, projection scale, scale mp, amélioration, mejora, Trendfunktion",
     # These could be q or m.
     "value": "values, obs value, rate, rates, mortality, death rate, death rates, mortality rate, "
     "mortality rates, wartość, umieralność, hodnota, úmrtnost, Wert, Sterblichkeit, Sterberate, "
@@ -73,9 +74,6 @@ COLUMNS = {
     "Bevölkerung",
 }
 """Each is a whole header, or words within one."""
-
-WHOLE_HEADERS = {"year": "time", "age": "years of age"}
-"""These mean something only as the whole of a header, over cells that bear them out."""
 
 OTHER_MEASURES = (
     "life expectancy, expectation of life, expectancy, lifexp, years lived, person years lived, "
@@ -92,10 +90,13 @@ OTHER_MEASURES = (
 """What else a life table holds."""
 
 MARGINS = (
-    "margin of error, m e, standard error, std error, se, variance, confidence, ci, lower, upper, "
-    "uncertainty, flag, flags, marge d'erreur, intervalle de confiance, Standardfehler"
+    "margin of error, standard error, std error, variance, confidence, uncertainty, lower bound, "
+    "upper bound, lower limit, upper limit, flag, flags, marge d'erreur, intervalle de confiance, "
+    "Standardfehler"
 )
 """A header with one of these is about another column."""
+SHORT_MARGINS = "m e, se, sd, ci, lower, upper, low, high, lci, uci"
+"""So is one with these beside a measure. On their own they could name a place."""
 
 NO_AGE = (
     "not stated, ns, unknown, unk, age unknown, unknown age, all ages, total all ages, "
@@ -105,7 +106,8 @@ NO_AGE = (
 
 AGE_WORDS = {
     "": "year, years, yr, yrs, old, age, ages, aged, than, lat, lata, rok, roky, let, Jahr, Jahre, "
-    "Jahren, an, ans, de, año, años, ano, anos, anno, anni, di, da, jaar, dan, år, v, ára, 歳, 年",
+    "Jahren, an, ans, de, año, años, ano, anos, anno, anni, di, da, jaar, dan, år, v, "
+    "vuotta, ára, év, éves, 歳, 年",
     "-": "to, and, or, bis, und, oder, i, a, do, à, et, ou, y, e, o, tot, en, of, och, og, eller",
     "+": "over, older, more, above, plus, ge, więcej, více, älter, mehr, más, mais, più, oltre, "
     "ouder, meer, äldre, derover, eldre, 歳以上, 以上",
@@ -114,11 +116,11 @@ AGE_WORDS = {
 }
 """What stands round the figures of an age, by the sign that says the same."""
 
-PER = "per, na, je, pour, por, pr, op, x"
+_PER = "(per|na|je|pour|por|pr|op|x) (cada )?"
 UNITS = {
-    "per-100000": rf"({PER.replace(', ', '|')}) (cada )?(100 ?000\b|cent mille|cien mil)",
-    "per-10000": rf"({PER.replace(', ', '|')}) (cada )?10 ?000\b",
-    "per-mille": rf"\u2030|\b({PER.replace(', ', '|')}) (cada )?"
+    "per-100000": rf"{_PER}(100 ?000\b|cent mille|cien mil)",
+    "per-10000": rf"{_PER}10 ?000\b",
+    "per-mille": rf"\u2030|\b{_PER}"
     r"(1 ?000\b(?! 0)|thousand|tysiac|tisic|tausend|mille?\b|mil\b|duizend|tusen)|"
     r"^1 ?000 ?(?=[qm])|per ?mille|pro ?mil\w*",
     "per-cent": r"%( p a\b)?|per ?cent\b|procent\w*|prozent|pour ?cent\b|por ci?ento|per cento",
@@ -132,14 +134,31 @@ BY_BIRTH = (
 START_OF_YEAR = r"\b(1(st|er)? (de )?(jan|ene|gen)|jan\w* 1\b|31 (de )?d[ei][cz]|dec\w* 31\b)"
 COUNTRIES = "country, country code, geo, kraj, země, Land"
 
+SAME_COUNTRY = (
+    "GB, UK, United Kingdom, Great Britain",
+    "CZ, Czechia, Czech Republic",
+    "TR, Türkiye, Turkey",
+    "GR, EL, Greece",
+    "EUR, Euro, euro area, eurozone",
+    "US, USA, United States",
+)
+"""Publishers rename them from one year to the next."""
+
 CURVE_COLUMNS = {
-    "maturity": "term, tenor, year, years, maturity years, term years, maturity in years, "
+    "date": "datum, data, fecha, time period, valuation date, as of date, observation date",
+    "maturity": "months, term, tenor, year, years, maturity years, term years, maturity in years, "
     "maturities, zapadalność, termin, lata, splatnost, roky, Laufzeit, Restlaufzeit, Jahre, "
     "maturité, échéance, durée, plazo, vencimiento, prazo, scadenza, looptijd, löptid",
-    "rate": "spot, spot rate, zero rate, zero spot, zero coupon, yield, interest rate, obs value, "
+    "rate": "spot, spot rate, spot rates, zero rates, zero coupon rate, zero coupon yield, value, "
+    "taux zéro coupon, zero rate, zero spot, zero coupon, yield, interest rate, obs value, "
     "stopa, stopa spot, stopa procentowa, sazba, úroková sazba, Zins, Zinssatz, taux, tipo, tasa, "
     "taxa, tasso, rente, ränta",
 }
+OTHER_RATES = (
+    "forward, forwards, fwd, discount, df, par yield, par rate, spread, price, svenf, "
+    "svenpy, sven1f, Terminzins, Diskontfaktor, actualisation"
+)
+"""What a file of spot rates can hold beside them."""
 TENORS = {
     1: "y, yr, yrs, year, years, j, Jahr, Jahre, a, an, ans, año, años, ano, anos, anno, anni, "
     "jaar, år, rok, lata, lat, let",

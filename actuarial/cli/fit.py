@@ -63,6 +63,7 @@ def fit(
     ungroup: flags.Ungroup = None,
     exposures: flags.Exposures = None,
     sheet: flags.Sheet = None,
+    heading: flags.Heading = None,
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
     workers: flags.Workers = None,
@@ -83,6 +84,7 @@ def fit(
         ungroup=ungroup,
         exposures=exposures,
         sheet=sheet,
+        heading=heading,
         decimal=decimal,
         encoding=encoding,
     )

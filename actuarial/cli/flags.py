@@ -25,6 +25,9 @@ Ungroup = Annotated[
 ]
 Exposures = Annotated[str | None, typer.Option(metavar="FILE", help="To go with a file of deaths.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Which of a file's tables.")]
+Heading = Annotated[
+    str | None, typer.Option(metavar="WORDS", help="Which of several columns or blocks of rates.")
+]
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")]
 

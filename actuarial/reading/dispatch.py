@@ -11,22 +11,26 @@ from actuarial._problems import NO_VALUE, UNCALCULATED
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.reading.own_tables import read_own
+from actuarial.reading.publishers import TableReader, read_adapted
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Entry, Registry
 from actuarial.tabular.archives import is_archive, unpacked
 from actuarial.tidying.headings import heading
-from actuarial.tidying.hints import Hints
+from actuarial.tidying.hints import Hints, Purpose
 from actuarial.tidying.standard import joined, standardised
 
 Source = str | os.PathLike[str]
 Found = tuple[Reading, Entry | None]
 """With the plugin that read it, unless it is a user's own table."""
+_NONE = Hints()
 
 
-def read(source: Source, registry: Registry | None, hints: Hints) -> Found:
+def read(
+    source: Source, registry: Registry | None, hints: Hints, *, purpose: Purpose = "rates"
+) -> Found:
     """Mortality of any kind comes as a standard table."""
     if hints.exposures is None:
-        return _standard(source, registry, hints)
+        return _standard(source, registry, hints, purpose)
     deaths, reader = _standard(source, registry, attrs.evolve(hints, measure="deaths"))
     with naming(hints.exposures):
         own = attrs.evolve(hints, measure="exposure", sheet=None)
@@ -40,15 +44,20 @@ def read(source: Source, registry: Registry | None, hints: Hints) -> Found:
     return attrs.evolve(deaths, frame=frame, files=deaths.files + exposures.files), reader or other
 
 
-def by_content(source: Source, registry: Registry | None, own: Callable[[Path], Reading]) -> Found:
-    """Read with the one reader that accepts the source, or else with ``own``."""
+def by_content(
+    source: Source, registry: Registry | None, own: Callable[[Path], Reading], hints: Hints = _NONE
+) -> Found:
+    """Read with the one reader that accepts the source, or else with ``own``.
+
+    ``hints`` are for a `TableReader`.
+    """
     name = str(Path(source).expanduser()) if str(source).startswith("~/") else os.fspath(source)
     readers = (Registry() if registry is None else registry).entries("reader")
     if os.path.isfile(name) and is_archive(Path(name)) and _taker(name, readers) is None:  # noqa: PTH113
         with unpacked(Path(name)) as inner:
-            reading, reader = _plainly(str(inner), readers, own)
+            reading, reader = _plainly(str(inner), readers, own, hints)
         return attrs.evolve(reading, files=(Path(name),)), reader
-    return _plainly(name, readers, own)
+    return _plainly(name, readers, own, hints)
 
 
 def chosen_sheet(reading: Reading, sheet: str | None) -> Reading:
@@ -98,19 +107,34 @@ def kind_of(reading: Reading) -> str:
     return "mortality" if any(heading(x).name == "age" for x in reading.frame) else "other data"
 
 
-def _standard(source: Source, registry: Registry | None, hints: Hints) -> Found:
-    reading, reader = by_content(source, registry, lambda path: read_own(path, hints))
-    if reader is None:
-        return reading, None
+def _standard(
+    source: Source, registry: Registry | None, hints: Hints, purpose: Purpose = "rates"
+) -> Found:
+    reading, reader = by_content(
+        source, registry, lambda x: read_own(x, hints, purpose=purpose), hints
+    )
+    return as_standard(reading, reader, hints), reader
+
+
+def as_standard(reading: Reading, reader: Entry | None, hints: Hints) -> Reading:
+    """The general reader has applied the hints already."""
+    if reader is None or issubclass(reader.cls, TableReader):
+        return reading
     if (kind := kind_of(reading)) not in ("mortality", "other data"):
         raise InputError(f"this holds {kind}, not deaths or death rates; name a source of those.")
-    reading = chosen_sheet(reading, hints.sheet)
-    return attrs.evolve(reading, frame=standardised(reading.frame, hints)), reader
+    if hints.heading and (hints.sheet or "sheet" not in reading.frame):
+        raise InputError("this publisher's tables are not told apart by heading; leave it out.")
+    reading = chosen_sheet(reading, hints.sheet or hints.heading)
+    return attrs.evolve(reading, frame=standardised(reading.frame, hints))
 
 
-def _plainly(name: str, readers: list[Entry], own: Callable[[Path], Reading]) -> Found:
+def _plainly(
+    name: str, readers: list[Entry], own: Callable[[Path], Reading], hints: Hints
+) -> Found:
     if (taker := _taker(name, readers)) is not None:
-        return taker.cls().read(name), taker
+        if isinstance(reader := taker.cls(), TableReader):
+            return read_adapted(reader, name, hints), taker
+        return reader.read(name), taker
     if not os.path.exists(name):  # noqa: PTH110 - unlike Path.exists, it never raises
         raise InputError("there is no such file or folder; check the path.")
     if not Path(name).is_dir():
@@ -120,7 +144,7 @@ def _plainly(name: str, readers: list[Entry], own: Callable[[Path], Reading]) ->
     # A download can come with files of notes.
     files = [str(x) for x in sorted(Path(name).iterdir())[:100] if x.is_file()]
     if len(known := [x for x in files if _taker(x, readers)]) == 1:
-        return _plainly(known[0], readers, own)
+        return _plainly(known[0], readers, own, hints)
     raise InputError(
         "the folder or zip file holds no one source that can be read; name a file in it. "
         "A folder needs the HMD's Deaths_1x1.txt and Exposures_1x1.txt, or Mx_1x1.txt."

@@ -1,17 +1,23 @@
 """What a source is read as, in words."""
 
+import json
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from actuarial._problems import ITEM
+from actuarial._sexes import standard_sex
 from actuarial._text import count, listing, sentence, spans
 from actuarial.errors import InputError
 from actuarial.reading import dispatch
-from actuarial.reading.curves import CURVE_HEADER, read_own_curve
-from actuarial.reading.own_tables import mortality_header, read_own
+from actuarial.reading.curves import curve_of, iso_day, of_country, published_curve
+from actuarial.reading.own_curves import NoCurve, read_own_curve
+from actuarial.reading.own_tables import read_own
 from actuarial.reading.policies.book import (
     policy_names,
     policy_table,
@@ -27,17 +33,31 @@ from actuarial.tabular.sheets import read_sheets
 from actuarial.tabular.text import decoded, read_bytes
 from actuarial.tidying.diagnosis import diagnosis
 from actuarial.tidying.hints import Hints
-from actuarial.tidying.standard import standardised
+from actuarial.tidying.phrases import key_in
+from actuarial.tidying.rows import Rows
 
 Facts = dict[str, str]
 
 
-def inspected(source: str, registry: Registry, hints: Hints) -> tuple[Facts, list[str]]:
-    """Facts by name, and what looks wrong."""
+@attrs.frozen(kw_only=True)
+class Choices(Hints):
+    """Those of curves and policy files too."""
+
+    country: str | None = None
+    date: str | None = None
+    compounding: str | None = None
+    date_format: str | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: x for name, x in attrs.asdict(self).items() if x is not None}
+
+
+def inspected(source: str, registry: Registry, hints: Choices) -> tuple[Facts, list[str], str]:
+    """Facts by name, what looks wrong, and the lines by which a study reads it in the same way."""
     with dispatch.naming(source):
         if hints.exposures is None:
             reading, reader = dispatch.by_content(
-                source, registry, lambda x: _own(x, registry, hints)
+                source, registry, lambda x: _own(x, registry, hints), hints
             )
         else:
             reading, reader = dispatch.read(source, registry, hints)
@@ -54,22 +74,68 @@ def inspected(source: str, registry: Registry, hints: Hints) -> tuple[Facts, lis
         facts |= reading.facts
         if "sheet" in reading.frame and kind != "policies":
             facts["sheets"] = listing(names := reading.frame["sheet"].unique())
-            reading = dispatch.chosen_sheet(reading, hints.sheet or names[0])
+            if not (hints.sheet or (hints.heading and kind == "mortality")):
+                hints = attrs.evolve(hints, sheet=names[0])
         if kind == "mortality":
-            frame = (
-                standardised(reading.frame, hints)
-                if reader and not hints.exposures
-                else reading.frame
-            )
-            more, doubts = diagnosis(frame)
+            if not hints.exposures:
+                reading = dispatch.as_standard(reading, reader, hints)
+            more, doubts = diagnosis(reading.frame)
         elif kind == "policies":
             more, doubts = _policies(reading.frame, registry, hints)
+        elif kind == "yield curves":
+            more, doubts = _curve(reading, hints, published=reader is not None)
         else:
             more, doubts = _others(reading.frame)
-    return facts | more, doubts
+    return facts | more, doubts, _study(source, kind, reading.frame, hints)
 
 
-def _own(path: Path, registry: Registry, hints: Hints) -> Reading:
+def _study(source: str, kind: str, frame: pd.DataFrame, hints: Choices) -> str:
+    """Where a choice is left, the last that there is stands for it."""
+    keys, columns = hints.given(), set(frame) if kind == "mortality" else set()
+    if "sex" in columns and len(sexes := sorted(set(map(standard_sex, frame["sex"].unique())))) > 1:
+        keys["sex"] = sexes[0]
+    years = Rows(frame).whole("year") if "year" in columns else np.zeros(1)
+    if kind == "yield curves":
+        countries = {"country": frame["country"].iloc[0]} if "country" in frame else {}
+        section, keys = "interest", {"curve": source, **countries, **keys}
+    elif kind == "policies":
+        section, keys = "portfolio", {"kind": "policies", "source": source, **keys}
+    elif "improvement" in columns:
+        section, keys = "table", {"improvement": source}
+    elif "deaths" in columns or (np.ptp(years) and np.ptp(years) + 1 == len(set(years))):
+        section, keys = "data", {"source": source, **keys}
+    elif columns:
+        section, keys = "table", {"source": source, **keys}
+        keys |= {"year": int(years.max())} if np.ptp(years) else {}
+    else:
+        return ""
+    return "\n".join([f"[{section}]", *(f"{name} = {_toml(x)}" for name, x in keys.items())])
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(k)} = {_toml(x)}" for k, x in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _curve(reading: Reading, hints: Choices, *, published: bool) -> tuple[Facts, list[str]]:
+    options = {"compounding": hints.compounding} if hints.compounding else {}
+    country = hints.country or hints.heading
+    if published and not country and "country" in reading.frame:
+        return _others(dispatch.chosen_sheet(reading, hints.sheet).frame)
+    if published:
+        reading = published_curve(reading, hints, country, iso_day(hints.date), options)
+    facts, doubts = _others(of_country(reading.frame, hints.country))
+    stated = reading.facts.get("compounding", "").removeprefix("not stated")
+    facts["compounding"] = hints.compounding or stated or "not stated, so annual is assumed"
+    try:
+        curve_of(reading, options)
+    except InputError as error:
+        doubts.append(sentence(error))
+    return facts, doubts
+
+
+def _own(path: Path, registry: Registry, hints: Choices) -> Reading:
     """Whichever kind of table its header is most like."""
     fields = product_fields(registry)
     mapped = hints.columns or {}
@@ -92,16 +158,19 @@ def _own(path: Path, registry: Registry, hints: Hints) -> Reading:
         table = policy_table(path, names, fields, hints)
         warn_of_surroundings(table)
         return Reading(table.frame, path.name, (path,), {**table.facts, "holds": "policies"})
-    if any(
-        CURVE_HEADER.score(x) == 2
-        and "age" not in mortality_header(attrs.evolve(hints, columns=None)).meanings(x)
-        for x in rows
-    ):
-        return read_own_curve(path, hints)
-    return read_own(path, hints)
+    of_a_curve = {"maturity", "date"} & set(mapped.values())
+    if of_a_curve or hints.date or hints.compounding:
+        return read_own_curve(path, hints, iso_day(hints.date))
+    try:
+        return read_own(path, hints)
+    except InputError:
+        if not any(key_in(cell) == "age" for row in rows for cell in row if len(cell) < 200):
+            with suppress(NoCurve):
+                return read_own_curve(path, hints)
+        raise
 
 
-def _policies(frame: pd.DataFrame, registry: Registry, hints: Hints) -> tuple[Facts, list[str]]:
+def _policies(frame: pd.DataFrame, registry: Registry, hints: Choices) -> tuple[Facts, list[str]]:
     names = policy_names(product_fields(registry), hints.columns or {}, [])
     meanings = dict(zip(map(str, frame), names.meanings(list(frame)), strict=True))
     facts = {
@@ -119,6 +188,7 @@ def _policies(frame: pd.DataFrame, registry: Registry, hints: Hints) -> tuple[Fa
         book = read_policies(
             frame,
             columns=hints.columns,
+            date_format=hints.date_format,
             registry=registry,
             valuation_date=date if dated else None,
             age_rule="nearest-birthday" if dated else None,
@@ -155,6 +225,4 @@ def _others(frame: pd.DataFrame) -> tuple[Facts, list[str]]:
         moved := sorted({x[:-1] for x in map(str, frame["year"]) if x[-1:] == "+"})
     ):
         doubts.append(f"The territory changed in {listing(moved)}, for which there are two counts.")
-    if "rate" in frame and (abs(values) > 1).any():
-        doubts.append("Some rates are over 100%; if they are in per cent, set unit.")
     return facts, doubts

@@ -1,135 +1,188 @@
-"""A user's own mortality table, with what its titles and its sheets' names add."""
+"""A file of mortality that no plugin reads: which of its sheets hold tables, and how they join."""
 
-import re
-from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
 import pandas as pd
 
 from actuarial._sexes import clearer_labels, named_sex
-from actuarial._text import listing, words
-from actuarial.errors import InputError
-from actuarial.reading.titles import titled_unit, warn_of_thousands
+from actuarial._text import bare, listing, suggestion
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.registry.reader import Reading
-from actuarial.tabular.header import Header, Row
-from actuarial.tabular.table import Table, read_tables
-from actuarial.tidying.headings import MEASURES, RATES, heading, headings
-from actuarial.tidying.hints import Hints
-from actuarial.tidying.layouts import Long, lengthened
-from actuarial.tidying.standard import joined, standardised
-
-_TITLED = {
-    "q": r"\bq ?x\b|death probabilit|probabilit\w+ of (death|dying)|prawdopodob\w+ zgon|"
-    r"pravdepodob\w+ umrti|sterbewahrscheinlich",
-    "m": r"\bm ?x\b|central (death|mortality|rate)",
-    "survivors": r"\bl ?x\b|survivors",
-    "deaths": r"^deaths\b(?! per)|number of deaths",
-    "exposure": r"^exposures?\b",
-    "improvement": r"improvement",
-}
-_BY_BIRTH = (
-    r"[ck]ohort|year of birth|birth year|^birth\b|geburtsjahr|generationen|urodzenia|narozeni"
+from actuarial.tabular.blocks import Block, blocks_of, warn_of_skipped
+from actuarial.tabular.grids import Grid, read_grids
+from actuarial.tabular.header import Row, is_figure, text_of
+from actuarial.tidying.hints import Hints, Purpose
+from actuarial.tidying.layouts import Long
+from actuarial.tidying.panels import Certainty, Panel, panels_of, shape
+from actuarial.tidying.phrases import year_of
+from actuarial.tidying.pieces import (
+    Piece,
+    chosen,
+    joined_pieces,
+    no_heading,
+    pieces_of,
+    without_notes,
 )
+from actuarial.tidying.standard import joined, standardised
+from actuarial.tidying.titles import warn_of_thousands
 
 
-def mortality_header(hints: Hints) -> Header:
-    def meanings(cells: Sequence[str]) -> list[str | None]:
-        found = headings(cells, hints.columns)
-        years = [x.year for x in found if x.year]
-        # A row of data can hold numbers that pass for ages or years, but they are not in order.
-        ages = [int(re.findall(r"\d+", x.age)[0]) for x in found if x.age]
-        axis = years or ages
-        if axis and (axis not in (sorted(set(axis)), sorted(set(axis))[::-1]) or (years and ages)):
-            return [None if x.year or x.age else x.name for x in found]
-        if axis and not {"age", "year", "birth_year"} & {x.name for x in found}:
-            return [None] * len(found)
-        return [x.name for x in found]
+@attrs.frozen(eq=False)
+class _Sheet:
+    """``pieces`` are those to be read, among the ``offered``. ``skipped`` could pass for data."""
 
-    return _MortalityHeader(meanings, "year,age,deaths,exposure", ("age", "year", "birth_year"))
+    grid: Grid
+    panels: list[Panel]
+    offered: list[Piece]
+    pieces: list[Piece]
+    notes: list[Row]
+    skipped: list[Row]
 
-
-class _MortalityHeader(Header):
-    """A year or a sex can name a sheet, or stand over several columns."""
-
-    def is_part(self, label: str) -> bool:
-        return bool(heading(label).year or named_sex(label))
-
-    def names(self, rows: Sequence[Row], at: int) -> list[str]:
-        names = super().names(rows, at)
-        measured = [x not in (None, "age", "year", "sex") for x in self.meanings(names)]
-        above = [cell.strip() for cell in rows[at - 1][1]] if at else []
-        start = max(measured.index(True) - 1, 0) if any(measured) else len(above)
-        labels = [x for x in above[start:] if x and self.meanings([x])[0] in (None, "value")]
-        if len(labels) < 2 or not all(map(self.is_part, labels)):
-            return names
-        label = ""
-        for i, name in enumerate(names):
-            label = above[i] if i < len(above) and self.is_part(above[i]) else label
-            names[i] = f"{name} {label}" if measured[i] else name
-        return names
+    @property
+    def certainty(self) -> Certainty:
+        """That of the best of its pieces, which is no better than that of its ages."""
+        found = [Certainty.UNKNOWN]
+        for piece in self.pieces:
+            best = max(x.certainty for x in piece.values.values())
+            keys = [x.certainty for x in piece.panel.keys.values() if x.name == "age"]
+            found.append(min(best, max([*keys, Certainty.INFERRED]) if keys else best))
+        return max(found)
 
 
-def read_own(path: Path, hints: Hints) -> Reading:
-    tables = read_tables(path, mortality_header(hints), (*MEASURES, "age", "year"), hints)
-    for table in tables.values():
-        table.warn_of_skipped(notes=False)
-    clearer = clearer_labels(x for x in tables if named_sex(x) or (len(x) == 1 and x.isalpha()))
-    longs = {name: _titled(table, clearer.get(name, name), hints) for name, table in tables.items()}
-    several = len(tables) > 1
-    frames = []
-    for name, long in longs.items():
-        if several:
-            rows = pd.Index([f"{row} of sheet {name!r}" for row in long.frame.index])
-            long = attrs.evolve(long, frame=long.frame.set_axis(rows.rename("row")))
-        frames.append(long)
-    if several and len({_part(x.frame) for x in frames}) < len(frames):
-        raise InputError(
-            f"the sheets {listing(map(repr, tables))} all hold such a table; set sheet."
+def read_own(path: Path, hints: Hints, *, purpose: Purpose = "rates") -> Reading:
+    """For a scale, figures that nothing names are rates of improvement."""
+    grids = read_grids(path, hints)
+    clearer = clearer_labels(x.name for x in grids if _is_sex(x.name))
+    every = [_sheet(grid, clearer.get(grid.name, grid.name), hints, purpose) for grid in grids]
+    _check_mapped(every, hints)
+    sheets = _with_tables(every, hints)
+    try:
+        longs = _longs(sheets, hints)
+    except InputError:
+        sure = [x for x in sheets if x.certainty == Certainty.NAMED]
+        others = [x.grid.name for x in sheets if x not in sure]
+        if not (sure and others) or any(map(_is_part, others)):
+            raise
+        sheets, longs = sure, _longs(sure, hints)
+        warn(
+            f"Sheets {listing(map(repr, others))} were not read, but may hold tables too; "
+            "set sheet to say which is meant.",
+            DataWarning,
         )
-    frame = _combined([standardised(long, hints) for long in frames], list(tables))
-    facts = {**next(iter(tables.values())).facts, "layout": frames[0].layout}
-    facts |= {"sheet": listing(tables)} if several else {}
+    for sheet in sheets:
+        warn_of_skipped(sheet.grid, sheet.skipped)
+        warn_of_thousands(dict.fromkeys(x for piece in sheet.pieces for x in piece.titles))
+    names, piece = [x.grid.name for x in sheets], sheets[0].pieces[0]
+    frame = _combined([standardised(long, hints) for long in longs], names)
+    facts = piece.panel.block.facts(sheets[0].notes)
+    facts |= {"layout": longs[0].layout, "columns": piece.panel.described(piece.values)}
+    facts |= {"sheet": listing(names)} if names[1:] else {}
+    if (period := piece.said.period) and period[0] < period[1]:
+        facts["period"] = "{}-{}".format(*period)
     return Reading(frame, path.name, (path,), facts)
 
 
-def _titled(table: Table, sheet: str, hints: Hints) -> Long:
-    """Only what the headers leave open is taken from the words above them."""
-    long, own = lengthened(table.frame, hints.columns), heading(sheet)
-    frame, titles = long.frame, [" ".join(words(x)) for x in (sheet, *table.titles)]
-    said = " ".join(titles)
-    stated = any(re.search(r"(?i)[/\\|]|calendar", str(x)) for x in table.frame.columns)
-    stated |= "year" in (hints.columns or {}).values() or "birth_year" in frame
-    if "year" in frame and not stated and any(re.search(_BY_BIRTH, x) for x in titles):
-        raise InputError(
-            "its title speaks of cohorts, so its years may be those of birth; head them "
-            "calendar_year or birth_year, or in a grid's corner write age/year or age/birth_year."
+def _is_sex(name: str) -> bool:
+    return bool(named_sex(name)) or (len(name) == 1 and name.isalpha())
+
+
+def _is_part(name: str) -> bool:
+    return bool(year_of(name) or named_sex(name))
+
+
+def _sheet(grid: Grid, name: str, hints: Hints, purpose: Purpose) -> _Sheet:
+    blocks = blocks_of(grid, shape(hints))
+    trimmed = [without_notes(panel) for block in blocks for panel in panels_of(block, hints)]
+    panels = [panel for panel, _, _ in trimmed]
+    offered = pieces_of([x for x in panels if x.has_ages and x.values], name, hints, purpose)
+    pieces = chosen(offered, hints.heading)
+    skipped = [row for _, _, doubtful in trimmed for row in doubtful]
+    if hints.heading is None:
+        # A table of something else is passed over in silence only if it says what it holds.
+        known = {x.panel.block for x in offered if x.names != {"value"}}
+        read = known | {x.panel.block for x in pieces}
+        skipped += [row for block in blocks if block not in read for row in _like_data(block)]
+    notes = [row for _, own, _ in trimmed for row in own]
+    return _Sheet(grid, panels, offered, pieces, notes, sorted(skipped))
+
+
+def _like_data(block: Block) -> list[Row]:
+    return [row for row in block.body if sum(map(is_figure, row[1])) > 1]
+
+
+def _check_mapped(sheets: list[_Sheet], hints: Hints) -> None:
+    names = [x for sheet in sheets for panel in sheet.panels for x in panel.block.names if x]
+    for theirs in hints.columns or () if names else ():
+        if bare(theirs) not in ("year", *map(bare, names)):
+            raise InputError(
+                f"there is no column {theirs!r}; {suggestion(theirs, dict.fromkeys(names))}"
+            )
+
+
+def _with_tables(every: list[_Sheet], hints: Hints) -> list[_Sheet]:
+    """A sheet whose figures nothing names counts only if there is no other."""
+    sheets = [x for x in every if x.pieces]
+    if not sheets:
+        raise _nothing(every, hints)
+    sheets = [x for x in sheets if x.certainty] or sheets
+    # As in a workbook with a sheet a year, of which one has a slip in its header.
+    if any(_is_part(x.grid.name) for x in sheets):
+        for name in (x.grid.name for x in every if x not in sheets and not hints.heading):
+            if _is_part(name):
+                raise InputError(
+                    f"sheet {name!r} has no header like the others; correct it, or set sheet."
+                )
+        if parts := list(filter(_is_part, every[0].grid.hidden)):
+            warn(f"Hidden sheets were not read: {listing(map(repr, parts))}.", DataWarning)
+    return sheets
+
+
+def _nothing(sheets: list[_Sheet], hints: Hints) -> InputError:
+    """Say what was found in place of a table."""
+    if hints.heading and (offered := [x for sheet in sheets for x in sheet.offered]):
+        return no_heading(hints.heading, offered)
+    grid, example = sheets[0].grid, "give it a header such as year,age,deaths,exposure."
+    panels = [x for sheet in sheets for x in sheet.panels if x.block.header]
+    if not panels:
+        rows = [cells for sheet in sheets for _, cells in sheet.grid.rows if any(cells)]
+        if not any(x.panels for x in sheets) and any(map(shape(hints).is_header, rows)):
+            return InputError("the table has no rows of figures." + grid.hidden_cure)
+        start = f" in a file that starts {text_of(rows[0])[:60]!r}" if rows else ""
+        return InputError(
+            f"no header row was found over ages and figures{start}; {example}{grid.hidden_cure}"
         )
-    warn_of_thousands(titles)
-    sexes = {named_sex(x) for x in said.split() if len(x) > 2 and x not in ("man", "mann")} - {None}
-    sexes |= {"total"} if re.search(r"both sexes|unisex|obie plcie|obe pohlavi", said) else set()
-    sex = named_sex(sheet) or own.sex or (sexes.pop() if len(sexes) == 1 else None)
-    if "sex" not in frame and sex:
-        frame = frame.assign(sex=sex)
-    # A title's year is a life table's own, but for anything else may be the day it was printed.
-    years = set(re.findall(r"\b(?:19|20)\d\d\b", titles[0])) or set(
-        re.findall(r"\b(?:19|20)\d\d\b", said)
+    panel = max(panels, key=lambda x: (x.has_ages, len(x.cells)))
+    block, wanted = panel.block, "q" if panel.has_ages else "age"
+    theirs = next((block.names[i] for i in panel.values if block.names[i]), "yours")
+    return InputError(
+        "no header row gives both ages and their deaths or rates; "
+        f"{block.grid.place(block.header[-1][0])} has "
+        f"{panel.described(panel.values)}. Say what the headers stand for, as in "
+        f"columns={{{theirs!r}: {wanted!r}}}.{grid.hidden_cure}"
     )
-    of_a_table = not {"deaths", "improvement", "duration"} & set(frame)
-    year = own.year or (int(years.pop()) if len(years) == 1 and of_a_table else None)
-    if year and not {"year", "birth_year"} & set(frame):
-        frame = frame.assign(year=year)
-    units = {
-        name: unit or titled_unit(titles) for name, unit in long.units.items() if name in RATES
-    }
-    named = {k for k, pattern in _TITLED.items() if any(re.search(pattern, x) for x in titles)}
-    named = {own.name} if own.name in _TITLED else named
-    if "value" in frame and len(long.units) == len(named) == 1 and hints.measure is None:
-        frame, units = (
-            frame.rename(columns={"value": (name := named.pop())}),
-            {name: units["value"]},
-        )
-    return Long(frame, units, long.layout)
+
+
+def _longs(sheets: list[_Sheet], hints: Hints) -> list[Long]:
+    """Each sheet's table, if they are parts of one."""
+    longs, parts = [], set()
+    for sheet in sheets:
+        long = joined_pieces(sheet.pieces, hints)
+        if sheets[1:]:
+            rows = pd.Index([f"{row} of sheet {sheet.grid.name!r}" for row in long.frame.index])
+            long = attrs.evolve(long, frame=long.frame.set_axis(rows.rename("row")))
+        longs.append(long)
+        parts.add(_part(long.frame))
+        if len(parts) < len(longs):
+            raise _several([x.grid.name for x in sheets])
+    return longs
+
+
+def _several(names: list[str]) -> InputError:
+    return InputError(
+        f"the sheets {listing(map(repr, names), 50)} all hold such a table; set sheet to one, "
+        f"as in sheet={names[0]!r}."
+    )
 
 
 def _part(frame: pd.DataFrame) -> tuple[object, ...]:
@@ -151,4 +204,4 @@ def _combined(frames: list[pd.DataFrame], names: list[str]) -> pd.DataFrame:
         and "exposure" in parts[1]
     ):
         return joined(*parts)
-    raise InputError(f"the sheets {listing(map(repr, names))} all hold such a table; set sheet.")
+    raise _several(names)

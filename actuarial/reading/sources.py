@@ -24,6 +24,7 @@ from actuarial.registry.registry import Registry
 from actuarial.scenarios.base import Scenarios, public
 from actuarial.scenarios.generational import from_grid
 from actuarial.tidying.hints import Hints, TableOptions, hints_of
+from actuarial.tidying.phrases import period_in
 from actuarial.tidying.tidy import Grids, TidyTable
 
 _OLD = 70
@@ -50,8 +51,9 @@ def read_mortality(
         **options: What the content leaves open; an error names the one that is needed.
             ``columns`` maps your headers to standard ones. ``measure`` and ``unit`` say what the
             numbers are. ``ungroup`` divides groups of ages, by ``"spline"`` or ``"constant"``.
-            ``exposures`` is a second source, to go with one of deaths. ``sheet``, ``decimal`` and
-            ``encoding`` say how the file was saved.
+            ``exposures`` is a second source, to go with one of deaths. ``sheet`` chooses one of
+            several sheets, and ``heading`` one of several columns or blocks of rates, by words
+            from its name. ``decimal`` and ``encoding`` say how the file was saved.
     """
     return read_data(source, sex, ages, years, registry, hints_of(options))[0]
 
@@ -102,11 +104,15 @@ def read_improvement(
     ``source`` is like ``"soa:2583"``, or a table of ``age``, ``improvement`` and any ``year``.
     """
     with naming(source):
-        return improvement_of(read(source, registry, hints_of(options))[0], sex)
+        return improvement_of(read(source, registry, hints_of(options), purpose="scale")[0], sex)
 
 
 def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTable:
     table, select = _rates(reading).of_sex(sex).split_select()
+    # The one table of a period serves for any of its years.
+    period = period_in([reading.facts.get("period", "")])
+    if year and period and period[0] <= year <= period[1] and "year" in table.frame:
+        year = year if table.frame["year"].nunique() > 1 else int(table.whole("year")[0])
     years = None if year is None else (year, year)
     if year is None and "year" in table.frame and len(held := set(table.whole("year"))) > 1:
         raise InputError(f"there is a table for each of {spans(held)}; set year.")

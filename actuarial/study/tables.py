@@ -13,7 +13,6 @@ from actuarial.errors import InputError, prefixed
 from actuarial.experience.cells import AMOUNTS, labelled, with_labels
 from actuarial.experience.table import experience_table
 from actuarial.reading import dispatch, sources
-from actuarial.reading.own_tables import mortality_header
 from actuarial.reading.records.exposures import exposures
 from actuarial.reading.records.table import holds_records
 from actuarial.registry.options import Options
@@ -28,8 +27,10 @@ from actuarial.study.basis_spec import (
     merged,
 )
 from actuarial.study.experience import Whose, chosen
+from actuarial.tabular.header import Header
 from actuarial.tabular.table import read_table
-from actuarial.tidying.hints import Hints
+from actuarial.tidying.headings import headings
+from actuarial.tidying.hints import Hints, Purpose
 
 
 @attrs.frozen
@@ -44,14 +45,20 @@ def located(source: str, options: Options) -> str:
     return source if re.match(r"[A-Za-z][\w+-]+:|~/", source) else str(options.folder / source)
 
 
-def read(source: str, options: Options, hints: Hints | None = None) -> Reading:
+def read(
+    source: str, options: Options, hints: Hints | None = None, *, purpose: Purpose = "rates"
+) -> Reading:
     """Mortality, as a standard table."""
     own = merged(Hints(), hints)
     if own.exposures is not None:
         own = attrs.evolve(own, exposures=located(own.exposures, options))
     # Each population, and each other world that the hedges are judged in, reads the same source.
     if (key := (source, repr(own))) not in options.readings:
-        found = recorded(source, options, lambda name: dispatch.read(name, options.registry, own))
+        found = recorded(
+            source,
+            options,
+            lambda name: dispatch.read(name, options.registry, own, purpose=purpose),
+        )
         options.readings[key] = found
     return options.readings[key]
 
@@ -89,7 +96,7 @@ def _records(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
 def _counts(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
     hints, path = merged(Hints(), spec), Path(located(spec.source, options)).expanduser()
     try:
-        frame = read(spec.source, options, hints).frame
+        frame = read(spec.source, options, hints, purpose="experience").frame
     except InputError:
         if not holds_records(path, hints):
             raise
@@ -100,12 +107,13 @@ def _counts(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
     if not path.is_file() or not (spec.amounts or spec.by or spec.where):
         return frame
     # A standard table has lost its labels and amounts.
-    header = attrs.evolve(
-        usual := mortality_header(hints),
-        meanings=lambda cells: [
-            x if x in AMOUNTS else name
-            for x, name in zip(cells, usual.meanings(cells), strict=True)
+    header = Header(
+        lambda cells: [
+            x if x in AMOUNTS else own.name
+            for x, own in zip(cells, headings(cells, hints.columns), strict=True)
         ],
+        "year,age,deaths,exposure",
+        ("age", "year"),
     )
     with prefixed(spec.source):
         return with_labels(frame, read_table(path, header, AMOUNTS, hints).frame)
@@ -157,7 +165,7 @@ def improved(table: LifeTable, words: str, spec: TableSpec, options: Options) ->
     if spec.improvement is None or spec.base_year is None:
         return Given(as_scenarios(table), words, spec.sex)
     if isinstance(spec.improvement, str):
-        reading = read(spec.improvement, options)
+        reading = read(spec.improvement, options, purpose="scale")
         with prefixed(spec.improvement):
             scale, by = sources.improvement_of(reading, spec.sex), reading.description
         scenarios = Scenarios.generational(table, scale, base_year=spec.base_year)

@@ -1,13 +1,17 @@
 """Where a table starts and ends, among titles and footnotes."""
 
 import datetime
+import functools
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import groupby
 
 import attrs
 
-from actuarial._text import bare, words
+from actuarial._problems import SHEET_ERROR
+from actuarial._text import bare, listing, words
+from actuarial._vocabulary import NOTES, TOTALS
+from actuarial.errors import DataWarning, warn
 from actuarial.tabular.survey import EPOCH
 
 WITHIN = 50
@@ -18,16 +22,15 @@ Row = tuple[int, list[str]]
 Rows = Iterable[Row]
 
 _LABELLED = re.compile(
-    r"(sources?|notes?|footnotes?|źródło|uwag[ai]|zdroj|pozn(ámk[ay]|\.)?|quelle|hinweis|anmerkung\w*)"
-    r"\s*(\d*:|$)|(crown )?copyright\b|\u00a9|[_=`\x1a-]{3,}$|\x1a$",
-    re.I,
+    rf"({NOTES})\s*(\d*:|$)|(crown )?copyright\b|\u00a9|[_=`\x1a-]{{3,}}$|\x1a$", re.I
 )
 _MARKED = re.compile(r"([*#\u2020\u2021]+|\(?\w\)|\[\w+\]|\d\.)\s+[^\W\d]|\*+[^\W\d]")
-_TOTALS = (
-    *("total", "totals", "grandtotal", "subtotal", "sum", "all", "t", "both", "bothsexes"),
-    *("persons", "suma", "ogolem", "razem", "soucet", "celkem", "summe", "insgesamt", "gesamt"),
-)
+_TOTALS = set(map(bare, TOTALS.split(",")))
 _FIGURE = re.compile(r"[\s.,+%/$£€-]*\d[\s\d.,+%/$£€\0-]*")
+_NUMBER = re.compile(
+    r"[+\u2212-]?(\d{1,3}([ ,.'\u00a0\u2009\u202f\u2019]\d{3})+|\d*)([.,]\d*)?([eE][+-]?\d+)?"
+    rf"\s?[%\u2030\0]?( [bcdefprsuzE]{{1,3}})?|\(\d+([.,]\d+%?|%)\)|{SHEET_ERROR}"
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -66,10 +69,6 @@ class Header:
     example: str
     keys: Collection[str]
 
-    def is_part(self, label: str) -> bool:
-        """Whether this label, of a sheet or over some columns, names one part of a larger table."""
-        return False
-
     def score(self, cells: Sequence[str]) -> int:
         # A run of empty cells, which a stray one can make very long, says no more than one.
         return len(set(self.meanings([x.strip() for x, _ in groupby(cells)])) - {None})
@@ -94,9 +93,7 @@ class Header:
         doubtful = [
             (number, cells)
             for number, cells in titles
-            if _fills(keys, cells)
-            and sum(has_figures([cell]) for cell in cells) > 1
-            and not all(self.is_part(x.strip()) for x in cells if has_figures([x]))
+            if _fills(keys, cells) and sum(has_figures([cell]) for cell in cells) > 1
         ]
         return Surroundings(
             titles=titles, doubtful=doubtful, notes=[row for row in notes if text_of(row[1])]
@@ -118,7 +115,7 @@ class Header:
             after_gap = not rest and i > 0 and not "".join(rows[i - 1]).strip()
             prose = sum(map(str.isalpha, words(first))) >= (2 if after_gap else 4)
             worded = (prose or _MARKED.match(first)) and not digits
-            if not (worded or _LABELLED.match(first) or bare(first) in _TOTALS):
+            if not (worded or is_note(first) or is_total(first)):
                 break
             start = i
         return len(rows) - start
@@ -133,6 +130,29 @@ def text_of(cells: Sequence[str]) -> str:
 
 def has_figures(cells: Iterable[str]) -> bool:
     return any(map(_FIGURE.fullmatch, cells))
+
+
+@functools.lru_cache(2**14)
+def is_figure(cell: str) -> bool:
+    """A number in any notation, or a spreadsheet's error in place of one."""
+    return bool(_NUMBER.fullmatch(cell) and re.search(r"\d|#", cell))
+
+
+def is_note(text: str) -> bool:
+    return bool(_LABELLED.match(text))
+
+
+def is_total(text: str) -> bool:
+    return bare(text) in _TOTALS
+
+
+def warn_of_rows(places: Iterable[str]) -> None:
+    if shown := listing(places, WITHIN):
+        warn(
+            f"Left out as a title, note or total: {shown}. Correct any that is data; remove the "
+            "others to read the file without this warning.",
+            DataWarning,
+        )
 
 
 def _fills(keys: list[int], cells: Sequence[str]) -> bool:

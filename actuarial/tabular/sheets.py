@@ -1,7 +1,6 @@
 """A workbook or a text file as rows of cells, for the readers of publishers' layouts."""
 
 import os
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -10,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from actuarial.errors import InputError
+from actuarial.tabular.grids import delimiter_of
 from actuarial.tabular.table import WORKBOOKS
 from actuarial.tabular.text import read_bytes, read_text
 
@@ -49,9 +49,7 @@ def _raw(path: Path, first: int | None, hidden: bool) -> Iterator[Sheet]:
         return
     start = read_text(path, first=_PEEK)
     content = delimited.contents(path, None)[0] if first is None else start.encode(errors="replace")
-    lines = [x for x in re.sub(r'"[^"\n]*"', "q", start).split("\n")[:200] if x.strip()]
-    # Commas come late, as they can also be decimal marks.
-    delimiter = next((x for x in ";\t|," if sum(x in line for line in lines) > len(lines) / 2), " ")
+    delimiter = delimiter_of(start.encode(errors="replace"))
     rows: list[list[str]] = []
     for line, cells in islice(delimited.rows_of(content, delimiter), first):
         rows += [[]] * (line - 1 - len(rows)) + [cells]

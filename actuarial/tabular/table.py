@@ -1,4 +1,4 @@
-"""The one reader of users' own tables: delimited text, workbooks and Parquet."""
+"""A list of records, such as policies, from delimited text, a workbook or Parquet."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -9,9 +9,15 @@ import pandas as pd
 
 from actuarial._limits import check_limit
 from actuarial._text import listing
-from actuarial.errors import DataWarning, InputError, warn
+from actuarial.errors import InputError
 from actuarial.tabular.archives import ZIP, is_archive, unpacked
-from actuarial.tabular.header import WITHIN, Header, Surroundings, has_figures, text_of
+from actuarial.tabular.header import (
+    Header,
+    Surroundings,
+    has_figures,
+    text_of,
+    warn_of_rows,
+)
 from actuarial.tabular.text import read_bytes
 
 if TYPE_CHECKING:
@@ -53,30 +59,12 @@ class Table:
             for number, cells in self.around.notes
             if notes or (has_figures(cells) and ":" not in text_of(cells))
         ]
-        if rows:
-            sheet = f" of sheet {self.facts['sheet']!r}" if "sheet" in self.facts else ""
-            shown = (f"{self.frame.index.name} {n}{sheet} ({text_of(x)[:60]!r})" for n, x in rows)
-            warn(
-                f"Left out as a title, note or total: {listing(shown, WITHIN)}. Correct any that "
-                "is data; remove the others to read the file without this warning.",
-                DataWarning,
-            )
+        sheet = f" of sheet {self.facts['sheet']!r}" if "sheet" in self.facts else ""
+        warn_of_rows(f"{self.frame.index.name} {n}{sheet} ({text_of(x)[:60]!r})" for n, x in rows)
 
 
 def read_table(path: Path, header: Header, numeric: Collection[str], hints: Saving) -> Table:
-    """`read_tables` where there must be only one."""
-    tables = read_tables(path, header, numeric, hints)
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {listing(map(repr, tables))} all hold such a table; set sheet."
-        )
-    return tables.popitem()[1]
-
-
-def read_tables(
-    path: Path, header: Header, numeric: Collection[str], hints: Saving
-) -> dict[str, Table]:
-    """By sheet. A file of another kind has one table, with an empty name.
+    """The one table of a file, under one row of known headers. It may have millions of rows.
 
     Args:
         path: The file, whose content tells its format.
@@ -90,17 +78,21 @@ def read_tables(
         with unpacked(path) as inner:
             if inner.is_dir() or is_archive(inner):
                 raise InputError("the zip file must hold just one table; unpack it, and name that.")
-            return read_tables(inner, header, numeric, hints)
+            return read_table(inner, header, numeric, hints)
     start = read_bytes(path, 4)
     if start in WORKBOOKS:
         sheets = workbook.read(path, header, hints.sheet)
     elif hints.sheet is not None:
         raise InputError("this is not a workbook, so it has no sheets; leave sheet out.")
     elif start == b"PAR1":
-        return {"": Table(_parquet(path), Surroundings(), {"format": "Parquet"})}
+        return Table(parquet(path), Surroundings(), {"format": "Parquet"})
     else:
         sheets = {"": delimited.read(path, header, hints.encoding)}
-    return {name: _table(sheets.pop(name), header, numeric, hints.decimal) for name in list(sheets)}
+    if len(sheets) > 1:
+        raise InputError(
+            f"the sheets {listing(map(repr, sheets))} all hold such a table; set sheet."
+        )
+    return _table(sheets.popitem()[1], header, numeric, hints.decimal)
 
 
 def _table(cells: "Cells", header: Header, numeric: Collection[str], decimal: str | None) -> Table:
@@ -130,7 +122,7 @@ def release_memory() -> None:
     pa.default_memory_pool().release_unused()
 
 
-def _parquet(path: Path) -> pd.DataFrame:
+def parquet(path: Path) -> pd.DataFrame:
     import pyarrow as pa
     import pyarrow.parquet
 

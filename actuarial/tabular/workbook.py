@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import io
 import struct
 import zipfile
 from collections import deque
@@ -18,8 +19,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from actuarial._limits import check_limit
 from actuarial._problems import cure_of_error
-from actuarial._text import listing, suggestion
-from actuarial.errors import DataWarning, InputError, warn
+from actuarial._text import best_matches, listing, suggestion
+from actuarial.errors import InputError
 from actuarial.tabular import biff, ods, xlsx
 from actuarial.tabular.archives import DAMAGE, ZIP, check_unpacked
 from actuarial.tabular.cells import Cells
@@ -49,6 +50,16 @@ class Workbook:
             and (hidden or each.visible == SheetVisibleEnum.Visible)
         ]
 
+    def chosen(self, sheet: str | None) -> tuple[list[str], list[str]]:
+        """The sheets to read, by a name or words that only one has; and the hidden ones left."""
+        visible, every = self.names(), self.names(hidden=True)
+        if sheet is None:
+            return visible, [name for name in every if name not in visible]
+        meant = [sheet] if sheet in every else best_matches(sheet, {x: [x] for x in visible})
+        if len(meant) != 1:
+            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, meant or every)}")
+        return meant, []
+
     def sheet(self, name: str) -> tuple[SheetSurvey, Iterator[Row]]:
         """Every row from the top of the sheet, with the columns from the first that is used."""
         found = self.survey.sheet(self.book.sheet_names.index(name))
@@ -60,9 +71,7 @@ def opened(path: Path) -> Iterator[Workbook]:
     try:
         with ExitStack() as stack:
             survey = _survey(path, stack)
-            with path.open("rb") as file:
-                book = CalamineWorkbook.from_filelike(file)
-            yield Workbook(book, survey)
+            yield Workbook(_book(path), survey)
     except InputError:
         raise
     except BaseException as error:
@@ -73,6 +82,22 @@ def opened(path: Path) -> Iterator[Workbook]:
             f"this is not a workbook that can be read ({error}); unpack an archive, remove any "
             "password, or save it again."
         ) from None
+
+
+def _book(path: Path) -> CalamineWorkbook:
+    try:
+        with path.open("rb") as file:
+            return CalamineWorkbook.from_filelike(file)
+    except CalamineError:
+        if read_bytes(path, 4) != ZIP:
+            raise
+    # A zip file gives each member's time twice, and some programs let the two differ.
+    repacked = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(repacked, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    repacked.seek(0)
+    return CalamineWorkbook.from_filelike(repacked)
 
 
 def _survey(path: Path, stack: ExitStack) -> Survey:
@@ -90,31 +115,20 @@ def read(path: Path, header: Header, sheet: str | None) -> dict[str, Cells]:
     """Each visible sheet that holds such a table, or else the one that is named."""
     tables, others = {}, dict[str, list[Row]]()
     with opened(path) as book:
-        visible, every = book.names(), book.names(hidden=True)
-        if sheet is not None and sheet not in every:
-            raise InputError(f"there is no sheet {sheet!r}; {suggestion(sheet, every)}")
-        for name in visible if sheet is None else [sheet]:
+        names, hidden = book.chosen(sheet)
+        for name in names:
             found, rows = book.sheet(name)
             top = list(islice(rows, WITHIN))
             if best := header.find(top):
                 tables[name] = _cells(found, top, best[1], rows, header, book.survey.epoch)
             else:
                 others[name] = top
-    hidden = [name for name in every if name not in visible and sheet is None]
     if not tables:
         unread = f" A hidden sheet ({listing(map(repr, hidden))}) is read only if sheet names it."
         raise InputError(
             f"no header row was found; give a sheet one such as {header.example}."
             + unread * bool(hidden)
         )
-    # As in a workbook with a sheet a year, of which one has a slip in its header.
-    if any(map(header.is_part, tables)):
-        for name in filter(header.is_part, others):
-            raise InputError(
-                f"sheet {name!r} has no header like the others; correct it, or set sheet."
-            )
-        if parts := list(filter(header.is_part, hidden)):
-            warn(f"Hidden sheets were not read: {listing(map(repr, parts))}.", DataWarning)
     return {name: _beside(cells, others) for name, cells in tables.items()}
 
 
@@ -173,7 +187,7 @@ def _rows(sheet: Any, found: SheetSurvey) -> Iterator[Row]:
     rows = chain(sheet.iter_rows() if sheet.start else (), repeat([""] * (end - start + 1)))
     last = max(sheet.end[0] + 1 if sheet.end else 0, *found.faults, 0)
     for number, row in enumerate(islice(rows, last), 1):
-        cells = [cell if type(cell) is str else _text(cell) for cell in row]
+        cells = [cell if type(cell) is str else text_of_value(cell) for cell in row]
         if before or after:
             cells = before + cells + after
         if number in found.faults:
@@ -200,7 +214,7 @@ def _within(runs: list[range], last: int) -> list[int]:
 
 
 @functools.lru_cache(2**12, typed=True)  # most of a large sheet's numbers repeat
-def _text(cell: object) -> str:
+def text_of_value(cell: object) -> str:
     if not isinstance(cell, float):
         return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
     if not cell.is_integer():

@@ -1,11 +1,14 @@
 """Ages written as groups, and their division into single years."""
 
+import functools
 import re
 
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._text import bare
+from actuarial._vocabulary import AGE_WORDS, NO_AGE
+from actuarial.tabular.header import is_total
 
 OPEN = -1
 """The width of a group with no upper end."""
@@ -13,29 +16,51 @@ OPEN = -1
 _OLDEST = 110
 """How far an open group is taken to reach, when it guides the division of the others."""
 
-_OR_MORE = {
-    *("andover", "orover", "andolder", "orolder", "ormore", "andabove", "plus", "iwiecej"),
-    *("avice", "undalter", "undmehr", "odermehr"),
+_SIGNS = {bare(x): sign for sign, known in AGE_WORDS.items() for x in known.split(",")}
+_SIGNS |= dict.fromkeys("-\u2013\u2014\u2212~?\ufffd", "-") | {
+    "\u2265": "+",
+    ">=": "+",
+    "<=": "\u2264",
 }
+_NO_AGE = set(map(bare, NO_AGE.split(",")))
 
 
 def age_group(label: object) -> tuple[int, int] | None:
     """The first age and the width, if this is an age or a group of them."""
-    text = re.sub(r" (years?|lat|let|jahren?)\b", "", str(label).strip().lower())
-    if text in ("<1", "< 1", "under 1"):
-        return 0, 1
-    if match := re.fullmatch(r"(?:>=|\u2265)\s*([0-9]{1,3})", text):
-        return int(match[1]), OPEN
-    if (match := re.fullmatch(r"([0-9]{1,3})(?:\.0*)?(?![0-9.])\s*(.*)", text)) is None:
+    return _age_group(str(label))
+
+
+@functools.lru_cache(2**14)
+def _age_group(label: str) -> tuple[int, int] | None:
+    text = label.strip().replace("&lt;", "<").replace("&gt;", ">")
+    if len(text) > 40 or not re.search("[0-9]", text):
         return None
-    first, rest = int(match[1]), match[2]
-    if last := re.fullmatch(r"(?:[-\u2013\u2014]|to|bis)\s*([0-9]{1,3})", rest):
-        return (first, int(last[1]) + 1 - first) if int(last[1]) >= first else None
-    if under := re.fullmatch(r"(?:bis unter|to under) ([0-9]{1,3})", rest):
-        return (first, int(under[1]) - first) if int(under[1]) > first else None
-    if rest == "+" or bare(rest) in _OR_MORE:
-        return first, OPEN
-    return None if rest else (first, 1)
+    # A footnote's mark; the codes Y5, Y_LT1 and AGE85PLUS; and an interval like [65,66).
+    text = re.sub(r"(?<=.)\s*(\*+|\([a-z]\))$|^(Y_?|AGE)(?=\d|LT|GE)|(?<=\d)\.0*$", "", text)
+    text = re.sub(r"^\[(\d+)[,;] ?(\d+)[)\[]$", r"\1-<\2", text)
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+|[<>]=|\S", text)
+    ages = [int(x) for x in tokens if x.isascii() and x.isdecimal()]
+    form = "".join(
+        "N" if x.isascii() and x.isdecimal() else _SIGNS.get(bare(x) or x, x.lower())
+        for x in tokens
+    )
+    if not ages or max(ages) > 999:
+        return None
+    first, last = ages[0], ages[-1]
+    group = {
+        "N": (first, 1),
+        **dict.fromkeys(("N+", "N-+", "+N", "N-"), (first, OPEN)),
+        **dict.fromkeys(("\u2264N", "N-<"), (0, last + 1)),
+        "<N": (0, last),
+        "N-N": (first, last + 1 - first),
+        "N-<N": (first, last - first),
+    }.get(form)
+    return group if group and (group[1] > 0 or (group[1] == OPEN and not ages[1:])) else None
+
+
+def is_no_age(label: object) -> bool:
+    """Whether a row is for those of all ages, or of unknown age."""
+    return bare(label) in _NO_AGE or is_total(str(label))
 
 
 def divided(measure: str, values: Floats, ages: Ints, widths: Ints, method: str) -> Floats:

@@ -7,42 +7,13 @@ import attrs
 
 from actuarial._sexes import clearer_labels, judged_sexes, standard_sex
 from actuarial._text import bare, suggestion, vocabulary, words
-from actuarial._vocabulary import SEXES
+from actuarial._vocabulary import COLUMNS, SEXES, UNITS
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import age_group
 
-_SPELLINGS = {
-    "year": "years, calendar year, period, time period, rok, lata, Jahr, Kalenderjahr",
-    "birth_year": "year of birth, cohort, rok urodzenia, rok narození, ročník, Geburtsjahr",
-    "age": "ages, x, age x, age years, age in years, age group, attained age, exact age, wiek, "
-    "wiek x, věk, věk x, Alter, Alter x, Altersgruppe, vollendetes Alter",
-    "sex": "gender, płeć, pohlaví, Geschlecht",
-    "deaths": "death, number of deaths, death count, zgony, liczba zgonów, zemřelí, úmrtí, "
-    "počet zemřelých, počet úmrtí, Sterbefälle, Todesfälle, Gestorbene",
-    "exposure": "exposures, exposure to risk, exposed to risk, central exposure, person years, "
-    "ekspozycja, osobolata, expozice, střední stav, Exposition, Personenjahre",
-    "m": "mx, nmx, mxt, central rate, central death rate, central death rates, "
-    "współczynnik zgonów, míra úmrtnosti, Sterbeziffer",
-    "q": "qx, nqx, qxt, probability of death, probability of dying, death probability, "
-    "prawdopodobieństwo zgonu, pravděpodobnost úmrtí, Sterbewahrscheinlichkeit",
-    "survivors": "lx, number surviving, liczba dożywających, počet dožívajících, Überlebende",
-    "improvement": "improvement rate, improvement rates",
-    # These could be q or m.
-    "value": "values, obs value, rate, rates, mortality, death rate, death rates, mortality rate, "
-    "mortality rates, wartość, umieralność, hodnota, úmrtnost, Wert, Sterblichkeit, Sterberate",
-    "duration": "years since selection",
-    "population": "populacja, populace",
-}
-_NAMES = vocabulary(_SPELLINGS)
+_NAMES = vocabulary(COLUMNS)
 # In lower case these are a life table's own deaths and life expectancy.
 _COUNTS = {"Dx": "deaths", "Dxt": "deaths", "Ex": "exposure", "Ext": "exposure"}
-_UNITS = {
-    "per-100000": r"(per|na|je) 100 ?000\b",
-    "per-10000": r"(per|na|je) 10 ?000\b",
-    "per-mille": r"\u2030|(per|na|je) (thousand|tysiac|tisic|tausend)|"
-    r"(per|na|je|x) 1 ?000\b(?! 0)|^1 ?000 ?(?=[qm])|per ?mille|pro ?mil\w*",
-    "per-cent": r"%( p a\b)?|per ?cent\b|procent\w*|prozent",
-}
 KEYS = ("year", "birth_year", "age", "sex", "duration", "population")
 RATES = ("m", "q", "improvement", "value")
 MEASURES = ("deaths", "exposure", "survivors", *RATES)
@@ -62,8 +33,8 @@ class Heading:
 def unit_in(text: object) -> tuple[str | None, str]:
     """The unit that a header or title states, and its other words."""
     spaced = " ".join(words(text))
-    for unit, pattern in _UNITS.items():
-        rest, found = re.subn(rf"(\b(in|w|v) )?({pattern})", " ", spaced)
+    for unit, pattern in UNITS.items():
+        rest, found = re.subn(rf"(\b(in|w|v|en|em) )?({pattern})", " ", spaced)
         if found:
             return unit, rest
     return None, spaced
@@ -74,7 +45,7 @@ def heading(header: object) -> Heading:
     if bare(header) in _NAMES:
         return Heading(_NAMES[bare(header)])
     if year := re.fullmatch(
-        r"[xy]?([12]\d{3})(?:\.0|\s*(?:[*pe]+|\(.*\)|\[.*\]))?", str(header).strip(), re.I
+        r"[xy]?([12]\d{3})(?:\.0|\s*(?:[*pe+]+|\(.*\)|\[.*\]))?", str(header).strip(), re.I
     ):
         return Heading("value", year=int(year[1]))
     if age_group(age := re.sub(r"(?i)^\s*(age|x)[ _]?", "", str(header))) is not None:
@@ -190,6 +161,4 @@ def by_birth(headers: Iterable[object]) -> bool:
 def _standard(name: str) -> Heading:
     if (found := heading(name)).name is not None:
         return found
-    raise InputError(
-        f"columns maps to {name!r}, which is not known; {suggestion(name, _SPELLINGS)}"
-    )
+    raise InputError(f"columns maps to {name!r}, which is not known; {suggestion(name, COLUMNS)}")

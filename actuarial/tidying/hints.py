@@ -6,12 +6,14 @@ from typing import Any, Literal, TypedDict, get_args
 import attrs
 
 from actuarial import checks
-from actuarial._text import suggestion
+from actuarial._text import suggestion, words
 from actuarial.errors import InputError
 
 Measure = Literal["q", "m", "survivors", "deaths", "exposure", "improvement"]
 Unit = Literal["fraction", "per-cent", "per-mille", "per-10000", "per-100000"]
 Ungrouping = Literal["constant", "spline"]
+Purpose = Literal["rates", "scale", "experience"]
+"""What a table is read for. Experience can have many rows for an age, which are added up later."""
 Mark = Literal[".", ","]
 
 
@@ -24,6 +26,7 @@ class TableOptions(TypedDict, total=False):
     ungroup: Ungrouping | None
     exposures: Any
     sheet: str | None
+    heading: str | None
     decimal: Mark | None
     encoding: str | None
 
@@ -40,8 +43,14 @@ class Hints:
     ungroup: Ungrouping | None = attrs.field(default=None, validator=_choice(Ungrouping))
     exposures: str | None = None
     sheet: str | None = None
+    heading: str | None = attrs.field(default=None)
     decimal: Mark | None = attrs.field(default=None, validator=_choice(Mark))
     encoding: str | None = None
+
+    @heading.validator
+    def _has_words(self, _: object, heading: object) -> None:
+        if heading is not None and not (isinstance(heading, str) and words(heading)):
+            raise InputError(f"heading must be words from a heading, as text, not {heading!r}.")
 
     @columns.validator
     def _is_mapping(self, _: object, columns: object) -> None:

@@ -1,7 +1,7 @@
 """From a table in any layout to a long one under standard column names."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,11 +9,12 @@ import pandas as pd
 
 from actuarial._sexes import standard_sex
 from actuarial._text import bare, listing, suggestion
+from actuarial._vocabulary import COUNTRIES
 from actuarial.errors import InputError
 from actuarial.tidying.headings import KEYS, MEASURES, Heading, by_birth, heading, with_judged_sexes
 
 _ACROSS = ("sex", "year", "age")
-_COUNTRY = ("country", "countrycode", "geo", "kraj", "zeme", "land")
+_COUNTRY = set(map(bare, COUNTRIES.split(",")))
 
 
 @attrs.frozen(eq=False)
@@ -26,6 +27,7 @@ class Long:
 
 
 def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
+    """From a table under one row of headers."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}.")
     frame = _with_index(frame)
@@ -34,7 +36,12 @@ def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
             raise InputError(
                 f"there is no column {theirs!r}; {suggestion(theirs, map(str, frame))}"
             )
-    places = _places(frame, mapped)
+    return long_form(frame, with_judged_sexes(list(frame.columns), mapped))
+
+
+def long_form(frame: pd.DataFrame, found: Sequence[Heading]) -> Long:
+    """``found`` says what each column holds."""
+    places = _places(frame, found)
     keys = {str(x.name): i for x, i in places.items() if x.name in KEYS}
     values = {x: i for x, i in places.items() if x.name in MEASURES}
     # Beside a column of years, one named for a year is something else; and so on.
@@ -61,7 +68,8 @@ def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
             raise InputError(f"column {header!r} is no single year; correct or remove it.")
         if bare(header) in _COUNTRY and len(held := frame.iloc[:, i].dropna().unique()) > 1:
             raise InputError(
-                f"column {header!r} holds {listing(held, 3)}; give one population's rows."
+                f"column {header!r} holds {listing(held, 3)}; give one population's rows, "
+                f"or choose one with heading={str(held[0])!r}."
             )
     parts: dict[tuple[Any, ...], dict[str, int]] = {}
     for each, i in values.items():
@@ -97,10 +105,10 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _places(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> dict[Heading, int]:
+def _places(frame: pd.DataFrame, found: Sequence[Heading]) -> dict[Heading, int]:
     places: dict[Heading, int] = {}
     headers = list(frame.columns)
-    for i, each in enumerate(with_judged_sexes(headers, mapped)):
+    for i, each in enumerate(found):
         if each.name is None or (first := places.setdefault(each, i)) == i:
             continue
         cases = str(headers[first])[0], str(headers[i])[0]

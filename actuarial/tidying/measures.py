@@ -7,21 +7,21 @@ import pandas as pd
 
 from actuarial._arrays import Floats
 from actuarial._text import listing
-from actuarial.errors import InputError
-from actuarial.tabular.columns import with_own_unit
+from actuarial.errors import DataWarning, InputError, warn
+from actuarial.tabular.columns import numbers, with_own_unit
+from actuarial.tidying.evidence import POWERS, fit_to_survivors
 from actuarial.tidying.headings import MEASURES, RATES
 from actuarial.tidying.hints import Hints
 from actuarial.tidying.layouts import Long
 from actuarial.tidying.rows import IN_UNITS, Rows
 
-_POWERS = {"fraction": 0, "per-cent": -2, "per-mille": -3, "per-10000": -4, "per-100000": -5}
 _OLD = 85
 _SERIES = ("sex", "population", "year", "birth_year")
 
 
 def in_fractions(values: Floats, unit: str) -> Floats:
     """By moving the decimal point, so that 8.106 per mille is exactly 0.008106."""
-    return np.array([float(Decimal(repr(x)).scaleb(_POWERS[unit])) for x in values.tolist()])
+    return np.array([float(Decimal(repr(x)).scaleb(POWERS[unit])) for x in values.tolist()])
 
 
 def settled(table: Long, hints: Hints) -> pd.DataFrame:
@@ -33,7 +33,10 @@ def settled(table: Long, hints: Hints) -> pd.DataFrame:
     if hints.unit and not set(held) & set(RATES):
         raise InputError(f"unit is for rates, but this holds {listing(held)}; leave it out.")
     for name in (x for x in held if x in RATES):
-        if unit := hints.unit or _unit(Rows(frame), name, table.units.get(name)):
+        unit = hints.unit or _unit(Rows(frame), name, table.units.get(name))
+        if name == "q" and "survivors" in frame:
+            unit = _borne_out(Rows(frame), unit, told=hints.unit is not None)
+        if unit:
             values, signed = Rows(frame).values(name), with_own_unit(frame[name])
             frame = frame.assign(**{name: np.where(signed, values, in_fractions(values, unit))})
     if "value" in held and hints.measure not in held:
@@ -79,7 +82,7 @@ def _unit(rows: Rows, name: str, stated: str | None) -> str | None:
         closing = values[ages == ages.max()]
         closes = ages.max() >= _OLD and len(np.unique(values[values > 1])) > 1
         return next(
-            (k for k, x in _POWERS.items() if x and closes and (closing == 10**-x).all()), None
+            (k for k, x in POWERS.items() if x and closes and (closing == 10**-x).all()), None
         )
     if with_own_unit(rows.frame[name])[values > 0].all():
         return None  # each cell had its own sign
@@ -87,6 +90,22 @@ def _unit(rows: Rows, name: str, stated: str | None) -> str | None:
         return None if (values < np.where(ages < 80, 0.2, 1))[old].all() else stated
     refuse_fractions(values, stated, 0.2 if name == "improvement" else 0.03)
     return stated
+
+
+def _borne_out(rows: Rows, unit: str | None, *, told: bool) -> str | None:
+    """The unit of q, since the survivors beside it must follow from it."""
+    order = np.lexsort((rows.groups()[0], rows.series(*_SERIES)))
+    alive, q = (numbers(rows.frame[name])[0][order] for name in ("survivors", "q"))
+    if (fit := fit_to_survivors(q, alive)) is None or with_own_unit(rows.frame["q"]).any():
+        return unit
+    if fit.error > 0.25 or fit.unit is None:
+        warn("The survivors do not follow from q, which was read; check both.", DataWarning)
+        return unit
+    if told and fit.unit != unit:
+        raise InputError(
+            f"unit is {unit!r}, but the survivors show it is {fit.unit!r}; correct it."
+        )
+    return None if fit.unit == "fraction" else fit.unit
 
 
 def refuse_fractions(values: Floats, unit: str, least: float) -> None:

@@ -9,10 +9,9 @@ import pandas as pd
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._sexes import standard_sex
+from actuarial._vocabulary import MISSING
 from actuarial.errors import InputError
 from actuarial.tidying.age_groups import OPEN, age_group
-
-_MISSING = ("", ".", "..", "...", ":", "-", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none")
 
 GROUPED = "so the ages are in groups; to divide them, set ungroup to 'spline' or 'constant'"
 IN_UNITS = "if the column is not in fractions, set unit to 'per-cent', 'per-mille' or 'per-100000'"
@@ -77,7 +76,7 @@ class Rows:
 
     def blank(self, name: str) -> Mask:
         column = self.frame[name]
-        return np.asarray(column.isna() | column.astype(str).str.strip().str.lower().isin(_MISSING))
+        return np.asarray(column.isna() | column.astype(str).str.strip().str.lower().isin(MISSING))
 
     def series(self, *keys: str) -> Ints:
         """A number for each row, which rows share if they agree in those of the keys that exist."""

@@ -29,12 +29,12 @@ from actuarial.reading.policies.products import (
     read_contracts,
 )
 from actuarial.reading.policies.table import NUMERIC, NUMERIC_OPTIONS, STANDARD, Names, PolicyTable
-from actuarial.reading.titles import warn_of_thousands
 from actuarial.registry.registry import Registry
 from actuarial.tabular import columns as cells
 from actuarial.tabular.header import Header
 from actuarial.tabular.table import Table, read_table, release_memory
 from actuarial.tidying.hints import Hints, Mark
+from actuarial.tidying.titles import warn_of_thousands
 
 _EXAMPLE = "product,age,amount (or map your own headers with columns)"
 _PART_YEAR = r"\b((month|week|quarter)ly (pension|amount|benefit|premium)s?|per (month|week))\b"

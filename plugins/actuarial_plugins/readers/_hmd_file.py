@@ -83,8 +83,6 @@ class File:
             text = _spaced(read_text(self.path))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        if self.by_cohort:
-            raise InputError(f"{name} is by cohort; download the period file instead.")
         if (header := _HEADER.search(text)) is None:
             raise InputError(f"{name} has a damaged header; download it again.")
         lines = enumerate(text[header.end() :].split("\n"), text.count("\n", 0, header.start()) + 1)

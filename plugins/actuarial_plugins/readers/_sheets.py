@@ -6,7 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
-from actuarial import InputError, read_sheets
+from actuarial import InputError, Reading, read_sheets
 
 TOP = 15
 """The rows within which a sheet's titles and header stand."""
@@ -27,11 +27,15 @@ def header_row(rows: Rows, *names: str) -> int | None:
     return next((i for i, row in enumerate(rows[:TOP]) if set(names) <= set(symbols(row))), None)
 
 
-def title(rows: Rows) -> str:
-    return " ".join(" ".join(cell for row in rows for cell in row).split())
+def title_over(source: str, *names: str) -> str:
+    """What stands over the first header that has these symbols, with bars between its cells."""
+    for _, rows in tops(source):
+        if top := header_row(rows, *names):
+            return " | ".join(" ".join(cell.split()) for row in rows[:top] for cell in row if cell)
+    return ""
 
 
-def place(number: int, sheet: str) -> str:
+def place(number: object, sheet: str) -> str:
     return f"{number} of sheet {sheet!r}" if sheet else str(number)
 
 
@@ -56,7 +60,10 @@ def framed(cells: Iterable[tuple[object, ...]], *names: str) -> pd.DataFrame:
     return frame
 
 
-def refuse_a_short_table(frame: pd.DataFrame) -> None:
+def refuse_a_short_table(reading: Reading) -> Reading:
     """For a publisher whose tables all reach 100. Only a text file can be cut short unnoticed."""
-    if "sheet" not in frame.index[-1] and not re.match(r"1\d\d", frame["age"].iloc[-1]):
-        raise InputError(f"it stops part-way, at line {frame.index[-1]}; download it again.")
+    ages = reading.frame["age"][reading.frame.index != "none"].astype(str)
+    ages = ages.str.extract(r"(\d+)")[0].astype(float)
+    if "sheet" not in reading.facts and ages.iloc[-1] < max(ages.max(), 100):
+        raise InputError(f"it stops part-way, at line {ages.index[-1]}; download it again.")
+    return reading

@@ -21,7 +21,7 @@ _MOST_FILES = 2_000
 
 @attrs.frozen
 class HumanMortalityDatabase(Reader):
-    """The Human Mortality Database's period files: a folder, a zip or one file, by any name."""
+    """The Human Mortality Database's files: a folder, a zip or one file, by any name."""
 
     def accepts(self, source: str) -> bool:
         with suppress(OSError):
@@ -40,13 +40,20 @@ class HumanMortalityDatabase(Reader):
                     f"{first.path.name} is for {first.country} but {other.path.name} for "
                     f"{other.country}; download both for one country."
                 )
+            if other.by_cohort != first.by_cohort:
+                raise InputError(
+                    f"only one of {first.path.name} and {other.path.name} is by cohort; "
+                    "download the period files."
+                )
         if first.holds == "life table":
             frame = pd.concat(map(_life_table, files))
         else:
             frame = _by_sex(files)
+        if first.by_cohort:
+            frame = frame.rename(columns={"year": "birth_year"})
         country = next((each.country for each in files if each.title), "")
         facts = {
-            "layout": f"{'5x1' if first.grouped_ages else '1x1'}",
+            "layout": ("5x1" if first.grouped_ages else "1x1") + ", by cohort" * first.by_cohort,
             "files": ", ".join(x.path.name for x in files),
         }
         facts |= {"population": country} if country else {}
@@ -66,8 +73,10 @@ def _paths_in(folder: Path) -> list[Path]:
 
 def _choose(folder: Path) -> list[File]:
     found: dict[tuple[bool, str], list[File]] = {}
-    for path in _paths_in(folder):
-        file, named = File.at(path), named_for(path)
+    files = {path: File.at(path) for path in _paths_in(folder)}
+    periods = any(file and not file.by_cohort for file in files.values())
+    for path, file in files.items():
+        named = named_for(path)
         if named and file is None:
             raise InputError(
                 f"{path.name} has no 'Year Age' header, and may be a login page; download it again."
@@ -77,7 +86,7 @@ def _choose(folder: Path) -> list[File]:
                 f"{path.name} is titled {file.title[:60]!r}, or holds {file.holds}; "
                 "download it again."
             )
-        if file and (named or not (file.by_cohort or file.grouped_years)):
+        if file and (named or not ((file.by_cohort and periods) or file.grouped_years)):
             found.setdefault((file.grouped_ages, file.holds), []).append(file)
     for grouped in (False, True):
         own = {holds: files for (ages, holds), files in found.items() if ages == grouped}
@@ -176,7 +185,7 @@ def _life_table(file: File) -> pd.DataFrame:
     frame = table[["year", "age"]].assign(m=file.numbers(table["mx"]), q=file.numbers(table["qx"]))
     if sex := re.search(r"\),\s*(Females|Males|Total)", file.title, re.I):
         frame["sex"] = sex[1]
-    elif letter := re.search(r"(?:^|\.)([fmb])ltper_", file.path.name):
+    elif letter := re.search(r"(?:^|\.)([fmb])lt(?:per|coh)_", file.path.name):
         frame["sex"] = _BY_LETTER[letter[1]]
     return frame
 

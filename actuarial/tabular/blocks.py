@@ -1,0 +1,325 @@
+"""The tables of a sheet, found by their figures: runs of data, and what stands over each."""
+
+import functools
+import re
+from collections.abc import Callable, Container, Iterable, Sequence
+
+import attrs
+import pandas as pd
+
+from actuarial._problems import SHEET_ERROR, cure_of_error
+from actuarial._text import count, listing, words
+from actuarial._vocabulary import MISSING
+from actuarial.errors import InputError
+from actuarial.tabular.grids import Grid
+from actuarial.tabular.header import Row, is_figure, is_note, text_of, warn_of_rows
+
+_STORED = "\0"
+_YEARS = re.compile(r"(1[5-9]|2[0-2])\d\d(\.0|\+| ?[-/\u2013] ?(\d\d|\d{4}))?")
+_FLAGGED = r"^([\d.,]+|:) [bcdefnprsuzE]{1,3}$"  # as provisional, estimated and so on
+
+
+@attrs.frozen
+class Shape:
+    """What a kind of table is like.
+
+    Attributes:
+        is_key: Whether a cell, though no figure, can say what its row is about, as "2 years" can.
+        is_header: Whether a row heads columns, whatever figures it has.
+        is_part: Whether a label, such as a year, names one part of a larger table.
+    """
+
+    is_key: Callable[[str], bool]
+    is_header: Callable[[Sequence[str]], bool]
+    is_part: Callable[[str], bool]
+
+
+@attrs.define(eq=False)
+class Block:
+    """One header and the rows under it.
+
+    ``sections`` has, for each row of the body, the labels that stand on rows of their own above it.
+    """
+
+    grid: Grid
+    titles: list[Row]
+    header: list[Row]
+    body: list[Row] = attrs.field(factory=list)
+    sections: list[tuple[str, ...]] = attrs.field(factory=list)
+    notes: list[Row] = attrs.field(factory=list)
+
+    @functools.cached_property
+    def cells(self) -> pd.DataFrame:
+        """The body as text, with numbered columns."""
+        width = max(len(cells) for _, cells in self.header + self.body)
+        rows = [cells + [""] * (width - len(cells)) for _, cells in self.body]
+        index = pd.Index([number for number, _ in self.body], name=self.grid.unit)
+        return pd.DataFrame(rows, index, range(width), dtype=object)
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        """The lowest header of each column."""
+        return [next((x for x in reversed(own) if x), "") for own in zip(*self._rows, strict=True)]
+
+    @functools.cached_property
+    def stacks(self) -> list[list[str]]:
+        """All that stands over each column, from the lowest up, with what spans it."""
+        stacks: list[list[str]] = [[] for _ in self.names]
+        for level, row in reversed(list(enumerate(self._rows))):
+            lower, higher, label = list(map(bool, stacks)), self._rows[:level], ""
+            for i, cell in enumerate(_from_the_left(row, [x[0] if x else "" for x in stacks])):
+                # Under a header of its own, an empty cell is only a line that was not needed.
+                own = any(above[i] and above[i - 1] for above in higher)
+                label = cell or ("" if own else label)
+                if cell or (label and lower[i]):
+                    stacks[i].append(label)
+        return stacks
+
+    @functools.cached_property
+    def _rows(self) -> list[list[str]]:
+        width = self.cells.shape[1]
+        rows = [[text_of([x]) for x in cells] for _, cells in self.header] or [[]]
+        return [cells + [""] * (width - len(cells)) for cells in rows]
+
+    def numbers(
+        self, columns: Iterable[int], decimal: str | None, rows: "pd.Index[int]"
+    ) -> pd.DataFrame:
+        """These rows, with the figures of these columns in Python's notation.
+
+        If they leave the decimal mark open, the other columns may settle it.
+        """
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        from actuarial.tabular.cells import Cells
+        from actuarial.tabular.numbers import plain
+
+        frame, columns = self.cells.loc[rows], set(columns)
+        texts = [pa.chunked_array([pa.array(frame[i], pa.string())]) for i in frame]
+        for i in columns:
+            texts[i] = pc.replace_substring_regex(texts[i], _FLAGGED, r"\1")
+        cells = Cells(self.names, texts, frame.index, self.grid.delimiter in (",", " "))
+        try:
+            cells = plain(cells, [i in columns for i in frame], decimal)
+        except InputError as error:
+            try:
+                cells = plain(cells, [True] * len(texts), decimal)
+            except InputError:
+                raise error from None
+        read = {i: pc.utf8_rtrim(x, _STORED).to_pylist() for i, x in enumerate(cells.columns)}
+        return pd.DataFrame(read, frame.index, dtype=object)
+
+    def check(self, rows: "pd.Index[int]", columns: Container[int]) -> None:
+        """That these rows are whole, and that no cell of these columns is merged away."""
+        for number, cells in self.header[-1:]:
+            for fault in (x for x in cells if re.fullmatch(SHEET_ERROR, x)):
+                raise InputError(f"row {number} has {fault!r} for a header: {cure_of_error(fault)}")
+        width = max((i + 1 for i, name in enumerate(self.names) if name), default=0)
+        wanted, mark = set(rows), self.grid.delimiter
+        for number, cells in (row for row in self.body if row[0] in wanted):
+            # Words beside the table are a note, as is anything past an empty column.
+            beyond = any(map(is_figure, cells[width : width + 1]))
+            if mark and (beyond or len(cells) < width):
+                raise InputError(
+                    f"line {number} has {count(len(cells), 'cell')} under {width} headers, so it "
+                    f"is cut short or damaged; correct it, and quote any number with {mark!r}."
+                )
+            if beyond:
+                raise InputError(
+                    f"row {number} has a cell beyond the {count(width, 'header')}; "
+                    "name its column, or remove it."
+                )
+        for area, column in self.grid.merged:
+            if column in columns and (merged := wanted.intersection(area)):
+                raise InputError(
+                    f"row {min(merged)} has a cell merged with the one above; "
+                    "unmerge it and fill it in."
+                )
+
+    def facts(self, notes: Iterable[Row] = ()) -> dict[str, str]:
+        unit, numbers = self.grid.unit, [number for number, _ in self.header]
+        facts = dict(self.grid.facts)
+        if numbers and numbers[0]:
+            ends = f"{unit}s {numbers[0]}-{numbers[-1]}"
+            facts["header"] = ends if numbers[1:] else f"{unit} {numbers[0]}"
+        for name, rows in (("titles", self.titles), ("footnotes", [*notes, *self.notes])):
+            if shown := [f"{text_of(x)[:200]} ({unit} {number})" for number, x in rows]:
+                facts[name] = " / ".join(shown[:12]) + f" / and {len(shown) - 12} more" * (
+                    len(shown) > 12
+                )
+        return facts
+
+
+def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
+    blocks: list[Block] = []
+    above: list[Row] = []
+    rows, section = grid.rows, tuple[str, ...]()
+    marks = [
+        [i for i, x in enumerate(cells) if x and (is_figure(x) or shape.is_key(x))]
+        for _, cells in rows
+    ]
+    for at, (row, data) in enumerate(zip(rows, _data_rows(rows, marks, shape), strict=True)):
+        if not data:
+            above.append(row)
+            continue
+        if above or not blocks:
+            used = sorted({i for own in marks[at : at + 30] for i in own})
+            first = (used[1:] or used)[0]
+            if not blocks or _has_header(above, blocks[-1], first, shape):
+                titles, header, above = _headed(above, first, shape)
+                if blocks:
+                    blocks[-1].notes += [x for x in titles if is_note(text_of(x[1]))]
+                    titles = [x for x in titles if x not in blocks[-1].notes]
+                blocks.append(Block(grid, titles, _in_line(header, rows[at : at + 3], grid)))
+                section = ()
+            blocks[-1].notes += [x for x in above if is_note(text_of(x[1]))]
+            labels = [x for _, cells in above if (x := text_of(cells)) and not is_note(x)]
+            # Of "2019" and "Males", a later "Females" takes the place of the last.
+            section, above = (*section[: max(len(section) - len(labels), 0)], *labels), []
+        blocks[-1].body.append(row)
+        blocks[-1].sections.append(section)
+    if blocks:
+        blocks[-1].notes += [row for row in above if text_of(row[1])]
+    return blocks
+
+
+def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bool]:
+    """``marks`` are the places of each row's figures and keys. In doubt, a row is data."""
+    data = [False] * len(rows)
+    for at, ((_, cells), own) in enumerate(zip(rows, marks, strict=True)):
+        follows = at > 0 and data[at - 1]
+        before, stub = (rows[at - 1][1], marks[at - 1][:1]) if follows else ([], [])
+        years = [i for i in own if _YEARS.fullmatch(cells[i])]
+        if (
+            follows
+            and len(own) > 1
+            and own[:1] == stub
+            and (stub[0] in years) == bool(_YEARS.fullmatch(before[stub[0]]))
+        ):
+            data[at] = True
+        elif not any(cells) or shape.is_header(cells):
+            continue
+        elif len(years) < len(own) > 1:
+            data[at] = True
+        elif follows and _filled(cells) > 1 and not own:
+            gaps = any(x.lower().partition(": ")[0] in MISSING for x in cells if x)
+            between = any(len(x) > 1 for x in marks[at + 1 : at + 2])
+            named = any(map(shape.is_part, cells)) or cells in (x for _, x in rows[:at])
+            data[at] = gaps or (between and not named and _same_keys(before, rows[at + 1][1], stub))
+        elif follows and own and years == own:
+            data[at] = (
+                own[:1] == stub and bool(_YEARS.fullmatch(before[own[0]])) and _filled(cells) > 1
+            )
+        elif follows and own:
+            # A footnote's number can stand in the column of keys.
+            prose = (x for x, y in zip(cells, before, strict=False) if not y or is_figure(y))
+            data[at] = not any(len(words(x)) > 3 and not is_figure(x) for x in prose)
+    # A table's first rows can have a key and no figures.
+    for at in reversed(range(len(rows) - 1)):
+        cells, own = rows[at][1], marks[at]
+        if not data[at] and data[at + 1] and len(own) == 1 and own[0] in marks[at + 1]:
+            data[at] = not (_YEARS.fullmatch(cells[own[0]]) or shape.is_header(cells))
+    return data
+
+
+def _same_keys(before: list[str], after: list[str], stub: list[int]) -> bool:
+    """Whether the keys go on rising past a row of words, which is then a damaged row of data."""
+    ends = [cells[i] for i in stub for cells in (before, after) if i < len(cells)]
+    return len(ends) == 2 and all(map(str.isdecimal, ends)) and int(ends[0]) <= int(ends[1])
+
+
+def _has_header(above: list[Row], last: Block, first: int, shape: Shape) -> bool:
+    """``first`` is the first column of figures, after that of the keys."""
+    known = [cells for _, cells in last.header]
+    return any(
+        shape.is_header(cells) or cells in known or (_filled(cells) > 1 and any(cells[first:]))
+        for _, cells in above
+        if any(cells)
+    )
+
+
+def _headed(above: list[Row], first: int, shape: Shape) -> tuple[list[Row], list[Row], list[Row]]:
+    """The rows before a run of data, as titles, header, and labels of its first section."""
+    rows = [row for row in above if any(row[1])]
+    wide = [i for i, (_, cells) in enumerate(rows) if _filled(cells) > 1]
+
+    def heads(i: int) -> bool:
+        cells = rows[i][1]
+        label = _filled(cells) == 1 and wide and wide[0] < i and shape.is_part(text_of(cells))
+        return not label and (any(cells[first:]) or shape.is_header(cells))
+
+    end = next((i + 1 for i in reversed(range(len(rows))) if heads(i)), 0)
+    if not end:
+        return rows, [], []
+    start, empty = end - 1, {number for number, cells in above if not any(cells)}
+    while start:
+        number, cells = rows[start - 1]
+        wanted = shape.is_header(cells) or sum(map(shape.is_part, filter(None, cells))) > 1
+        joined = number + 1 not in empty or not any(start <= i < end for i in wide)
+        if not (wanted or (joined and any(cells[first:]))):
+            break
+        start -= 1
+    # A lone cell at the top is about all the columns, unless it stands over a later one.
+    while any(start < i < end for i in wide) and start not in wide:
+        if any(rows[start][1][first + 1 :]) or shape.is_header(rows[start][1]):
+            break
+        start += 1
+    header = rows[start:end]
+    if header[1:] and _numbers_columns(header[-1][1]):
+        header.pop()
+    return rows[:start], header, rows[end:]
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    labels = [x.strip("()") for x in cells if x]
+    return bool(cells[0]) and labels == [str(i + 1) for i in range(len(labels))]
+
+
+def _in_line(header: list[Row], body: list[Row], grid: Grid) -> list[Row]:
+    """R writes no header over its rows' names."""
+    if not (grid.delimiter and header and len(body) > 1):
+        return header
+    number, cells = header[-1]
+    short = all(len(x) == len(cells) + 1 and x[-1] for _, x in body)
+    if short and len({x[0] for _, x in body}) == len(body):
+        return [*header[:-1], (number, ["", *cells])]
+    return header
+
+
+def _from_the_left(row: list[str], names: list[str]) -> list[str]:
+    """With each label that is centred over a repeated group of columns moved to its start."""
+    groups = ([i for i, x in enumerate(names) if x == name] for name in names if name)
+    starts = next((own for own in groups if own[1:]), [len(row)])
+    places = [i for i, x in enumerate(row) if x and i >= starts[0]]
+    spans = zip(starts, places, [*starts[1:], len(row)], strict=False)
+    if len(places) != len(starts) or not all(a <= i < b for a, i, b in spans):
+        return row
+    moved = {start: row[i] for start, i in zip(starts, places, strict=True)}
+    return [moved.get(i, x if i < starts[0] else "") for i, x in enumerate(row)]
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def written_once(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """Filled down, if each label stands only on the first of its rows."""
+    filled = (cells != "").to_numpy()
+    if not filled[0] or filled.mean() > 0.5 or (filled[1:] & filled[:-1]).any():
+        return cells
+    return cells.iloc[filled.nonzero()[0][filled.cumsum() - 1]].set_axis(cells.index)
+
+
+def warn_of_skipped(grid: Grid, rows: Sequence[Row]) -> None:
+    warn_of_rows(f"{grid.place(number)} ({text_of(cells)[:60]!r})" for number, cells in rows)
+
+
+def choices_among(labels: Sequence[Sequence[str]]) -> list[str]:
+    """For each of several things, the labels that it does not share with all the others."""
+    shared = set.intersection(*map(set, labels))
+    own = (" ".join(dict.fromkeys(x for x in each if x and x not in shared)) for each in labels)
+    return list(dict.fromkeys(filter(None, own)))
+
+
+def cure_by_heading(choices: Sequence[str]) -> str:
+    return f"set heading to one of {listing(map(repr, choices), 20)}, as in heading={choices[0]!r}"
