@@ -40,7 +40,8 @@ def read_curve(
     Args:
         source: The file, with its maturities down or across.
         country: Which of EIOPA's curves, by name or code, such as ``"Euro"`` or ``"PL"``.
-        date: The day's curve in a file of several, as a date or ISO text.
+        date: The day's curve in a file of several, as a date or ISO text. The curve keeps this
+            date, or else the file's own, and a basis of another date warns.
         sheet: For EIOPA's, by default the basic curves with no volatility adjustment.
         heading: Words from the heading of one of several curves.
         columns: Your headers, each with ``"maturity"``, ``"rate"`` or ``"date"``.
@@ -60,7 +61,9 @@ def read_curve(
             raise InputError(f"this holds {kind_of(reading)}; name a file of spot rates.")
         if reader is not None:
             reading = published_curve(reading, hints, country or heading, day, options)
-        return curve_of(attrs.evolve(reading, frame=of_country(reading.frame, country)), options)
+        frame = of_country(reading.frame, country)
+        dated = {**options, "date": day or reading.facts.get("date")}
+        return curve_of(attrs.evolve(reading, frame=frame), dated)
 
 
 def iso_day(date: object) -> str | None:

@@ -18,7 +18,7 @@ Kind = Literal["adjustment", "rating"]
 """Whether a change is to the whole population, or to the book's own lives alone."""
 
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
-_OF_A_FILE = ("country", "date", "sheet", "heading", "columns", "unit", "decimal", "encoding")
+_OF_A_FILE = ("country", "sheet", "heading", "columns", "unit", "decimal", "encoding")
 
 
 @attrs.frozen(kw_only=True)
@@ -144,7 +144,6 @@ class InterestSpec:
     force: float | None = None
     curve: Path | Mapping[float, float] | None = None
     country: str | None = None
-    date: datetime.date | None = None
     sheet: str | None = None
     heading: str | None = None
     columns: Mapping[str, str] | None = None

@@ -74,7 +74,9 @@ def test_a_study_and_a_fit_take_the_same_options(cli, data):
     )
     study = study.replace("[40, 100]", "[40, 95]").replace("[1968, 2007]", "[1980, 2019]")
     study = (
-        study.replace('"svd"', '"poisson"', 1).replace("10_000  ", "10").partition("[[hedges]]")[0]
+        study.replace('"ensemble"', '"lee-carter"', 1)
+        .replace("10_000  ", "10")
+        .partition("[[hedges]]")[0]
     )
     # As Notepad saves it.
     Path("study.toml").write_text(

@@ -278,7 +278,7 @@ def test_a_choice_is_never_made_for_the_user(read, kind, message):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("z,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'z' not used, 'qx' as q.*columns="),
+        ("key,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'key' not used, 'qx' as q.*columns="),
         (",qx\n" + rows("{n},{q}"), {}, "no header row gives both ages"),
         ("age,ex\n" + rows("{x},{e}"), {}, "no header row gives both ages"),
         ("age,qx,lx\n" + rows("{x},{k},{l}"), {"unit": "per-cent"}, "show it is 'per-mille'"),
@@ -412,7 +412,7 @@ def test_every_kind_of_curve(read, kind):
 def test_what_a_curve_leaves_open_is_told(read):
     text = CURVES["a row a day"][0]
     with pytest.warns(act.DataWarning, match="set compounding"):
-        read(text, act.read_curve, **DAY)
+        assert str(read(text, act.read_curve, **DAY).date) == DAY["date"]
     with pytest.raises(act.InputError, match="no curve for 2025-03-15; set date to '2025-03-14'"):
         read(text, act.read_curve, date="2025-03-15")
     with pytest.raises(act.InputError, match="could be in per cent"):
@@ -433,6 +433,7 @@ def test_eiopas_later_workbooks(read):
     for country, rate in (("Czech Republic", 0.03), ("UK", 0.04)):
         curve = read(content.getvalue(), act.read_curve, country=country, date="2025-03-31")
         assert curve.discount(1) == pytest.approx(1 / (1 + rate))
+    assert str(read(content.getvalue(), act.read_curve, country="CZ").date) == "2025-03-31"
     with pytest.raises(act.InputError, match="never calculated"):
         read(content.getvalue(), act.read_curve, country="UK", sheet="shock_up")
     with pytest.raises(act.InputError, match="those of 2025-03-31, not 2025-04-30"):
