@@ -31,6 +31,7 @@ nav:
       - embedding.md
       - plugins.md
       - speed.md
+      - engine.md
       - api.md
   - Trusting it:
       - validation.md

@@ -37,7 +37,7 @@ from .models.choosing.comparison import compare_models
 from .models.ensemble.fit import EnsembleFit
 from .models.ensemble.model import EnsembleModel
 from .models.grid.fit import BootstrapFit
-from .models.grid.joint import simulate
+from .models.joint import simulate
 from .models.model import FittedModel, MortalityModel
 from .models.smooth.index import lifemetrics_index
 from .models.smooth.model import SmoothModel

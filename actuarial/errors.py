@@ -68,7 +68,7 @@ def warn(message: str, category: type[ActuarialWarning]) -> None:
     if (notes := _NOTES.get()) is not None:
         notes.append(category(message))
         return
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = sys._getframe()  # noqa: SLF001
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("actuarial."):
         frame, level = frame.f_back, level + 1

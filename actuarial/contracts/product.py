@@ -247,7 +247,7 @@ class Schedule(Product):
 
 
 def legs_of(schedule: Schedule) -> Legs:
-    return schedule._legs
+    return schedule._legs  # noqa: SLF001
 
 
 def name_of(product: Product) -> str:

@@ -99,7 +99,7 @@ class MortalityData:
             open_ended=bool(self.open_ended and old == self.ages[-1]),
             source=self.source,
             sex=self.sex,
-            **{name: grid[rows, columns] for name, grid in self._given().items()},
+            **{name: grid[rows, columns] for name, grid in given_grids(self).items()},
         )
 
     def improvement_rates(self, span: int = 1) -> pd.DataFrame:
@@ -124,17 +124,12 @@ class MortalityData:
             labels[-1] = f"{labels[-1]}+"
         index = pd.MultiIndex.from_product([self.years, labels], names=["year", "age"])
         headers = {"deaths": "deaths", "exposures": "exposure", "rates": "m"}
-        columns = {headers[name]: grid.T.ravel() for name, grid in self._given().items()}
+        columns = {headers[name]: grid.T.ravel() for name, grid in given_grids(self).items()}
         return pd.DataFrame(columns, index=index).reset_index()
-
-    def _given(self) -> dict[str, Floats]:
-        if self.deaths is None or self.exposures is None:
-            return {"rates": self.rates}
-        return {"deaths": self.deaths, "exposures": self.exposures}
 
     def __repr__(self) -> str:
         return (
-            f"<MortalityData: {' and '.join(self._given())}, "
+            f"<MortalityData: {' and '.join(given_grids(self))}, "
             f"ages {spans(self.ages)}{'+' if self.open_ended else ''}, years {spans(self.years)}>"
         )
 
@@ -176,3 +171,10 @@ def checked_grid(values: ArrayLike, name: str, ages: Ints, years: Ints) -> Float
             "correct them, or mark them missing with NaN."
         )
     return grid
+
+
+def given_grids(data: MortalityData) -> dict[str, Floats]:
+    """Those that it was made from, by the constructor's names."""
+    if data.deaths is None or data.exposures is None:
+        return {"rates": data.rates}
+    return {"deaths": data.deaths, "exposures": data.exposures}

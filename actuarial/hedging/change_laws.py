@@ -54,17 +54,18 @@ class ChangeLaw:
         if not self.has_mean:
             return self.parameters["location"]
         if self.law != "stable":
-            return float(self._frozen.mean())
+            return float(distribution_of(self).mean())
         alpha, beta, scale, location = self.parameters.values()
         return location - beta * scale * math.tan(math.pi * alpha / 2)
-
-    @property
-    def _frozen(self) -> Any:
-        return _distribution(self.law, *self.parameters.values())
 
     def __repr__(self) -> str:
         rounded = {name: float(f"{x:.4g}") for name, x in self.parameters.items()}
         return f"<ChangeLaw: {call(self.law, rounded)}>"
+
+
+def distribution_of(law: ChangeLaw) -> Any:
+    """As SciPy has it."""
+    return _distribution(law.law, *law.parameters.values())
 
 
 def fit_changes(

@@ -9,7 +9,7 @@ from actuarial import checks
 from actuarial._arrays import floats
 from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
-from actuarial.hedging.change_laws import ChangeLaw
+from actuarial.hedging.change_laws import ChangeLaw, distribution_of
 
 _DRAWS = 200_000
 
@@ -43,7 +43,9 @@ def life_expectancy_swap(
             np.random.default_rng(checks.whole().clean("seed", seed)),
             law.expected_change,
         )
-        values = sum(x * (law._frozen.rvs(_DRAWS, random_state=random) - change) for x in reach)
+        values = sum(
+            x * (distribution_of(law).rvs(_DRAWS, random_state=random) - change) for x in reach
+        )
         rows.append(
             {
                 "law": law.law,

@@ -104,7 +104,7 @@ class Basis:
 
 
 def valuer_of(basis: Basis) -> Valuer:
-    return basis._valuer
+    return basis._valuer  # noqa: SLF001
 
 
 def years_on(basis: Basis, years: int) -> Basis:

@@ -284,7 +284,7 @@ class Valuation:
 
 
 def moments_of(value: Valuation) -> Moments:
-    return value._moments
+    return value._moments  # noqa: SLF001
 
 
 def note_on(value: Valuation) -> str:
@@ -294,7 +294,7 @@ def note_on(value: Valuation) -> str:
 
 def any_law_of(value: Valuation) -> Distribution:
     """The distribution as it was last found, if it has been."""
-    kept = value._laws
+    kept = value._laws  # noqa: SLF001
     return next(iter(kept.values()), None) or law_of(value, [], TailOptions())
 
 
@@ -303,7 +303,7 @@ def law_of(value: Valuation, levels: list[float], options: TailOptions) -> Distr
     for p in levels:
         if not 0 < checks.number().clean("p", p) < 1:
             raise InputError(f"p must lie between 0 and 1, such as 0.995, not {p:g}.")
-    kept = value._laws
+    kept = value._laws  # noqa: SLF001
     if (law := kept.get(options)) is None:
         kept.clear()
         law = kept[options] = distribution(moments_of(value), options)

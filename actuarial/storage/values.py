@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from actuarial._arrays import read_only
-from actuarial.data.mortality_data import MortalityData
+from actuarial.data.mortality_data import MortalityData, given_grids
 from actuarial.errors import PluginError
 from actuarial.models.model import FittedModel
 
@@ -29,7 +29,7 @@ def encode(value: Any, of_fit: Callable[[FittedModel], Any] | None = None) -> An
         kind = {"b": "bool", "f": "float"}.get(value.dtype.kind, "int")
         return {"array": {"of": kind, "shape": list(value.shape), "values": numbers}}
     if isinstance(value, MortalityData):
-        names = ("ages", "years", *value._given(), "open_ended", "source", "sex")
+        names = ("ages", "years", *given_grids(value), "open_ended", "source", "sex")
         return {"data": {name: encode(getattr(value, name)) for name in names}}
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
         return {"table": {key: encode(each, of_fit) for key, each in value.items()}}

@@ -12,7 +12,7 @@ from actuarial._sexes import named_sex
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.models.grid.fit import BootstrapFit
-from actuarial.models.grid.joint import simulate
+from actuarial.models.joint import simulate
 from actuarial.models.model import FittedModel, MortalityModel
 from actuarial.registry.options import Options
 from actuarial.scenarios.base import Scenarios

@@ -10,6 +10,7 @@ import os
 import warnings
 
 CASES = {
+    "schemes": ["scheme"],
     "fits": ["against_gnm", "against_pystmomo", "bootstrap"],
     "books": ["against_the_floor", "against_heavylight", "ten_hedges", "sampling", "tasks"],
     "million": ["policies", "starting"],
