@@ -1,5 +1,6 @@
 from . import checks, plots, testing
 from ._version import __version__
+from .capital.margin import Regime, RiskMargin, risk_margin
 from .capital.solvency import Capital, solvency_capital
 from .contracts.instrument import Instrument
 from .contracts.product import Product, Schedule
@@ -107,7 +108,9 @@ __all__ = [
     "Product",
     "Reader",
     "Reading",
+    "Regime",
     "Registry",
+    "RiskMargin",
     "Scenarios",
     "Schedule",
     "SmoothModel",
@@ -142,6 +145,7 @@ __all__ = [
     "read_sheets",
     "read_text",
     "reserve_adequacy",
+    "risk_margin",
     "save",
     "simulate",
     "solvency_capital",

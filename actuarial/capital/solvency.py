@@ -1,6 +1,7 @@
 """Solvency II's standard formula for life underwriting risk (Delegated Regulation 2015/35)."""
 
 import math
+from collections.abc import Mapping
 from typing import Literal
 
 import attrs
@@ -92,7 +93,7 @@ def solvency_capital(
 
 
 @attrs.frozen
-class _Shock:
+class Shock:
     """Every q is multiplied by ``factor``, and ``extra`` is added to those of ``year``."""
 
     factor: float
@@ -103,29 +104,43 @@ class _Shock:
         return scaled(q, self.factor, self.extra * (years == self.year) if self.extra else 0)
 
 
-def _shocks(valuer: Valuer) -> list[_Shock]:
-    return [_Shock(*each, valuer.year) for each in _STRESSES.values()]
+def shocks(valuer: Valuer) -> dict[str, Shock]:
+    return {name: Shock(*each, valuer.year) for name, each in _STRESSES.items()}
 
 
 def for_capital(valuer: Valuer, book: Book) -> list[Wanted]:
     """The `Foresight` of `capital_of`."""
-    return stressed_chances(_shocks(valuer), book)
+    return stressed_chances(list(shocks(valuer).values()), book)
 
 
-def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
+def offset(losses: float, gains: float, hedged: float) -> float:
+    """A charge, with the instruments' change set against the policies that move the other way."""
+    return max(losses + hedged, 0.0) if hedged < 0 else losses + max(hedged - gains, 0)
+
+
+def aggregated(charges: Mapping[str, float]) -> float:
+    vector = np.array([charges[name] for name in _STRESSES])
+    return math.sqrt(vector @ _CORRELATIONS @ vector)
+
+
+def charges_of(value: Valuation, per: str) -> dict[str, float]:
     moments, charges = moments_of(value), {}
-    found = moves(moments, _shocks(moments.valuer), getattr(moments.columns, per))
+    found = moves(moments, list(shocks(moments.valuer).values()), getattr(moments.columns, per))
     for name, changes, hedged in zip(
         _STRESSES, found.policies, found.instruments.tolist(), strict=True
     ):
         losses, gains = float(changes[changes > 0].sum()), -float(changes[changes < 0].sum())
-        charges[name] = max(losses + hedged, 0.0) if hedged < 0 else losses + max(hedged - gains, 0)
-    vector = np.array(list(charges.values()))
+        charges[name] = offset(losses, gains, hedged)
+    return charges
+
+
+def capital_of(value: Valuation, per: str, method: Method, seed: int, draws: int | None) -> Capital:
+    charges = charges_of(value, per)
     tail = value.tail(_LEVEL, method=method, seed=seed, draws=draws).iloc[0]
     return Capital(
         best_estimate=value.mean,
         **charges,
-        aggregate=math.sqrt(vector @ _CORRELATIONS @ vector),
+        aggregate=aggregated(charges),
         run_off=float(tail["quantile"]) - value.mean,
         run_off_error=float(tail["quantile_error"]),
         run_off_method=tail["method"],
