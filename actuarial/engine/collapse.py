@@ -127,14 +127,13 @@ def collapse(variants: Variants, futures: Futures, interest: Interest) -> Book:
     with np.errstate(over="ignore", invalid="ignore"):
         values = payoffs(schedules, interest, layout.years)
         amounts = _by_life(columns, ~variants.corrects, entry, len(entries))
-        if (
-            not values.sizes.max() * np.abs(columns.amount) @ (1 + columns.lives[columns.life])
-            < 1e140
-        ):
+        held_by_all = columns.amount * columns.lives[columns.life]
+        gross = np.abs(columns.amount).sum() + np.abs(held_by_all).sum()
+        if not values.sizes.max() * gross < 1e140:
             raise InputError(
                 "the book's value is too large to compute; check its amounts and lives."
             )
-    totals = np.bincount(entry, columns.amount * columns.lives[columns.life]).astype(np.float64)
+    totals = np.bincount(entry, held_by_all).astype(np.float64)
     group, schedule = np.divmod(entries, width)
     return Book(layout, schedules, values, group, schedule, totals, variants, entry, amounts)
 
@@ -155,6 +154,9 @@ def _by_life(columns: Columns, kept: Mask, entry: Ints, entries: int) -> Any:
 
 
 def _products(amounts: Any, lives: Floats) -> Any:
+    if (np.diff(amounts.indptr) == 1).all():
+        squares = np.bincount(amounts.indices, amounts.data**2 * lives, size := amounts.shape[1])
+        return sparse((squares * 1.0, np.arange(size), np.arange(size + 1)), (size, size))
     weighted = amounts.copy()
     weighted.data *= np.repeat(lives, np.diff(weighted.indptr))
     products = sparse(amounts.T @ weighted)

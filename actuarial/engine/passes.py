@@ -15,8 +15,9 @@ from actuarial.scenarios.asking import chunks, rates
 from actuarial.scenarios.contract import Cohort, Futures, shifted
 from actuarial.scenarios.parts import strata
 
-# Of years times cohorts times scenarios, in the arrays of one chunk.
-_CELLS = 2**22
+# Of years times cohorts times scenarios, in the arrays of one chunk. The first fits the processor's
+# cache. But each cohort has a fixed cost in each chunk, so a few scenarios are worth the second.
+_CELLS, _MOST_CELLS, _FEW = 2**22, 2**24, 256
 
 
 class Chunk:
@@ -83,7 +84,8 @@ def ask(
     the results do not depend on those.
     """
     cells = max([1, *(each.years * len(each.last_year) for each in layouts)])
-    size = 2 ** max(_CELLS // cells, 1).bit_length() // 2
+    fitting = max(_CELLS // cells, min(_MOST_CELLS // cells, _FEW), 1)
+    size = 2 ** fitting.bit_length() // 2
     # Made one at a time, so that each chunk's paths are freed before the next is drawn.
     tasks = (
         _Task(chunk, (own := shifted(rows, place.start)), futures.weights[own], year, questions)

@@ -31,6 +31,7 @@ from actuarial.scenarios.contract import Futures
 Held = tuple[Columns, tuple[Instrument, ...]]
 
 _BOOKS_KEPT = 4
+_FEW_SCENARIOS = 16
 # Of all the books in one pass, which bounds its memory. Further books get a pass of their own.
 _MOST_ENTRIES = 50_000
 
@@ -112,7 +113,7 @@ class Valuer:
         progress: Progress | None = None,
         ahead: Sequence[Foresight] = (),
     ) -> list[Figures]:
-        """Without couples the variances cost little, so they come even if not asked for.
+        """Where the variances cost little beside the pass, they come even if not asked for.
 
         What is asked for ``ahead`` is found for the first book in the same pass, and remembered.
         """
@@ -120,9 +121,8 @@ class Valuer:
         for run in self._runs(books):
             wanted = []
             for book, instruments in run:
-                wanted.append(
-                    self._wanted(book, instruments, variances or not book.layout.has_couples)
-                )
+                cheap = len(self.futures) > _FEW_SCENARIOS and not book.layout.has_couples
+                wanted.append(self._wanted(book, instruments, variances or cheap))
             layouts = [book.layout for book, _ in run]
             later = [] if found else [x for more in ahead for x in more(self, run[0][0])]
             asked = [each for own in wanted for each in own.values()]

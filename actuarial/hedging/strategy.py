@@ -1,6 +1,7 @@
 """The base class of hedges."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
@@ -8,6 +9,10 @@ from actuarial.portfolio.portfolio import Portfolio
 
 class HedgeStrategy(ABC):
     """A rule for hedging any book."""
+
+    needs_variance: ClassVar[bool] = False
+    """Set it if `apply` asks for the whole book's variance. A study then finds that in the same
+    pass over the scenarios as the mean, which is quicker. The results are the same."""
 
     @abstractmethod
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:

@@ -57,9 +57,7 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         yield headed("The same mix of business at other sizes", figures("Lives", table, columns))
     if (table := tables.get("later")) is not None:
         body = figures("Years on", table.set_index("after"), risk)
-        note = text(
-            "This is the whole run-off as seen from today, and not a one-year view of risk."
-        )
+        note = text("This is the run-off as seen from today, not a one-year view of risk.")
         yield headed("At future dates, if all are then alive", group(body, note))
     if (table := tables.get("tail")) is not None:
         headers = ("Quantile", "Its error", "Expected\nshortfall", "Its error")

@@ -10,7 +10,7 @@ from actuarial._arrays import Floats
 from actuarial._sexes import same_sex
 from actuarial._text import listing, suggestion
 from actuarial.errors import InputError, PluginError
-from actuarial.scenarios.contract import Cohort, Composite, Futures, unwrapped
+from actuarial.scenarios.contract import Cohort, Composite, Derived, Futures, unwrapped
 
 CHUNK = 2048
 """Scenarios worked at a time: a cohort's rates then stay in the processor's cache."""
@@ -98,8 +98,7 @@ def rates(futures: Futures, cohort: Cohort, year: int, years: int | None = None)
     if not (living := min(years, ahead)):
         return np.ones((size, years))
     q = np.asarray(futures.project(cohort, year, living, slice(0, size)), dtype=np.float64)
-    # A composite's parts have been checked already.
-    if not isinstance(futures, Composite) and (
+    if not isinstance(futures, Derived) and (
         q.shape != (size, living) or not 0 <= q.min() <= q.max() <= 1
     ):
         raise PluginError(

@@ -151,6 +151,10 @@ class Futures(ABC):
         return len(self.weights)
 
 
+class Derived(Futures):
+    """A set whose rates are valid if those that it takes from others by `asking.rates` are."""
+
+
 @attrs.frozen(repr=False, eq=False)
 class View(Futures):
     """A set that is like another, except as a subclass says."""
@@ -219,7 +223,7 @@ class View(Futures):
 
 
 @attrs.frozen(repr=False, eq=False)
-class Rating(View):
+class Rating(View, Derived):
     """A view for a book's own lives, which leaves the published rates as they are."""
 
     def published(self) -> Futures:
@@ -252,7 +256,7 @@ class Rows(View):
         return Rows(self.whole, shifted(rows, self.rows.start))
 
 
-class Composite(Futures):
+class Composite(Derived):
     """Several sets as one. Its parts need not cover the same ages."""
 
     @abstractmethod

@@ -6,7 +6,7 @@ import attrs
 
 from actuarial._arrays import Floats
 from actuarial.scenarios.asking import rates
-from actuarial.scenarios.contract import Cohort, View, rows_of
+from actuarial.scenarios.contract import Cohort, Derived, View, rows_of
 
 # The engine goes through the ages in order, so this need only span the shifts of rated groups.
 _KEPT = 24
@@ -31,7 +31,7 @@ class Diagonals:
 
 
 @attrs.frozen(repr=False, eq=False)
-class Shared(View):
+class Shared(View, Derived):
     """A subset of one population, from which several rated groups take their rates."""
 
     _recent: Diagonals = attrs.field(factory=Diagonals, init=False)

@@ -103,7 +103,8 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     with prefixed("in portfolio"):
         # First, so that a fault of the book is not blamed on a hedge.
         if study.hedges and sizing is not judging:
-            work.value("Valuing", books, sizing, variances=False)
+            wanted = any(hedge.needs_variance for hedge in study.hedges)
+            work.value("Valuing", books, sizing, variances=wanted)
         else:
             work.value("Valuing", books, judging, ahead=ahead)
     books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)

@@ -96,7 +96,10 @@ class Projection:
 
     def death_probabilities(self, predictor: Floats, cells: Diagonal) -> Floats:
         """A row a scenario, from a predictor with a column a scenario, which is overwritten."""
-        rates = to_rates(predictor, self.link, out=predictor)
+        return self.from_central_rates(to_rates(predictor, self.link, out=predictor), cells)
+
+    def from_central_rates(self, rates: Floats, cells: Diagonal) -> Floats:
+        """Likewise. In the cells above the fitted ages, ``rates`` holds the oldest fitted age's."""
         fitted = np.count_nonzero(cells.older == 0)
         np.negative(rates[:fitted], out=rates[:fitted])
         kannisto.extend(rates[fitted:], cells.older[fitted:, None], self.kannisto_slope, sign=-1)

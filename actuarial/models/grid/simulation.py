@@ -8,14 +8,16 @@ import numpy as np
 from actuarial._arrays import Floats, Ints, keeps_read_only
 from actuarial.errors import InputError
 from actuarial.models.grid.futures import Projected
+from actuarial.models.grid.links import to_rates
 from actuarial.models.grid.projection import Diagonal
-from actuarial.scenarios.contract import shifted
+from actuarial.scenarios.contract import Cohort, shifted
 from actuarial.scenarios.draws import Sampling, independent_draws, sampled_normals
 from actuarial.series.indices import Indices
 from actuarial.series.jumps import jump_sizes
 
 # Part of what a seed means, like the streams below.
 _PERIOD, _COHORT, _ERRORS, _JUMPS, _VOLATILITY = 0, 1, 2, 4, 5
+_OLDEST = -1  # where a chunk keeps the rates of the oldest fitted age, among its paths
 
 
 @attrs.frozen(eq=False)
@@ -62,6 +64,26 @@ class Simulation(Projected):
             return self
         offset = self.offset + rows.start
         return attrs.evolve(self, weights=self.weights[rows], offset=offset, paths={}, recipe=None)
+
+    def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        projection, oldest = self.projection, int(self.projection.ages[-1])
+        fitted = max(oldest + 1 - cohort.age, 0)
+        if self._paths is None or rows != slice(0, len(self)) or years <= fitted:
+            return super().project(cohort, year, years, rows)
+        # Every cohort's extended rates start from those of the oldest fitted age, so they are kept.
+        cells = projection.diagonal(cohort.age, year, years)
+        if len(self._paths.get(_OLDEST, ())) <= cells.steps[-1]:
+            steps = np.arange(cells.steps[-1] + 1)
+            top = Diagonal(
+                0 * steps + cells.rows[-1], steps, projection.first_year + steps - oldest, 0 * steps
+            )
+            self._paths[_OLDEST] = to_rates(self.predictor(top, rows), projection.link)
+        rates = np.empty((years, len(self)))
+        rates[fitted:] = self._paths[_OLDEST][cells.steps[fitted] : cells.steps[-1] + 1]
+        if fitted:
+            early = self.predictor(projection.diagonal(cohort.age, year, fitted), rows)
+            to_rates(early, projection.link, out=rates[:fitted])
+        return projection.from_central_rates(rates, cells)
 
     def predictor(self, cells: Diagonal, rows: slice) -> Floats:
         if self._paths is None or rows != slice(0, len(self)):

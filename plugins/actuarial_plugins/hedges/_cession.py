@@ -24,6 +24,7 @@ class Cession(HedgeStrategy):
     """
 
     _WORDS: ClassVar[str]
+    needs_variance = True
 
     share: float = attrs.field(default=1.0, validator=checks.number(above=0, at_most=1))
     loading: float = attrs.field(default=0.0, validator=checks.fraction())
