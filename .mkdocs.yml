@@ -16,8 +16,10 @@ nav:
       - models.md
       - futures.md
       - choosing.md
+      - prescribed.md
       - bases.md
       - experience.md
+      - schemes.md
       - contracts.md
       - policies.md
       - valuation.md

@@ -19,6 +19,7 @@ from .errors import (
     PluginWarning,
 )
 from .experience.comparison import Experience, actual_to_expected
+from .experience.credibility import CredibleRating, RatingPrior, credible_rating
 from .experience.table import experience_table
 from .hedging.change_laws import ChangeLaw, fit_changes
 from .hedging.compare import compare
@@ -33,11 +34,15 @@ from .models.apc.common_factor import CommonFactorModel
 from .models.apc.fit import AgePeriodCohortFit
 from .models.apc.model import AgePeriodCohortModel
 from .models.apc.predictor import Predictor
+from .models.centring.fit import CentredFit
+from .models.centring.model import CentredModel
+from .models.centring.shifts import centred
 from .models.choosing.backtest import Backtest, backtest
 from .models.choosing.comparison import compare_models
 from .models.ensemble.fit import EnsembleFit
 from .models.ensemble.model import EnsembleModel
 from .models.grid.fit import BootstrapFit
+from .models.grid.given import from_parameters
 from .models.joint import simulate
 from .models.model import FittedModel, MortalityModel
 from .models.smooth.index import lifemetrics_index
@@ -61,6 +66,7 @@ from .registry.registry import Registry
 from .scenarios.base import Scenarios
 from .scenarios.contract import Cohort
 from .series.arima import Arima
+from .series.given import Index
 from .series.jumps import Jumps
 from .storage.exporting import export
 from .storage.files import load, save
@@ -78,12 +84,15 @@ __all__ = [
     "Block",
     "BootstrapFit",
     "Capital",
+    "CentredFit",
+    "CentredModel",
     "ChangeLaw",
     "Cohort",
     "CommonFactorModel",
     "ConvergenceError",
     "ConvergenceWarning",
     "Couple",
+    "CredibleRating",
     "DataWarning",
     "EnsembleFit",
     "EnsembleModel",
@@ -92,6 +101,7 @@ __all__ = [
     "HedgeStrategy",
     "HedgedPortfolio",
     "Holdings",
+    "Index",
     "InputError",
     "Instrument",
     "Interest",
@@ -106,6 +116,7 @@ __all__ = [
     "Portfolio",
     "Predictor",
     "Product",
+    "RatingPrior",
     "Reader",
     "Reading",
     "Regime",
@@ -121,14 +132,17 @@ __all__ = [
     "actual_to_expected",
     "backtest",
     "backtest_hedges",
+    "centred",
     "checks",
     "compare",
     "compare_models",
+    "credible_rating",
     "experience_table",
     "export",
     "exposures",
     "find_tables",
     "fit_changes",
+    "from_parameters",
     "hookimpl",
     "least_variance_notionals",
     "life_expectancy_swap",

@@ -10,6 +10,7 @@ import pandas as pd
 from actuarial._tasks import Progress, lending
 from actuarial._text import distinct, label
 from actuarial.errors import InputError, PluginError, prefixed
+from actuarial.hedging.basis_risk import basis_variances
 from actuarial.hedging.errors import reduction_errors
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
@@ -39,7 +40,8 @@ def compare(
     ``risk_reduction`` is the fall in CV and ``variance_reduction`` the fall in variance, both as
     fractions. A CV also falls when a hedge merely raises the mean, so read ``std`` and ``cost``
     beside it. Each has its Monte Carlo standard error. A figure with no meaning is blank, and
-    ``note`` says why.
+    ``note`` says why. Under a `credible_rating`, ``basis_variance`` is the part of the systematic
+    variance that comes from the error in that rating.
 
     Args:
         portfolio: The book.
@@ -105,6 +107,7 @@ def tabulate(
     # An undated book on an undated table takes its date from the hedges.
     year = next((each.year for each in valuations.values() if each.year is not None), None)
     rows: list[dict[str, Any]] = []
+    basis_risks = basis_variances(books, valuations)
     for name, book in books.items():
         each = valuations[name]
         row: dict[str, Any] = {
@@ -121,6 +124,7 @@ def tabulate(
             "systematic_reduction": _reduction(each.systematic_variance, base.systematic_variance),
         }
         row["risk_reduction_error"], row["variance_reduction_error"] = reduction_errors(base, each)
+        row |= {"basis_variance": basis_risks[name]} if basis_risks else {}
         if extras is not None:
             row |= extras.of(book, each, books[UNHEDGED], rows[0] if rows else None)
         notes = [NO_MEANING] * bool(note_on(each) or not base.has_cv)

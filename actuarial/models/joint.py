@@ -11,11 +11,15 @@ from actuarial import checks
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, symmetric_root
 from actuarial.errors import InputError, PluginError, prefixed
-from actuarial.models.ensemble.fit import EnsembleFit, dealt, part_seed
+from actuarial.models.centring.fit import CentredFit
+from actuarial.models.centring.shifts import centred
+from actuarial.models.ensemble.fit import EnsembleFit, as_member, dealt, part_seed
 from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
+from actuarial.models.grid.given import GivenFit
 from actuarial.models.grid.simulation import Sharing, period_normals
 from actuarial.models.model import INDEPENDENCE, FittedModel, unchecked
-from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.parts import mapped
 from actuarial.scenarios.populations import named
 from actuarial.scenarios.weights import scenario_count
 from actuarial.series.indices import triangular
@@ -36,7 +40,8 @@ def simulate(
 
     Each keeps the law that its own fit gives it. Their period innovations are correlated as they
     were in the years that all the fits share, and their cohort innovations likewise.
-    Ensembles follow the same member in each future, as far as their members allow.
+    Ensembles follow the same member in each future, as far as their members allow. Fits
+    from one call of `from_parameters` share their indices.
 
     Args:
         fits: A fit for each population, by name. They must end in the same year, and give
@@ -58,6 +63,12 @@ def simulate(
             {k: fit.simulate(n, seed=int(seeds[k]), **options) for k, fit in fits.items()}
         )
 
+    if len({x.law.key if isinstance(x, GivenFit) else k for k, x in fits.items()}) == 1:
+        return Scenarios.by_population(
+            {k: x.simulate(n, seed=seed, **options) for k, x in fits.items()}
+        )
+    if any(isinstance(fit, CentredFit) for fit in fits.values()):
+        return _of_centred(fits, n, seed, options)
     if any(isinstance(fit, EnsembleFit) for fit in fits.values()):
         return _of_ensembles(fits, scenario_count(n), seed, options)
 
@@ -91,6 +102,20 @@ def simulate(
     return Scenarios.by_population(parts)
 
 
+def _of_centred(
+    fits: Mapping[str, FittedModel], n: int, seed: int, options: dict[str, Any]
+) -> Scenarios:
+    for fit in fits.values():
+        fit.simulate(1, seed=seed, **options)  # so that each is checked as a whole
+    risks = {k: x.risk if isinstance(x, CentredFit) else x for k, x in fits.items()}
+    with unchecked():
+        paths = simulate(risks, n, seed=seed, **options)
+        for name, fit in fits.items():
+            if isinstance(fit, CentredFit):
+                paths = centred(paths, fit.forecast(**options), population=name)
+    return paths
+
+
 def _of_ensembles(
     fits: Mapping[str, FittedModel], n: int, seed: int, options: dict[str, Any]
 ) -> Scenarios:
@@ -102,7 +127,9 @@ def _of_ensembles(
             simulate(members, size, seed=part_seed(seed, i), **options)
             for i, (members, size) in enumerate(groups)
         ]
-    return Scenarios.mixture(parts, [size / n for _, size in groups])
+    whole = Scenarios.mixture(parts, [size / n for _, size in groups])
+    ensembles = {name: fit for name, fit in fits.items() if isinstance(fit, EnsembleFit)}
+    return public(mapped(whole, lambda x, k: as_member(x, ensembles[k]) if k in ensembles else x))
 
 
 def _matched_members(

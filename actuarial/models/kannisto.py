@@ -8,8 +8,11 @@ from actuarial._text import spans
 from actuarial.errors import InputError
 
 SLOPE = checks.number(above=0, at_most=1)
+USUAL_SLOPE = 0.11
 
-_CURE = "give kannisto_slope (about 0.11 for national populations), or fit ages up to 80-100."
+_CURE = (
+    f"give kannisto_slope (about {USUAL_SLOPE} for national populations), or fit ages up to 80-100."
+)
 
 
 def fit_slope(ages: Ints, rates: Floats) -> float:

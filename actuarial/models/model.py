@@ -236,11 +236,21 @@ class FittedModel(ABC):
 
 @attrs.frozen(eq=False)
 class Recipe:
-    """The call of a fit that made a scenario set, which is all that need be saved of it."""
+    """The call of a fit that made a scenario set, which is all that need be saved of it.
+
+    ``within`` is the ensemble of which that fit is a member, if the set is part of its futures.
+    """
 
     fit: FittedModel
     call: str
     arguments: Mapping[str, Any]
+    within: FittedModel | None = None
+
+    @property
+    def forecast_options(self) -> dict[str, Any]:
+        """Those of its arguments that a central path takes too."""
+        shared = ("limiting_age", "kannisto_slope", "allow_unconverged")
+        return {name: value for name, value in self.arguments.items() if name in shared}
 
 
 def recipe_of(scenarios: Scenarios) -> Recipe | None:

@@ -18,6 +18,7 @@ from actuarial.errors import InputError
 from actuarial.models.trends import RECENT_YEARS, Band, Line
 from actuarial.scenarios import asking
 from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.centred import log_rates
 from actuarial.scenarios.contract import Cohort
 
 _HEADLINE_AGE = 65
@@ -149,7 +150,7 @@ class _Path:
     def _log_rates(self, year: int) -> Floats:
         central, cohorts = self.central, map(Cohort, self._read_ages.tolist())
         q = [central.weights @ asking.rates(central, each, year, 1)[:, 0] for each in cohorts]
-        return np.log(-np.log1p(-np.clip(q, 1e-300, 1 - 1e-16)))
+        return log_rates(np.array(q))
 
 
 def _shocked_end(path: _Path, whole: Band, shocks: dict[int, float]) -> Iterator[str]:

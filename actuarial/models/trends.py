@@ -98,7 +98,7 @@ class Band:
         """
         order = np.arange(len(self.years))[:: -1 if at_start else 1]
         first = max(len(order) - within, RECENT_YEARS - 2)
-        ordinary, found, run = list(order[:first]), {}, 0
+        ordinary, found, run = list(order[:first]), dict[int, float](), 0
         for i in order[first:]:
             year = int(self.years[i])
             line, last = self.trend(year, np.array(ordinary[-RECENT_YEARS:])), ordinary[-1]
@@ -137,3 +137,13 @@ def shock_years(data: MortalityData) -> list[int]:
     # After the pandemic, rates that stay high are a new level.
     found += [year for year in others if not (found and 0 < year - found[-1] <= _LONGEST_SHOCK)]
     return sorted({*found, *band.without(found).shocks(at_start=True, upward=True)})
+
+
+def observed_level(data: MortalityData, year: int, fitted: Floats) -> Floats:
+    """A year's observed rates over ``fitted`` ones, among the ages within ten years of each."""
+    column = year - data.years[0]
+    if not (seen := np.isfinite(observed := data.rates[:, column])).any():
+        return np.ones(len(fitted))
+    lives = 1 / fitted if data.exposures is None else data.exposures[:, column]
+    near = np.maximum(1 - np.abs(data.ages - data.ages[:, None]) / 10, 1e-6)[:, seen] * lives[seen]
+    return np.asarray(near @ observed[seen] / (near @ fitted[seen]))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from actuarial._text import count, listing, spans
+from actuarial.experience.credibility import CredibleRating
 from actuarial.report.blocks import Block, figures, group, headed, text
 from actuarial.study.forecasts import Evidence
 
@@ -25,6 +26,32 @@ def members(title: str, table: pd.DataFrame, shocks: Sequence[int] = ()) -> Bloc
     for name, row in table[table["note"] != ""].iterrows():
         lines.append(f"{name}{'' if row['weight'] else ', is left out'}. {row['note']}")
     return headed(title, group(figures("Member", table, columns), *map(text, lines)))
+
+
+def rating(found: CredibleRating, level: float) -> str:
+    (factor, low, high), (slope, least, most) = found.intervals(level).to_numpy()
+    return (
+        f"rates times {factor:.3f} at age {found.age:.0f} ({level:.0%} interval {low:.3f} to "
+        f"{high:.3f}), changing by {slope:+z.2%} with each year of age ({least:+z.2%} to "
+        f"{most:+z.2%}); its own deaths have a credibility of {found.credibility:.0%}"
+    )
+
+
+def basis_risk(
+    comparison: pd.DataFrame, tables: Mapping[str, pd.DataFrame], digits: int
+) -> Iterator[Block]:
+    if "basis_variance" in comparison:
+        parts = {
+            "Chance in\nwho dies": comparison["pooling_variance"],
+            "National\nmortality": comparison["systematic_variance"] - comparison["basis_variance"],
+            "The book's\nown level": comparison["basis_variance"],
+        }
+        columns = {name: (name, f"z,.{digits}f") for name in parts}
+        body = figures("Std dev from", pd.DataFrame(parts) ** 0.5, columns)
+        note = "The last is the error in the book's estimated rating, which no index hedge removes."
+        yield headed("Basis risk", group(body, text(note)))
+    elif "credibility" in tables:
+        yield text("The error in the book's rating is left out, as only simulated paths carry it.")
 
 
 def too_narrow(outcomes: pd.DataFrame) -> str:

@@ -30,6 +30,7 @@ def sections(results: Results) -> list[Block]:
     parts += analyses.sections(results.analyses, decimals(results))
     parts += experience.sections(results.analyses.get("experience"))
     parts += forecasts.sections(results.analyses)
+    parts += forecasts.basis_risk(results.comparison, results.analyses, decimals(results))
     parts += map(text, forecasts.record(results.tested))
     noted = (
         x["note"]
@@ -60,12 +61,16 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
             models.append((f"Model{whose}", f"{model}: {facts}" if facts else model))
     for name, table in mortality.tables.items():
         models.append((f"Table{_whose(name)}", table.description))
+    for name, centre in mortality.centres.items():
+        models.append((f"Centred on{_whose(name)}", centre.description))
     for (kind, _, name), change in mortality.adjustments.items():
         words = f"q times {change.factor:.4g}"
+        if change.credible is not None and change.experience is not None:
+            words = forecasts.rating(change.credible, change.experience.level)
         if (base := change.table) is not None:
             carried = f", improved from {base.year} as the population" * bool(base.year)
             words = f"{base.description}{carried}; {words}"
-        if (found := change.experience) is not None:
+        if (found := change.experience) is not None and change.credible is None:
             seen = f"{found.actual:,.10g} deaths against {found.expected:,.1f}"
             if found.amounts:
                 seen = f"deaths of {found.actual:,.0f} by amount against {found.expected:,.0f}"

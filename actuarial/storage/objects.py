@@ -1,5 +1,6 @@
 """Fits and scenario sets as JSON. The names written here are part of the saved format."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -7,23 +8,29 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats
+from actuarial.data.by_age import ByAge
 from actuarial.data.life_table import LifeTable
 from actuarial.errors import DataWarning, InputError, warn
+from actuarial.models.ensemble.fit import EnsembleFit, as_member
 from actuarial.models.grid.estimate import Replicate
 from actuarial.models.grid.fit import BootstrapFit, replicates_of
+from actuarial.models.grid.given import GivenFit, Law
 from actuarial.models.grid.simulation import Sharing, Simulation
-from actuarial.models.model import FittedModel, MortalityModel, recipe_of
+from actuarial.models.model import FittedModel, MortalityModel, recipe_of, unchecked
 from actuarial.registry.options import Options, options_of
 from actuarial.registry.registry import Entry, Registry
 from actuarial.scenarios.adjusted import Adjusted, Rated
 from actuarial.scenarios.base import Scenarios, as_scenarios, public
+from actuarial.scenarios.centred import Centre, Centred, Shift
 from actuarial.scenarios.contract import unwrapped
 from actuarial.scenarios.generational import Grid, Improved, from_grid
 from actuarial.scenarios.mixture import Mixture
 from actuarial.scenarios.own import Based
 from actuarial.scenarios.populations import Populations, side_by_side
 from actuarial.scenarios.table import Table, as_futures
+from actuarial.scenarios.uncertain import Tilt, Tilted
 from actuarial.series.arima import Arma
+from actuarial.series.given import Index
 from actuarial.storage import values
 from actuarial.storage.life_tables import decode_grid, decode_table, encode_grid, encode_table
 
@@ -33,6 +40,7 @@ class Codec:
 
     def __init__(self, registry: Registry) -> None:
         self._options = Options(registry, Path())
+        self._shared: dict[int, Shift | FittedModel] = {}
 
     @property
     def plugins(self) -> dict[type, Entry]:
@@ -50,6 +58,11 @@ class Codec:
                 "parameters": values.encode(obj.parameters.to_numpy()),
                 "time_series": [Arma.as_lists(each.armas) for each in replicates_of(obj)],
             }
+        if isinstance(obj, GivenFit):
+            law, ages = obj.law, attrs.astuple(obj.terms, recurse=False)
+            indices = [[name, attrs.asdict(index)] for name, index in law.indices.items()]
+            given = [ages, indices, law.covariance, law.year, law.link]
+            return {"type": "parameters", "given": values.encode(given)}
         if isinstance(obj, FittedModel):
             model, state = obj.saved_state()
             head = self._encode_model(model)
@@ -59,6 +72,12 @@ class Codec:
         if isinstance(obj, Based):
             base = {"table": self.encode(obj.table), "base_year": obj.base_year}
             return {"type": "base table", "scenarios": self.encode(obj.whole), **base}
+        if isinstance(obj, Centred):
+            whole = self.encode(obj.whole)
+            return {"type": "centred", "scenarios": whole, "shift": self._encode_shared(obj.shift)}
+        if isinstance(obj, Tilted):
+            tilt = values.encode([obj.tilt.pivot, obj.tilt.ages, obj.estimate, obj.draws])
+            return {"type": "tilted", "scenarios": self.encode(obj.whole), "terms": tilt}
         if isinstance(obj, Rated):
             rating = {"factor": obj.factor, "age_shift": obj.age_shift}
             return {"type": "rated", "scenarios": self.encode(obj.whole), "rating": rating}
@@ -93,9 +112,14 @@ class Codec:
             }
         if isinstance(obj, Scenarios) and (recipe := recipe_of(obj)) is not None:
             sharing = obj.sharing if isinstance(obj, Simulation) else None
+            if isinstance(ensemble := recipe.within, EnsembleFit):
+                name = next(name for name, fit in ensemble.fits.items() if fit is recipe.fit)
+                origin = {"ensemble": self._encode_shared(ensemble), "member": name}
+            else:
+                origin = {"fit": self.encode(recipe.fit)}
             return {
                 "type": "projection",
-                "fit": self.encode(recipe.fit),
+                **origin,
                 "call": recipe.call,
                 "arguments": values.encode(recipe.arguments),
                 "sharing": values.encode(
@@ -118,6 +142,17 @@ class Codec:
             case "fit":
                 model = self._decode_model(saved)
                 return model.restore(values.decode(saved["state"], self.decode))
+            case "parameters":
+                terms, named, *rest = values.decode(saved["given"])
+                indices = {name: Index(**index) for name, index in named}
+                return GivenFit(ByAge(*terms), Law(indices, *rest))
+            case "centred":
+                whole = unwrapped(self.decode(saved["scenarios"]))
+                return public(Centred(whole, self._decode_shared(saved["shift"])))
+            case "tilted":
+                pivot, ages, *rest = values.decode(saved["terms"])
+                whole = unwrapped(self.decode(saved["scenarios"]))
+                return public(Tilted(whole, Tilt(pivot, tuple(ages)), *rest))
             case "life table":
                 return decode_table(saved)
             case "adjusted":
@@ -147,6 +182,27 @@ class Codec:
             case "projection":
                 return self._decode_projection(saved)
         raise InputError(f"it holds a {saved['type']!r}; upgrade actuarial-longevity to read that.")
+
+    def _encode_shared(self, obj: Shift | FittedModel) -> dict[str, Any]:
+        """In full only the first time, however many parts of a mixture share it."""
+        for number, known in self._shared.items():
+            if known is obj:
+                return {"number": number}
+        self._shared[number := len(self._shared)] = obj
+        if isinstance(obj, FittedModel):
+            return {"number": number, "fit": self.encode(obj)}
+        sets = [self.encode(each) for each in (obj.target, *obj.centre.parts)]
+        terms = {"shares": list(obj.centre.shares), "keeps_level": obj.keeps_level}
+        return {"number": number, "sets": sets, **terms}
+
+    def _decode_shared(self, saved: dict[str, Any]) -> Any:
+        if "fit" in saved:
+            self._shared[saved["number"]] = self.decode(saved["fit"])
+        elif "sets" in saved:
+            target, *parts = [unwrapped(self.decode(each)) for each in saved["sets"]]
+            centre = Centre(parts, saved["shares"])
+            self._shared[saved["number"]] = Shift(target, centre, saved["keeps_level"])
+        return self._shared[saved["number"]]
 
     def _encode_model(self, model: MortalityModel) -> dict[str, Any]:
         entries = [e for e in self._options.registry.entries("model") if e.cls is type(model)]
@@ -181,13 +237,16 @@ class Codec:
         return model
 
     def _decode_projection(self, saved: dict[str, Any]) -> Scenarios:
-        fit = self.decode(saved["fit"])
+        ensemble = self._decode_shared(saved["ensemble"]) if "ensemble" in saved else None
+        fit = self.decode(saved["fit"]) if ensemble is None else ensemble.fits[saved["member"]]
         calls = {
             "forecast": fit.forecast,
             "simulate": fit.simulate,
             "quantile_scenarios": fit.quantile_scenarios,
         }
-        scenarios: Scenarios = calls[saved["call"]](**values.decode(saved["arguments"]))
+        with nullcontext() if ensemble is None else unchecked():
+            scenarios: Scenarios = calls[saved["call"]](**values.decode(saved["arguments"]))
+        scenarios = scenarios if ensemble is None else as_member(scenarios, ensemble)
         if saved["sharing"] is not None and isinstance(scenarios, Simulation):
             scenarios = attrs.evolve(scenarios, sharing=Sharing(*values.decode(saved["sharing"])))
         if not np.allclose(_sample(scenarios), saved["sample"], rtol=1e-8, atol=0):

@@ -11,6 +11,7 @@ from actuarial.contracts.instrument import checked_payments
 from actuarial.data.life_table import LifeTable, scaled
 from actuarial.errors import DataWarning, InputError, prefixed, warn
 from actuarial.experience.comparison import Comparison, Experience, expected_rates
+from actuarial.experience.credibility import CredibleRating, RatingPrior, estimated
 from actuarial.models.model import FittedModel
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
@@ -53,10 +54,21 @@ class Adjustment:
     table: BaseTable | None = None
     group: str | None = None
     within: str | None = None
+    credible: CredibleRating | None = attrs.field(default=None, eq=False)
 
-    def apply(self, scenarios: Scenarios, population: str | None, kind: Kind) -> Scenarios:
+    def apply(
+        self, scenarios: Scenarios, population: str | None, kind: Kind, seed: int | None = None
+    ) -> Scenarios:
+        """``seed`` is for the error in a credible rating, which only simulated paths carry."""
         factor, shift = self.factor, self.age_shift
         with prefixed(f"in {kind}"):
+            if self.credible is not None:
+                rest = attrs.evolve(self, factor=1.0, experience=None, credible=None)
+                beneath, seed = (
+                    rest.apply(scenarios, population, kind),
+                    seed if scenarios.sampled else None,
+                )
+                return self.credible.apply(beneath, seed=seed, population=population)
             if kind == "rating":
                 return scenarios.rated(
                     factor=factor,
@@ -94,7 +106,14 @@ def adjustment(
         if own.start is not None:
             check_covered(cells, past)
         found = Comparison(cells, expected_rates(cells, past, None))
-        if not (total := found.total(own.amounts, own.level)).actual:
+        total = found.total(own.amounts, own.level)
+        if own.credibility:
+            prior = own.credibility if isinstance(own.credibility, RatingPrior) else None
+            rating = estimated(cells, found.q, prior, own.amounts)
+            return Adjustment(
+                rating.factor, shift, total, breakdown(found, own), table, credible=rating
+            )
+        if not total.actual:
             raise InputError("it holds no deaths, so gives no factor; give a longer period.")
         return Adjustment(total.factor, shift, total, breakdown(found, own), table)
 

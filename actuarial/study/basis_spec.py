@@ -10,6 +10,7 @@ import attrs
 from actuarial.data.extending import ExtendingLaw
 from actuarial.economy.interest import Interest, curve_through
 from actuarial.errors import InputError
+from actuarial.experience.credibility import RatingPrior
 from actuarial.reading.curves import read_curve
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.hints import Hints, Mark, Unit
@@ -50,6 +51,7 @@ class ExperienceSpec:
     amounts: bool = False
     by: tuple[str, ...] = ()
     level: float = 0.95
+    credibility: bool | RatingPrior = False
     columns: Mapping[str, str] | None = attrs.field(default=None, hash=False)
     death_codes: tuple[str, ...] | None = None
     date_format: str | None = None
@@ -92,6 +94,8 @@ class TableSpec(Hints):
                 raise InputError(f"a table made from experience takes no {key}; remove one.")
             if (own := ExperienceSpec.of(self.experience)).by or own.level != 0.95:
                 raise InputError("by and level are for the experience of a rating; remove them.")
+            if own.credibility:
+                raise InputError("credibility is for the experience of a rating; remove it.")
         elif self.graduate:
             raise InputError("graduate goes with experience; add that, or remove it.")
         if (self.improvement is None) != (self.base_year is None):

@@ -9,6 +9,7 @@ from actuarial._text import count, spans
 from actuarial.data.life_table import LifeTable
 from actuarial.engine.units import units_of
 from actuarial.errors import InputError, prefixed
+from actuarial.models.kannisto import USUAL_SLOPE
 from actuarial.portfolio.breakdown import column_meant
 from actuarial.portfolio.portfolio import Holdings
 from actuarial.reading.indicators import read_indicator
@@ -19,11 +20,12 @@ from actuarial.scenarios.asking import (
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import searches, tables
 from actuarial.study.basis_spec import ExperienceSpec, Kind, TableSpec, merged
+from actuarial.study.centring import best_estimate
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.judging import worlds
 from actuarial.study.mortality import fit_study, loaded, read_data
 from actuarial.study.parse import ParsedStudy
-from actuarial.study.spec import Study
+from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.work import Work
 
 
@@ -81,6 +83,12 @@ def _covers(study: Study, options: Options) -> str:
     if study.scenarios is None:
         scenarios, words = fit_study(study, options, Work()).scenarios(None, 0), "given tables"
         start_year(scenarios, year)
+    elif study.parameters is not None:
+        few = ScenarioSpec(
+            simulate=1, limiting_age=study.scenarios.limiting_age, kannisto_slope=USUAL_SLOPE
+        )
+        scenarios, words = fit_study(study, options, Work()).scenarios(few, 0), "given parameters"
+        start_year(scenarios, year)
     else:
         data = {name: read_data(spec, options) for name, spec in study.data_specs().items()}
         saved = [(k, x.fit) for k, x in study.populations.items()] + [
@@ -94,6 +102,9 @@ def _covers(study: Study, options: Options) -> str:
             raise InputError(
                 f"the book starts in {year}, but the data run to {last}; end them sooner."
             )
+        for name, each in data.items():
+            if (centre := study.centre_spec(name)) is not None and centre.model is None:
+                best_estimate(centre, name, each, options)
         limit, stand_ins = study.scenarios.limiting_age, {}
         for name, each in data.items():
             table = LifeTable(np.zeros(max(limit - each.ages[0], 1)), first_age=each.ages[0])

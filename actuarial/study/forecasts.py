@@ -32,6 +32,20 @@ def of_members(mortality: Mortality) -> dict[str, pd.DataFrame]:
     return {"members": pd.concat(tables, names=["ensemble", "population"]).reset_index()}
 
 
+def of_ratings(mortality: Mortality) -> dict[str, pd.DataFrame]:
+    """The table ``credibility``, if a rating was estimated with it."""
+    tables = {
+        (model, name or ""): rating.intervals(each.experience.level).assign(
+            level=each.experience.level, age=rating.age, credibility=rating.credibility
+        )
+        for (_, model, name), each in mortality.adjustments.items()
+        if (rating := each.credible) is not None and each.experience is not None
+    }
+    if not tables:
+        return {}
+    return {"credibility": pd.concat(tables, names=["model", "population"]).reset_index()}
+
+
 @attrs.frozen(eq=False)
 class Evidence:
     """One population's `Backtest.annuities` at ``ages``, or a ``note`` on why it has none."""

@@ -71,10 +71,16 @@ def difference(spec: JudgingSpec, options: Options) -> str:
 def _world(study: Study, spec: JudgingSpec) -> Study:
     changes: dict[str, Any] = {}
     if spec.table is not None:
-        changes |= dict.fromkeys(("fit", "data", "model", "scenarios")) | {"mixture": ()}
+        changes |= dict.fromkeys(("fit", "data", "model", "scenarios", "centre")) | {"mixture": ()}
         changes["table"] = merged(study.table or TableSpec(), spec.table)
     if spec.model or spec.fit:
         changes |= {"model": spec.model, "fit": spec.fit, "mixture": (), "table": spec.table}
+    if spec.model or spec.fit or spec.table:
+        changes["parameters"] = None
+    if spec.table is not None:
+        changes["populations"] = {
+            name: attrs.evolve(own, centre=None) for name, own in study.populations.items()
+        }
     if spec.fit or spec.data:
         changes["data"] = spec.data and merged(study.data or DataSpec(), spec.data)
     if spec.rating is not None:

@@ -11,6 +11,7 @@ import attrs
 from actuarial._sexes import named_sex
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import DataWarning, InputError, prefixed, warn
+from actuarial.models.centring.shifts import shift_to, shifted
 from actuarial.models.grid.fit import BootstrapFit
 from actuarial.models.joint import simulate
 from actuarial.models.model import FittedModel, MortalityModel
@@ -20,8 +21,10 @@ from actuarial.storage import files
 from actuarial.study import tables
 from actuarial.study.adjustments import Adjustment, adjustment
 from actuarial.study.basis_spec import Kind, RatingSpec
+from actuarial.study.centring import BestEstimate, best_estimate
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.experience import Whose
+from actuarial.study.parameters import given_fits
 from actuarial.study.spec import ScenarioSpec, Study
 from actuarial.study.tables import Given
 from actuarial.study.work import Work
@@ -53,6 +56,7 @@ class Mortality:
     fits: tuple[tuple[Fitted, ...], ...]
     tables: Mapping[str | None, Given]
     adjustments: Mapping[tuple[Kind, int, str | None], Adjustment]
+    centres: Mapping[str | None, BestEstimate] = attrs.field(factory=dict)
 
     def scenarios(
         self,
@@ -69,10 +73,16 @@ class Mortality:
             parts = [self.tables[None].scenarios]
         else:
             parts = [Scenarios.by_population({str(k): x.scenarios for k, x in self.tables.items()})]
+        if self.centres:
+            # As a whole, so that the models still differ.
+            whole = Scenarios.mixture(parts, self.weights)
+            with prefixed("in centre"):
+                shifts = {k: shift_to(x.target, whole, k) for k, x in self.centres.items()}
+            parts = [shifted(part, shifts) for part in parts]
         parts = [change(part) for part in parts]
         for (kind, i, population), each in self.adjustments.items():
             if kind in kinds:
-                parts[i] = each.apply(parts[i], population, kind)
+                parts[i] = each.apply(parts[i], population, kind, seed + 2 * i)
         return parts[0] if len(parts) == 1 else Scenarios.mixture(parts, self.weights)
 
 
@@ -97,10 +107,19 @@ def fit_study(study: Study, options: Options, work: Work) -> Mortality:
             own = adjustment(spec, source, whose, options, beneath)
             adjustments["rating", i, group] = attrs.evolve(own, group=group, within=name)
     weights = () if given else tuple(part.weight for part in study.parts())
-    return Mortality(weights, fits, given, adjustments)
+    centres = {
+        each.population: best_estimate(centre, each.population, each.data, options)
+        for each in (fits[0] if fits else ())
+        if (centre := study.centre_spec(each.population)) is not None
+    }
+    return Mortality(weights, fits, given, adjustments, centres)
 
 
 def _fits(study: Study, options: Options, work: Work) -> tuple[tuple[Fitted, ...], ...]:
+    if study.parameters is not None:
+        made = given_fits(study.parameters).items()
+        own = (Fitted(name, "published parameters", fit, None) for name, fit in made)
+        return (tuple(_bootstrapped(each, study, work) for each in own),)
     specs = study.data_specs()
     data = {name: read_data(spec, options) for name, spec in specs.items()}
     saved: dict[str | None, Fitted] = {
@@ -141,7 +160,7 @@ def loaded(population: str | None, path: Path, options: Options) -> Fitted:
         warn(
             f"The population {population} uses {path.name}, a fit to {data.sex} data.", DataWarning
         )
-    label = f"{plugins[0].name}, saved in {path.name}"
+    label = f"{plugins[0].name if plugins else 'published parameters'}, saved in {path.name}"
     return Fitted(population, label, fit, data)
 
 

@@ -50,6 +50,10 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
             {"population": name, "description": each.description}
             for name, each in results.mortality.tables.items()
         ],
+        "centres": [
+            {"population": name, "description": each.description}
+            for name, each in results.mortality.centres.items()
+        ],
         "adjustments": _adjustments(results, "adjustment"),
         "ratings": _adjustments(results, "rating"),
         "scenarios": {

@@ -117,7 +117,8 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     tables |= analyses.of_contracts(study, mortality, judging, options)
     tables |= analyses.of_experience(mortality)
     tested = forecasts.evidence(mortality, study.seed) if study.results.evidence else []
-    tables |= forecasts.of_members(mortality) | forecasts.as_table(tested)
+    tables |= forecasts.of_members(mortality) | forecasts.of_ratings(mortality)
+    tables |= forecasts.as_table(tested)
     if others:
         tables["judging"] = judged(others, books, sizing, options, work)
     if study.backtests:

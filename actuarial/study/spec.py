@@ -29,6 +29,7 @@ from actuarial.study.basis_spec import (
     ratings_in,
 )
 from actuarial.study.data_spec import DataSpec
+from actuarial.study.forecast_spec import CentreSpec, ParametersSpec
 from actuarial.study.hedging_spec import (
     BacktestSpec,
     ExpectancySwapSpec,
@@ -49,6 +50,7 @@ class PopulationSpec(DataSpec):
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
     rating: RatingSpec | tuple[RatingSpec, ...] | None = None
+    centre: CentreSpec | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.fit is not None and any((self.source, self.sex, self.ages, self.years)):
@@ -106,7 +108,9 @@ class Study:
     populations: Mapping[str, PopulationSpec] = attrs.field(factory=dict)
     model: MortalityModel | None = None
     mixture: tuple[PartSpec, ...] = ()
+    parameters: ParametersSpec | None = None
     scenarios: ScenarioSpec | None = None
+    centre: CentreSpec | None = None
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
     rating: RatingSpec | tuple[RatingSpec, ...] | None = None
@@ -126,6 +130,8 @@ class Study:
     def __attrs_post_init__(self) -> None:
         if self.table_specs():
             self._check_tables()
+        elif self.parameters is not None:
+            self._check_parameters(self.parameters)
         else:
             self._check_fits()
         self._check_ratings()
@@ -199,6 +205,13 @@ class Study:
             if len(set(whole)) < len(whole):
                 raise InputError("two ratings apply to the same lives; join them, or name a group.")
             rating = self.adjustment_spec(name, "rating")
+            if (centre := self.centre_spec(name)) and centre.table:
+                changes = [*self._changes(name, "adjustment"), *self._changes(name, "rating")]
+                if any(each.experience for each in changes):
+                    raise InputError(
+                        "experience is set against the model's own level, which the centre's table "
+                        "replaces; centre on an improvement, and give the table under [rating]."
+                    )
             if self.adjustment_spec(name, "adjustment").experience and (
                 rating.factor is not None or rating.experience or rating.table
             ):
@@ -207,7 +220,31 @@ class Study:
                     "keep one of them, under [rating]."
                 )
 
+    def centre_spec(self, population: str | None) -> CentreSpec | None:
+        return (None if population is None else self.populations[population].centre) or self.centre
+
+    def _check_parameters(self, spec: ParametersSpec) -> None:
+        if self.scenarios is None:
+            raise InputError("'scenarios' is missing; add it.")
+        if any((self.fit, self.model, self.mixture, *(x.fit for x in self.populations.values()))):
+            raise InputError("[parameters] takes the place of a model or a fit; remove one.")
+        if self.data is not None:
+            raise InputError("[parameters] needs no data; remove [data].")
+        names = list(spec.age_terms) if isinstance(spec.age_terms, Mapping) else []
+        for name in self.populations.keys() - names:
+            raise InputError(
+                f"in parameters: the population {name} has no age terms; give each its file, "
+                f'as in age_terms = {{ {name} = "terms.csv" }}.'
+            )
+        everyone = {name: self.populations.get(name, PopulationSpec()) for name in names}
+        object.__setattr__(self, "populations", everyone)
+
     def _check_tables(self) -> None:
+        if self.parameters or any(map(self.centre_spec, [None, *self.populations])):
+            raise InputError(
+                "a table is used as it is, so remove [parameters] and [centre]. To put a model's "
+                "risk around a table, give it as the table of [centre], beside [data] and [model]."
+            )
         fitting = (self.fit, self.data, self.model, self.mixture, self.scenarios)
         if any(fitting) or any(x.fit or x.ages or x.years for x in self.populations.values()):
             raise InputError(
@@ -255,6 +292,8 @@ class Study:
     def data_specs(self) -> dict[str | None, DataSpec]:
         """The data to read for each population that has no saved fit."""
         shared = self.data or DataSpec()
+        if self.parameters is not None:
+            return {}
         if not self.populations:
             return {} if all(part.fit for part in self.parts()) else {None: shared}
         return {k: merged(shared, own) for k, own in self.populations.items() if own.fit is None}

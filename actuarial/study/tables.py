@@ -84,7 +84,7 @@ def read_experience(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
 
 
 def _records(spec: ExperienceSpec, options: Options) -> pd.DataFrame:
-    own = ("source", "where", "amounts", "by", "level")
+    own = ("source", "where", "amounts", "by", "level", "credibility")
     labels = [x for x in (*spec.by, *(spec.where or ())) if x not in ("age", "age_band", "year")]
     options.files.append(path := Path(located(spec.source, options)).expanduser())
     cells = exposures(path, labels=labels, **{k: x for k, x in given(spec).items() if k not in own})
@@ -202,6 +202,11 @@ def _sex_in(reading: Reading, spec: TableSpec, population: str | None) -> str | 
                 f'give it its own, or confirm these with sex = "{held}".'
             )
     return sex if sex in _sexes(reading) else None
+
+
+def sex_to_read(reading: Reading, population: str | None, fitted: str | None) -> str | None:
+    """That which the population is named for, or else that of its ``fitted`` data."""
+    return _sex_in(reading, TableSpec(), population if named_sex(population) else fitted)
 
 
 def _sexes(reading: Reading) -> list[str]:

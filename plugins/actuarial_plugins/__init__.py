@@ -21,6 +21,7 @@ from actuarial_plugins.instruments.q_forward import QForward
 from actuarial_plugins.instruments.s_forward import SForward
 from actuarial_plugins.models.apc import APC
 from actuarial_plugins.models.cbd import CBD
+from actuarial_plugins.models.converging import ConvergingImprovement
 from actuarial_plugins.models.ensemble import Ensemble
 from actuarial_plugins.models.laws import Gompertz, Kannisto, Makeham, Weibull
 from actuarial_plugins.models.lee_carter import LeeCarter
@@ -58,6 +59,7 @@ __all__ = [
     "CatastropheBondHedge",
     "ClassicHedge",
     "CohortPortfolio",
+    "ConvergingImprovement",
     "DecreasingInsurance",
     "Endowment",
     "Ensemble",

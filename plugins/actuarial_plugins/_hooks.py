@@ -28,6 +28,7 @@ def register_models(register: Register) -> None:
     register("li-lee", builtin.LiLee)
     register("p-splines", builtin.PSplines)
     register("ensemble", builtin.Ensemble)
+    register("converging-improvement", builtin.ConvergingImprovement)
 
 
 @hookimpl

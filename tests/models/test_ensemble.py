@@ -12,7 +12,7 @@ from scipy import stats
 import actuarial as act
 from actuarial import plots
 from actuarial_plugins import CBD, Ensemble, LeeCarter, LifeAnnuity, LiLee
-from support import book, invented_data, shared
+from support import SULT, book, invented_data, shared
 
 AGES = (60, 89)
 SMALL = Ensemble(models=[LeeCarter(), CBD()], windows=[12, 25])
@@ -194,6 +194,21 @@ def test_it_and_its_futures_are_saved_and_pickled(mixed, women, tmp_path):
         act.save(each, tmp_path / "x")
         whose = {"population": "w"} if each.populations else {}
         assert log_m(act.load(tmp_path / "x"), **whose) == pytest.approx(log_m(each, **whose))
+
+
+def test_a_base_table_can_be_older_than_a_members_years(mixed, women, tmp_path):
+    table, history = SULT.table(), mixed.fitted_and_forecast()
+    expected = table.q(75) * history.q(75, 2019) / history.q(75, 1997)
+    joint = act.simulate({"m": mixed, "w": SMALL.fit(women)}, 8, seed=1)
+    act.save(joint.rated(table=table, base_year=1997), tmp_path / "x")
+    for each in (joint, mixed.forecast(), mixed.quantile_scenarios([0.5])):
+        whose = {"population": "m"} if each.populations else {}
+        own = each.rated(table=table, base_year=1997).q(75, 2020, **whose)
+        assert own.mean() == pytest.approx(expected[0], rel=0.04)
+    again = act.load(tmp_path / "x").q(75, 2020, population="w")
+    assert again == pytest.approx(
+        joint.rated(table=table, base_year=1997).q(75, 2020, population="w")
+    )
 
 
 def test_its_plots(mixed):

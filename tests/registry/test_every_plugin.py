@@ -37,7 +37,7 @@ def combinations():
 @pytest.mark.parametrize(
     "entries", list(combinations()), ids=lambda entries: "+".join(x.name for x in entries)
 )
-@pytest.mark.filterwarnings("ignore:.*projections are unreliable")
+@pytest.mark.filterwarnings("ignore:.*projections are unreliable", "ignore:.*is on one life")
 def test_every_combination(entries):
     product, hedge = map(make, entries[1:])
     basis = act.Basis(fitted(entries[0].name).simulate(200, seed=1), act.Interest(rate=0.03))

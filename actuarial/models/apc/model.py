@@ -31,7 +31,7 @@ def is_arima(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         raise InputError(f"{field.name} must be like Arima(order=(1, 1, 0)), not {value!r}.")
 
 
-def are_jumps(_: object, __: object, jumps: object) -> None:
+def are_jumps(_: object, __: object, jumps: Any) -> None:
     if not isinstance(jumps, Jumps | None):
         raise InputError(f"jumps must be like Jumps(probability=0.02, size=0.2), not {jumps!r}.")
 

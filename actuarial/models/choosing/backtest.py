@@ -276,7 +276,7 @@ class _Trial:
         values = scores.annuities(np.where(seen[:, :, None], stacked, 0), self.rate)
         columns = scores.scored(values[:, 0], values[:, 1], values[:, 2:], self.level)
         table = pd.DataFrame({"horizon": later.years - origin, "year": later.years, **columns})
-        return table[seen.any(axis=0)]
+        return table.iloc[np.flatnonzero(seen.any(axis=0))]
 
     def _futures(
         self, model: MortalityModel, past: MortalityData

@@ -1,17 +1,19 @@
 """An ensemble's scenario sets that involve no chance: its central path and its quantiles."""
 
+from functools import cached_property
 from itertools import pairwise
 
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats, keeps_read_only
+from actuarial._arrays import Floats, keeps_read_only, read_only
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError
 from actuarial.models.model import Recipe
+from actuarial.models.trends import observed_level
 from actuarial.scenarios.asking import rates
-from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.contract import Cohort
+from actuarial.scenarios.base import Scenarios, public
+from actuarial.scenarios.centred import log_rates
+from actuarial.scenarios.contract import Cohort, Futures
 
 _BISECTIONS = 45
 
@@ -46,10 +48,14 @@ class Combined(Scenarios):
     def sampled(self) -> bool:
         return False
 
+    def reaching_back(self) -> Futures:
+        parts = tuple(public(part.reaching_back()) for part in self.parts)
+        first = max(part.first_year or self.first_year for part in parts)
+        return attrs.evolve(self, parts=parts, first_year=first, recipe=None)
+
     def log_rates(self, cohort: Cohort, year: int, years: int) -> Floats:
         """log m by member, scenario and year."""
-        q = np.array([rates(part, cohort, year, years) for part in self.parts])
-        return np.asarray(np.log(-np.log1p(-np.clip(q, 1e-300, 1 - 1e-16))))
+        return log_rates(np.array([rates(part, cohort, year, years) for part in self.parts]))
 
 
 @keeps_read_only
@@ -75,8 +81,16 @@ class Continued(Blend):
     data: MortalityData
     idle: frozenset[int]
     _levels: dict[int, Floats] = attrs.field(factory=dict, init=False)
+    _cells: dict[tuple[Cohort, int], Floats] = attrs.field(factory=dict, init=False)
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
+        if years > 1:
+            return self._along(cohort, year, years, rows)
+        if (cohort, year) not in self._cells:  # every member asks for those of a base year
+            self._cells[cohort, year] = read_only(self._along(cohort, year, 1, rows))
+        return self._cells[cohort, year]
+
+    def _along(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         cuts = {self.future.first_year, *self.idle, *(each + 1 for each in self.idle)}
         edges = [year, *sorted(x for x in cuts if year < x < year + years), year + years]
         parts = []
@@ -91,23 +105,23 @@ class Continued(Blend):
                 parts.append(super().project(lives, start, stop - start, rows))
         return np.hstack(parts)
 
+    def reaching_back(self) -> Futures:
+        """Whether a base table of an idle year holds the shock is not known, so that is refused."""
+        return self._plain
+
+    @cached_property
+    def _plain(self) -> "Continued":
+        return attrs.evolve(self, idle=frozenset())
+
     def _last_fitted(self, lives: Cohort, year: int) -> Floats:
         year = max(set(range(self.first_year, year)) - self.idle)
         return np.asarray(np.exp(np.tensordot(self.shares, self.log_rates(lives, year, 1), 1)))
 
     def _level(self, year: int) -> Floats:
-        """The observed rates over the last fitted ones, among ages within ten years of each."""
         if year not in self._levels:
-            data, column = self.data, year - self.data.years[0]
-            ages = np.minimum(data.ages, self.limiting_age - 1).tolist()
+            ages = np.minimum(self.data.ages, self.limiting_age - 1).tolist()
             fitted = np.array([self._last_fitted(Cohort(age), year).item() for age in ages])
-            lives = 1 / fitted if data.exposures is None else data.exposures[:, column]
-            seen = np.isfinite(observed := data.rates[:, column]) & (data.ages < self.limiting_age)
-            near = np.maximum(1 - np.abs(data.ages - data.ages[:, None]) / 10, 1e-6)[:, seen]
-            if not seen.any():
-                raise InputError(f"no rates were observed in {year}; use another year.")
-            near = near * lives[seen]
-            self._levels[year] = near @ observed[seen] / (near @ fitted[seen])
+            self._levels[year] = observed_level(self.data, year, fitted)
         return self._levels[year]
 
 

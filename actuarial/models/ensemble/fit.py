@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from statistics import NormalDist
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import attrs
 import numpy as np
@@ -19,11 +19,15 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.models.ensemble.blend import Blend, Continued, MixedQuantiles
 from actuarial.models.grid.cells import single_ages
+from actuarial.models.grid.futures import Projected
 from actuarial.models.model import FittedModel, MortalityModel, Recipe, unchecked
 from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.contract import Futures
 from actuarial.scenarios.draws import Sampling
 from actuarial.scenarios.weights import checked_levels, checked_weights, scenario_count
+
+_Set = TypeVar("_Set", bound=Futures)
 
 _STREAM = 102  # apart from those of a simulation with the same seed
 _DEFAULTS = {"sampling": "random", "kannisto_slope": None, "allow_unconverged": False}
@@ -60,6 +64,7 @@ class EnsembleFit(FittedModel):
     data: MortalityData
     shock_years: tuple[int, ...]
     _members: tuple[Member, ...]
+    _histories: dict[str, Continued] = attrs.field(factory=dict, init=False)
 
     @property
     def fits(self) -> Mapping[str, FittedModel]:
@@ -141,13 +146,20 @@ class EnsembleFit(FittedModel):
 
         A year with no weight has the rates of the last year that had some, at its observed level.
         """
-        future = self.forecast(limiting_age=limiting_age, **options)
-        given = _options(limiting_age, **options)
+        if (key := repr(given := _options(limiting_age, **options))) not in self._histories:
+            self._histories[key] = self._history(limiting_age, given)
+        return self._histories[key]
+
+    def _history(self, limiting_age: int, given: Mapping[str, Any]) -> Continued:
+        future = self.forecast(**given)
         pasts = [self._project(name, "fitted_and_forecast", **given) for name in self.fits]
         first = min(each.first_year or self._year for each in pasts)
         parts = tuple(each for each in pasts if (each.first_year or self._year) == first)
         idle = frozenset(year for year in self._idle if year > first)
         data = single_ages(self.data)
+        data = data.select(
+            ages=(data.ages[0], max(min(data.ages[-1], limiting_age - 1), data.ages[0]))
+        )
         return Continued(parts, _equal(len(parts)), _equal(1), first, future, data, idle)
 
     def check_projection(self, **options: Any) -> list[str]:
@@ -241,7 +253,14 @@ class EnsembleFit(FittedModel):
             for key in _refused(project, options):
                 raise InputError(f"it does not take {key}; remove that.")
             scenarios: Scenarios = project(*arguments, **options)
-        return scenarios
+        return as_member(scenarios, self)
+
+
+def as_member(part: _Set, ensemble: FittedModel) -> _Set:
+    """A member's scenarios, which so know the ensemble that they belong to."""
+    if isinstance(part, Projected) and part.recipe is not None:
+        return attrs.evolve(part, recipe=attrs.evolve(part.recipe, within=ensemble))
+    return part
 
 
 def dealt(fit: EnsembleFit, n: int) -> dict[str, int]:

@@ -14,7 +14,7 @@ from actuarial.errors import ConvergenceError, DataWarning, InputError, noting, 
 from actuarial.models.apc.model import AgePeriodCohortModel, are_jumps
 from actuarial.models.ensemble.fit import EnsembleFit, Member
 from actuarial.models.grid.cells import choose_cells, single_ages
-from actuarial.models.grid.model import GridModel, checked_year_weights
+from actuarial.models.grid.model import GridModel, checked_year_weights, with_year_weights
 from actuarial.models.model import FittedModel, MortalityModel, fits_together
 from actuarial.models.trends import shock_years
 from actuarial.scenarios.populations import named
@@ -149,10 +149,7 @@ def _equipped(
 ) -> MortalityModel:
     """The model with the ensemble's options, where it has them and they are not its own already."""
     changes: dict[str, Any] = {}
-    if attrs.has(type(model)) and "year_weights" in attrs.fields_dict(type(model)):
-        years = set(next(iter(data.values())).years.tolist())
-        given = {**weights, **(getattr(model, "year_weights", None) or {})}
-        changes["year_weights"] = {k: x for k, x in given.items() if k in years} or None
+    model = with_year_weights(model, weights, next(iter(data.values())).years.tolist())
     if isinstance(model, GridModel) and model.jump_off == "fitted":
         changes["jump_off"] = "smoothed"
     if isinstance(model, AgePeriodCohortModel):

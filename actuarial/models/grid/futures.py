@@ -10,12 +10,11 @@ from actuarial._arrays import Floats, Ints, keeps_read_only
 from actuarial._text import spans
 from actuarial.errors import InputError, noting
 from actuarial.models.grid.projection import Diagonal, Projection
-from actuarial.models.model import Recipe
+from actuarial.models.kannisto import USUAL_SLOPE
+from actuarial.models.model import Recipe, unchecked
 from actuarial.scenarios.asking import rates
-from actuarial.scenarios.base import Scenarios
+from actuarial.scenarios.base import Scenarios, public
 from actuarial.scenarios.contract import Cohort, Futures, View, rows_of
-
-_OF_A_FORECAST = ("limiting_age", "kannisto_slope", "allow_unconverged")
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -59,10 +58,16 @@ class Projected(Scenarios):
     def reaching_back(self) -> Futures:
         if self.recipe is None:
             return self
-        options = {k: x for k, x in self.recipe.arguments.items() if k in _OF_A_FORECAST}
-        with noting():  # whatever the fit has to say, it has said for this set
+        options, within = self.recipe.forecast_options, self.recipe.within
+        with noting(), unchecked():  # whatever the fit has to say, it has said for this set
             history = self.recipe.fit.fitted_and_forecast(**options)
-        return _Backcast(self, history) if isinstance(history, History) else self
+            if not isinstance(history, History):
+                return self
+            # A member's own years may be few, and all members must agree on the past. They differ
+            # in their slopes at old ages, which hardly bear on the improvement there.
+            options["kannisto_slope"] = USUAL_SLOPE
+            longest = within.fitted_and_forecast(**options).reaching_back() if within else history
+        return _Backcast(self, public(longest), int(history.years[-1]))
 
     def at_jump_off(self, age: int, year: int) -> Floats:
         """q in each scenario, in the last fitted ``year``, with any jump to the observed rates."""
@@ -85,14 +90,15 @@ class _Backcast(View):
     improvement from a past year.
     """
 
-    history: "History"
+    history: Scenarios
+    last_fitted: int
 
     @property
-    def first_year(self) -> int:
+    def first_year(self) -> int | None:
         return self.history.first_year
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
-        part, last = rows_of(self.whole, rows), int(self.history.years[-1])
+        part, last = rows_of(self.whole, rows), self.last_fitted
         assert isinstance(part, Projected)
         past, columns = min(max(part.first_year - year, 0), years), []
         for t in range(past):

@@ -1,7 +1,7 @@
 """The options that every model of a grid shares, and the cells that they choose."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Literal
 
 import attrs
@@ -28,6 +28,17 @@ def checked_year_weights(given: Mapping[int, float] | None) -> Mapping[int, floa
         YEAR.clean("a year in year_weights", year): share.clean(f"the weight of {year}", weight)
         for year, weight in given.items()
     }
+
+
+def with_year_weights(
+    model: MortalityModel, weights: Mapping[int, float], years: Container[int] | None = None
+) -> MortalityModel:
+    """A model that has the option, with these weights beneath its own, within any ``years``."""
+    if not attrs.has(kind := type(model)) or "year_weights" not in attrs.fields_dict(kind):
+        return model
+    given = {**weights, **(getattr(model, "year_weights", None) or {})}
+    kept = {year: weight for year, weight in given.items() if years is None or year in years}
+    return attrs.evolve(model, year_weights=kept or None)  # type: ignore[misc]
 
 
 @attrs.frozen(kw_only=True)
