@@ -37,6 +37,7 @@ from actuarial_plugins.portfolios.policies import PolicyPortfolio
 from actuarial_plugins.products.annuity_certain import AnnuityCertain
 from actuarial_plugins.products.decreasing_insurance import DecreasingInsurance
 from actuarial_plugins.products.endowment import Endowment
+from actuarial_plugins.products.first_death_insurance import FirstDeathInsurance
 from actuarial_plugins.products.increasing_insurance import IncreasingInsurance
 from actuarial_plugins.products.joint_life_annuity import JointLifeAnnuity
 from actuarial_plugins.products.last_survivor_annuity import LastSurvivorAnnuity
@@ -44,6 +45,7 @@ from actuarial_plugins.products.life_annuity import LifeAnnuity
 from actuarial_plugins.products.premiums import Premiums
 from actuarial_plugins.products.pure_endowment import PureEndowment
 from actuarial_plugins.products.reversionary_annuity import ReversionaryAnnuity
+from actuarial_plugins.products.second_death_insurance import SecondDeathInsurance
 from actuarial_plugins.products.term_insurance import TermInsurance
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
 
@@ -63,6 +65,7 @@ __all__ = [
     "DecreasingInsurance",
     "Endowment",
     "Ensemble",
+    "FirstDeathInsurance",
     "FixedPayments",
     "Gompertz",
     "ImmunisationHedge",
@@ -94,6 +97,7 @@ __all__ = [
     "ReversionaryAnnuity",
     "SForward",
     "SForwardHedge",
+    "SecondDeathInsurance",
     "TermInsurance",
     "Weibull",
     "WholeLifeInsurance",

@@ -44,6 +44,8 @@ def register_products(register: Register) -> None:
     register("pure-endowment", builtin.PureEndowment)
     register("increasing-insurance", builtin.IncreasingInsurance)
     register("decreasing-insurance", builtin.DecreasingInsurance)
+    register("first-death-insurance", builtin.FirstDeathInsurance)
+    register("second-death-insurance", builtin.SecondDeathInsurance)
     register("premiums", builtin.Premiums)
 
 
