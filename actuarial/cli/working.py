@@ -130,7 +130,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         except TimeoutError:
             raise InputError(f"{address} has no workers; start some with 'dask worker'.") from None
         threading.Thread(target=watch, daemon=True).start()
-        yield client.get_executor(pure=False)
+        yield client.get_executor()
     finally:
         done.set()
         client.close()

@@ -133,7 +133,13 @@ def collapse(variants: Variants, futures: Futures, interest: Interest) -> Book:
             raise InputError(
                 "the book's value is too large to compute; check its amounts and lives."
             )
-    totals = np.bincount(entry, held_by_all).astype(np.float64)
+    # Each life's holdings are netted first, so that what is handed over leaves exactly nothing.
+    every = (
+        _by_life(columns, np.ones(len(entry), bool), entry, len(entries))
+        if variants.corrects.any()
+        else amounts
+    )
+    totals = np.asarray(every.T @ columns.lives)
     group, schedule = np.divmod(entries, width)
     return Book(layout, schedules, values, group, schedule, totals, variants, entry, amounts)
 

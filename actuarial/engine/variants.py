@@ -79,7 +79,10 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
         counts.cumsum()[book.life] - repeats.cumsum(), repeats
     )
     schedules = [*book.schedules, *(each.part("first") for each in book.schedules)]
-    schedule = book.schedule[holding] + len(book.schedules) * (second[variant] == _ABSENT)
+    # A schedule that is listed twice must get the same corrections, which can then cancel.
+    earliest = {id(each): i for i, each in reversed(list(enumerate(book.schedules)))}
+    schedule = np.array([earliest[id(each)] for each in book.schedules], np.int64)[book.schedule]
+    schedule = schedule[holding] + len(book.schedules) * (second[variant] == _ABSENT)
     rows = [(holding, variant, schedule, book.amount[holding])]
     cohorts = [_variant(units[k // 6], k // 3 % 2, k % 3) for k in kinds.tolist()]
     q = _first_year_rates(cohorts, futures, year)[cohort]

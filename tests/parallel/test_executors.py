@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from dask.base import tokenize
 from distributed import Client
 
 import actuarial as act
@@ -121,7 +122,7 @@ def cluster(plugin, tmp_path_factory):
         Client(address, set_as_default=False) as client,
     ):
         client.wait_for_workers(2, timeout=60)
-        yield SimpleNamespace(address=address, executor=client.get_executor(pure=False))
+        yield SimpleNamespace(address=address, executor=client.get_executor())
 
 
 @pytest.fixture
@@ -156,6 +157,22 @@ def test_every_executor_gives_the_same_results(plugin, data, processes, cluster)
         for executor in (threads, processes, cluster.executor):
             found = everything(plugin.Mine(), data, executor)
             np.testing.assert_allclose(found, expected, rtol=1e-10, atol=1e-12)
+
+
+def test_equal_tasks_stay_apart_on_dask(cluster, table_basis):
+    """Dask gives equal calls one key, and releasing one would cancel the other."""
+    twice = act.Scenarios.mixture([table_basis.mortality] * 2)
+    keys, submit = [], cluster.executor.submit
+
+    def noting(function, *arguments):
+        keys.append(tokenize(*arguments))
+        return submit(function, *arguments)
+
+    for _ in range(2):
+        basis = act.Basis(twice, table_basis.interest)
+        value = BOOK.value(basis, executor=SimpleNamespace(submit=noting))
+        assert value.std == pytest.approx(BOOK.value(table_basis).std, rel=1e-10)
+    assert len(set(keys)) == len(keys) == 4
 
 
 def test_the_command_line_too(cli, cluster):
