@@ -8,6 +8,7 @@ theme:
 nav:
   - index.md
   - tutorial.md
+  - extract.md
   - Look-up:
       - conventions.md
       - studies.md
@@ -22,6 +23,7 @@ nav:
       - schemes.md
       - contracts.md
       - policies.md
+      - members.md
       - valuation.md
       - capital.md
       - hedges.md

@@ -57,6 +57,7 @@ from .reading.curves import read_curve
 from .reading.finding import find_tables
 from .reading.indicators import read_indicator
 from .reading.policies.book import read_policies
+from .reading.policies.members import Tranche
 from .reading.publishers import TableReader
 from .reading.records.exposures import exposures
 from .reading.sources import read_improvement, read_life_table, read_mortality
@@ -127,6 +128,7 @@ __all__ = [
     "SmoothModel",
     "TableReader",
     "Trade",
+    "Tranche",
     "Valuation",
     "__version__",
     "actual_to_expected",

@@ -24,6 +24,7 @@ def download(cli):
     """The working folder of a user who has downloaded the Polish files."""
     shutil.copytree(shared("data/hmd/POL"), "POL", copy_function=shutil.copyfile)
     Path("POL").chmod(0o755)
+    shutil.copyfile(ROOT / "docs" / "examples" / "members.xlsx", "members.xlsx")
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
@@ -38,7 +39,14 @@ def test_python_examples(page, download, capsys, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "study", [x for page in PAGES for x in blocks(page, "toml") if "[portfolio]" in x], ids=len
+    "study",
+    [
+        x
+        for page in PAGES
+        for x in blocks(page, "toml")
+        if "[portfolio]" in x and "members.xlsx" not in x
+    ],
+    ids=len,
 )
 def test_study_file_examples(study, cli, download):
     Path("study.toml").write_text(study)

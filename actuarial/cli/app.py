@@ -98,14 +98,20 @@ app.command()(inspect)
 @app.command()
 def init(
     path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("study.toml"),
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="Draft it from a member or policy file."),
+    ] = None,
+    sheet: flags.Sheet = None,
+    encoding: flags.Encoding = None,
 ) -> None:
-    """Write a commented starter study that runs as it is.
+    """Write a commented starter study that runs as it is, or draft one from your own file.
 
-    For example: actuarial init pensions.toml
+    For example: actuarial init pensions.toml --from members.xlsx
     """
     from actuarial.cli import studies
 
-    studies.init(path)
+    studies.init(path, source, sheet, encoding)
 
 
 @app.command()

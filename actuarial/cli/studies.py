@@ -1,18 +1,23 @@
 """What the commands on studies do."""
 
+import os
 import sys
 import tomllib
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
 import attrs
 
+from actuarial.cli.drafting import MARK, draft
 from actuarial.cli.flags import Manner
 from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.cli.working import working
 from actuarial.errors import InputError, prefixed
+from actuarial.reading.dispatch import naming
+from actuarial.reading.policies.guesses import guessed
 from actuarial.registry.registry import Registry
-from actuarial.report import hedges, summary
+from actuarial.report import book_checks, hedges, summary
 from actuarial.report.blocks import text
 from actuarial.report.page import page
 from actuarial.storage import output
@@ -20,6 +25,7 @@ from actuarial.study import parse, record
 from actuarial.study.check import check as check_study
 from actuarial.study.check import read_ahead
 from actuarial.study.run import run as run_study
+from actuarial.tidying.hints import Hints
 
 
 def demo(out: Path) -> None:
@@ -65,7 +71,8 @@ def run(study: Path, manner: Manner) -> None:
         sys.stdout.write(files["results.json"].decode() if out else record.to_json(results, warned))
     else:
         legend = [hedges.legend()] * bool(results.study.hedges)
-        show(summary.assumptions(results), *summary.sections(results), *legend)
+        data = book_checks.sections(results.analyses)
+        show(summary.assumptions(results), *data, *summary.sections(results), *legend)
     if out is not None and not manner.quiet:
         tell(f"Wrote report.html, results.json and the tables to {out}")
 
@@ -81,16 +88,27 @@ def check(study: Path) -> None:
     )
 
 
-def init(path: Path) -> None:
+def init(path: Path, source: Path | None, sheet: str | None, encoding: str | None) -> None:
+    with suppress(OSError):  # It is told when the file is written.
+        path = path / "study.toml" if path.is_dir() else path
+    content, then = _starter(), "Run it"
+    if source is not None:
+        with reporting_warnings(), naming(source):
+            guess = guessed(source, Hints(sheet=sheet, encoding=encoding))
+        place = source.resolve()
+        with suppress(ValueError):  # It is on another drive.
+            place = Path(os.path.relpath(place, path.resolve().parent))
+        content = draft(guess, place.as_posix())
+        then = f"Check each line marked {MARK}, and then run it"
+    elif sheet or encoding:
+        raise InputError("--sheet and --encoding describe a file; name it with --from.")
     try:
-        if path.is_dir():
-            path = path / "study.toml"
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
-            file.write(_starter())
+            file.write(content)
     except OSError as error:
         raise InputError(f"cannot write {path} ({error.strerror}); give another name.") from None
-    show(text(f"Wrote {path}. Run it with: actuarial run {path}"))
+    show(text(f"Wrote {path}. {then} with: actuarial run {path}"))
 
 
 def _starter() -> str:

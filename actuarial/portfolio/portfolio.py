@@ -79,6 +79,15 @@ class Portfolio(ABC):
         """What each hedge applied to the book bought, oldest first."""
         return ()
 
+    def data_checks(self) -> pd.DataFrame:
+        """What was left out or assumed in reading the book, and what in it looks wrong.
+
+        Returns:
+            A row a finding: its ``kind`` (``"left out"``, ``"assumed"`` or ``"to check"``), the
+            ``finding`` in words, the number of ``rows`` that it holds for, and the ``first_rows``.
+        """
+        return pd.DataFrame(columns=["kind", "finding", "rows", "first_rows"])
+
     def value(
         self,
         basis: Basis,
@@ -316,6 +325,10 @@ class _Sum(Portfolio):
     @property
     def trades(self) -> tuple[Trade, ...]:
         return tuple(each for part in self.parts for each in part.trades)
+
+    def data_checks(self) -> pd.DataFrame:
+        found = [table for part in self.parts if len(table := part.data_checks())]
+        return pd.concat(found, ignore_index=True) if found else super().data_checks()
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))

@@ -19,12 +19,12 @@ from actuarial.reading.curves import curve_of, iso_day, of_country, published_cu
 from actuarial.reading.own_curves import NoCurve, read_own_curve
 from actuarial.reading.own_tables import read_own
 from actuarial.reading.policies.book import (
-    policy_names,
     policy_table,
     read_policies,
     warn_of_surroundings,
 )
-from actuarial.reading.policies.products import product_fields
+from actuarial.reading.policies.names import Names
+from actuarial.reading.policies.products import Catalogue
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import Registry
 from actuarial.tabular.columns import numbers
@@ -137,11 +137,10 @@ def _curve(reading: Reading, hints: Choices, *, published: bool) -> tuple[Facts,
 
 def _own(path: Path, registry: Registry, hints: Choices) -> Reading:
     """Whichever kind of table its header is most like."""
-    fields = product_fields(registry)
+    fields = Catalogue.of(registry)
+    known = Names(fields.options).known
     mapped = hints.columns or {}
-    names = policy_names(
-        fields, {k: x for k, x in mapped.items() if x in policy_names(fields, {}, []).known}, []
-    )
+    names = Names(fields.options, {k: x for k, x in mapped.items() if x in known})
     sheets = read_sheets(path, first=WITHIN, hidden=hints.sheet is not None)
     rows = [
         row
@@ -152,7 +151,8 @@ def _own(path: Path, registry: Registry, hints: Choices) -> Reading:
     if read_bytes(path, 4) == b"PAR1":
         rows = [list(map(str, policy_table(path, names, fields, hints).frame.columns))]
     if any(
-        {"product", "amount"} & set(found := names.meanings(x)) and len(set(found)) > 2
+        ({"product", "amount"} & (found := set(names.meanings(x))) and len(found) > 2)
+        or {"status", "birth_date"} <= found
         for x in rows
     ):
         table = policy_table(path, names, fields, hints)
@@ -171,7 +171,7 @@ def _own(path: Path, registry: Registry, hints: Choices) -> Reading:
 
 
 def _policies(frame: pd.DataFrame, registry: Registry, hints: Choices) -> tuple[Facts, list[str]]:
-    names = policy_names(product_fields(registry), hints.columns or {}, [])
+    names = Names(Catalogue.of(registry).options, hints.columns or {})
     meanings = dict(zip(map(str, frame), names.meanings(list(frame)), strict=True))
     facts = {
         "rows": f"{len(frame):,}",
@@ -195,10 +195,10 @@ def _policies(frame: pd.DataFrame, registry: Registry, hints: Choices) -> tuple[
         ).holdings()
     except InputError as error:
         return facts, [sentence(line) for line in str(error).split(ITEM)]
+    column = "product" if "product" in meanings.values() else "status"
+    title = {"product": "products", "status": "statuses"}[column]
     facts |= {
-        "products": listing(
-            f"{n:,} {name}" for name, n in book.labels["product"].value_counts().items()
-        ),
+        title: listing(f"{n:,} {name}" for name, n in book.labels[column].value_counts().items()),
         "ages": spans(cohort.age for cohort in book.cohorts),
         "populations": listing(sorted({x.population or "none" for x in book.cohorts})),
     }

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from actuarial._text import printable
-from actuarial.report import answer, figures, forecasts, hedges, summary
+from actuarial.report import answer, book_checks, figures, forecasts, hedges, summary
 from actuarial.study import record
 from actuarial.study.run import Results
 
@@ -28,7 +28,12 @@ def page(results: Results, name: str, warnings: Sequence[str]) -> bytes:
     template = resources.files("actuarial.report").joinpath("page.html").read_text("utf-8")
     content = environment.from_string(template).render(
         name=name,
-        headline=[*answer.headline(results), *forecasts.cautions(results.evidence)],
+        headline=[
+            *answer.headline(results),
+            *forecasts.cautions(results.evidence),
+            *book_checks.headline(results.analyses),
+        ],
+        data=list(book_checks.sections(results.analyses)),
         record=forecasts.record(results.evidence),
         evidence=figures.drawn(figures.of_evidence(results)),
         hedges=answer.hedges(results),

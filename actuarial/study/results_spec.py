@@ -13,6 +13,7 @@ from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec
 @attrs.frozen(kw_only=True)
 class ResultsSpec:
     by: tuple[str, ...] = ()
+    data_checks: bool = False
     policies: bool = False
     cash_flows: bool = False
     band: float = attrs.field(default=0.95, validator=checks.number(above=0, at_most=0.9999))

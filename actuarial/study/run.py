@@ -17,7 +17,7 @@ from actuarial.portfolio.cash_flows import for_bands
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.valuation import Valuation, moments_of
 from actuarial.registry.registry import Entry
-from actuarial.study import analyses, expectancy_swap, forecasts, searches
+from actuarial.study import analyses, book_checks, expectancy_swap, forecasts, searches
 from actuarial.study.adjustments import warn_if_it_moves_an_index
 from actuarial.study.judging import backtested, difference, judged, worlds
 from actuarial.study.mortality import Mortality, fit_study
@@ -113,7 +113,9 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     valuations = work.value("Valuing the hedges", books, judging, ahead=ahead)
     unhedged = valuations[UNHEDGED]
     with prefixed("in results"):
-        tables = dict(analyses.of_book(study, unhedged))
+        full = work.charts or study.results.data_checks
+        tables = dict(book_checks.tables(study.portfolio, unhedged, full=full))
+        tables |= analyses.of_book(study, unhedged)
     tables |= analyses.of_contracts(study, mortality, judging, options)
     tables |= analyses.of_experience(mortality)
     tested = forecasts.evidence(mortality, study.seed) if study.results.evidence else []

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -13,7 +14,7 @@ from actuarial._problems import Problems
 from actuarial._text import bare
 from actuarial._vocabulary import MONTHS
 from actuarial.errors import InputError
-from actuarial.tabular.columns import EMPTY, distinct
+from actuarial.tabular.columns import EMPTY, distinct, texts
 
 _PLAIN = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d.%m.%Y")
 _TIME = r"(,? +|[T:])\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?(Z| UTC| GMT| ?[+-]\d\d(:?\d\d)?)?$"
@@ -42,18 +43,25 @@ def looks_like_date(text: str) -> bool:
 
 
 def dates(
-    cells: "pd.Series[Any]", form: str | None, epoch: datetime.date, problems: Problems
+    cells: "pd.Series[Any]",
+    form: str | None,
+    epoch: datetime.date,
+    problems: Problems,
+    beside: "Iterable[pd.Series[Any]]" = (),
 ) -> Dates:
-    """``form`` is as for ``strptime``, or "excel" for days since ``epoch``, or else is found."""
+    """``form`` is as for ``strptime``, or "excel" for days since ``epoch``, or else is found.
+
+    If no date shows whether the day or the month comes first, the columns ``beside`` may.
+    """
     codes, values = distinct(cells)
     written = pd.Series(values).str.replace(_TIME, "", regex=True).str.removesuffix(".0")
     blank, rows = written.str.lower().isin(EMPTY), np.bincount(codes, minlength=len(values))
 
-    def parsed(texts: "pd.Series[str]", *formats: str) -> "pd.Series[Any]":
-        found = pd.Series(pd.NaT, texts.index, "datetime64[s]")
+    def parsed(given: "pd.Series[str]", *formats: str) -> "pd.Series[Any]":
+        found = pd.Series(pd.NaT, given.index, "datetime64[s]")
         for each in formats:
             # The parser would take 600403 for the year 6004, and 1960113 for either of two dates.
-            left = texts[found.isna() & ~blank & ((each != "%Y%m%d") | (texts.str.len() == 8))]
+            left = given[found.isna() & ~blank & ((each != "%Y%m%d") | (given.str.len() == 8))]
             found = found.fillna(pd.to_datetime(left, format=each, errors="coerce").dt.as_unit("s"))
         return found
 
@@ -87,6 +95,8 @@ def dates(
             parsed(written, *(f"%{a}{x}%{b}{x}%Y" for x in "/-")) for a, b in ("dm", "md")
         )
         proofs = rows[days.notna() & months.isna()].sum(), rows[months.notna() & days.isna()].sum()
+        if not any(proofs) and (days.notna() & (days != months)).any():
+            proofs = _shown_order(beside)
         if all(proofs) or not any(proofs):
             cure = "it could be day or month first; set date_format to '%d/%m/%Y' or '%m/%d/%Y'."
             first_of(days.notna() & months.notna() & (days != months), cure)
@@ -95,6 +105,16 @@ def dates(
     cure = "give a real date like 1960-04-23, or set date_format ('excel' for a number of days)."
     problems.add(unread, cure, cells)
     return Dates(codes, found, blank.to_numpy(), (short & found.notna()).to_numpy(bool))
+
+
+def _shown_order(columns: "Iterable[pd.Series[Any]]") -> tuple[int, int]:
+    """How many dates in these columns must have the day first, and how many the month."""
+    found = np.zeros(2, np.int64)
+    day, month = r"(1[3-9]|2\d|3[01])", r"(0?[1-9]|1[0-2])"
+    for column in (texts(x) for x in columns if not pd.api.types.is_numeric_dtype(x)):
+        for i, start in enumerate((f"{day}[/-]{month}", f"{month}[/-]{day}")):
+            found[i] += column.str.match(start + r"[/-](\d{4}|3[2-9]|[4-9]\d)\b").sum()
+    return found[0], found[1]
 
 
 def _in_figures(text: str) -> str:

@@ -211,7 +211,7 @@ def test_only_the_first_twenty_are_given_in_full():
         PolicyPortfolio.from_frame(rows)
     first, *listed, last = str(caught.value).splitlines()
     assert (first, len(listed), listed[-1][:9]) == ("188 problems:", 20, "- row 15,")
-    assert last == "- and 168 more: 84 in 'amount', 84 in 'age'."
+    assert last == "- and 168 more: 84 in 'age', 84 in 'amount'."
 
 
 def test_what_the_basis_does_not_cover_is_reported_by_row(read, two_sexes):
@@ -308,7 +308,7 @@ def test_dates_as_people_write_them(form):
         (["1066-10-14"], {}, "birth_date"),
         ([None], {}, "is empty"),
         (["1960-11-03"], {"age_rule": None}, "need a valuation_date and an age_rule"),
-        (["1960-11-03"], {"valuation_date": "2019-06-30"}, "use 2019-01-01 or 2019-12-31"),
+        (["1960-11-03"], {"valuation_date": "2019-06-31"}, "must be a date like"),
     ],
 )
 def test_impossible_or_ambiguous_dates(births, options, message):

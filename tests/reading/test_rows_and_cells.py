@@ -94,7 +94,7 @@ def test_a_synonym_stands_back_for_the_standard_name(read):
     [
         ("Uplift", ["3%", "", "2.5%"], "rates"),
         ("Widow", [0.5, np.nan, 1], "rates"),
-        ("Spouse %", [50, 50, 67], "rates"),
+        ("Commuted %", [50, 50, 67], "rates"),
         ("Linked to", ["CPI", "RPI", "Nil"], "rates"),
         ("Tranche", ["£1,201", "£77", ""], "money"),
         ("Pre97", [1200.55, 310.2, 0], "money"),

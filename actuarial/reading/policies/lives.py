@@ -1,6 +1,5 @@
 """The lives of a policy table."""
 
-import datetime
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
@@ -12,103 +11,224 @@ import pandas as pd
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._problems import SHEET_ERROR
-from actuarial._sexes import SEXES, judged_sexes, same_sex, standard_sex
-from actuarial._text import count, listing, suggestion
-from actuarial.engine.couple import Unit, unit_of
-from actuarial.errors import DataWarning, InputError, warn
-from actuarial.reading.policies.births import Dating, birth_dates
-from actuarial.reading.policies.table import PolicyTable
+from actuarial._text import count, listing
+from actuarial.engine.couple import unit_of
+from actuarial.errors import DataWarning, warn
+from actuarial.reading.policies.births import OLDEST, Dating, read_ages
+from actuarial.reading.policies.populations import Populations, population_column
+from actuarial.reading.policies.table import PolicyTable, grouped
 from actuarial.tabular import columns
 
-AGE_RULES = {"last-birthday": 0.0, "nearest-birthday": 0.5, "next-birthday": 1.0}
-"""What each adds to an exact age before rounding it down."""
-
-_OLDEST = 130
 _NO_ID = ("-", "--", "\u2013", "?", "unknown", "Unknown", "UNKNOWN")
 _ROUNDED = r"\d([.,]\d+)?[eE]\+\d+|(\d{17,}|9\d{15})\.0"
 
 
-@attrs.frozen(eq=False)
-class Lives:
-    """``life`` is each policy's, and the rest are as in `Holdings`."""
+_OF_SPOUSES = ("second_age", "second_birth_date", "proportion_married", "age_gap")
+_WIDEST_GAP = 60
 
+
+@attrs.frozen(eq=False)
+class Spouses:
+    """What each row says of a second life.
+
+    Attributes:
+        ages: As stated, or NaN.
+        column: The one to blame for them.
+        stated: Whether the row gives an age or a date of birth.
+        known: Whether any row of its life does.
+        chance: That there is a second life. NaN where nothing says.
+    """
+
+    ages: Floats
+    column: str
+    stated: Mask
+    known: Mask
+    chance: Floats
+
+
+@attrs.frozen(eq=False)
+class People:
+    """Whom the rows are about, as far as is known before their contracts are.
+
+    Attributes:
+        table: The rows.
+        dating: How their dates are read.
+        life: Each row's life.
+        count: How many lives there are.
+        ages: Each row's age.
+        column: The one to blame for it.
+    """
+
+    table: PolicyTable
+    dating: Dating
     life: Ints
-    cohorts: list[Unit]
-    cohort: Ints
-    lives: Floats
+    count: int
+    ages: Floats
+    column: str
+
+    @staticmethod
+    def of(table: PolicyTable, dating: Dating) -> "People":
+        _check_policy_ids(table)
+        life, first = _identified(table, "life_id")
+        return People(table, dating, life, len(first), *read_ages(table, "", dating)[:2])
+
+    def of_life(self, values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
+        """The one value that a life's rows give."""
+        if self.count == len(self.life):  # each has one row, and they are in order
+            return values if rows is True else np.where(rows, values, np.nan)
+        given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
+        own = np.full(self.count, np.nan)
+        own[self.life[given]] = values[given]
+        cure = f"an earlier row with its life_id gives another {what}; correct one of them."
+        self.table.fault(given[values[given] != own[self.life[given]]], name, cure)
+        return own
+
+    def on_any_row(self, rows: Mask) -> Mask:
+        """The rows of every life that has one of these."""
+        if self.count == len(self.life):
+            return rows
+        return np.asarray((np.bincount(self.life, rows) > 0)[self.life])
+
+    def spouses(self) -> Spouses:
+        table = self.table
+        ages, column, blank = read_ages(table, "second_", self.dating)
+        if table.members:  # An age of 0 is how some systems write that there is no spouse.
+            blank = blank | (ages == 0)
+        known = self.on_any_row(~blank)
+        chance = table.numbers("proportion_married", within=(0, 1))
+        # An assumed proportion is for those of whom nothing is known.
+        sure = known & (np.isnan(chance) | table.assumed.get("proportion_married", False))
+        return Spouses(
+            np.where(blank, np.nan, ages), column, ~blank, known, np.where(sure, 1, chance)
+        )
 
 
 def read_lives(
-    table: PolicyTable, on_two: Mask, dating: Dating, populations: Collection[str] | None
-) -> Lives:
-    """``on_two`` marks the policies that need a second life. Any fault so far is raised."""
-    _check_policy_ids(table)
-    life, first = _identified(table, "life_id")
+    people: People, spouses: Spouses | None, on_two: Mask, allowed: Collection[str] | None
+) -> dict[str, Any]:
+    """The arguments of `Holdings` that describe lives. Any fault so far is raised.
 
-    def of_life(values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
-        """The one value that a life's policies give."""
-        if len(first) == len(life):  # each has one policy, and they are in order
-            return values if rows is True else np.where(rows, values, np.nan)
-        given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
-        own = np.full(len(first), np.nan)
-        own[life[given]] = values[given]
-        cure = f"an earlier row with its life_id gives another {what}; correct one of them."
-        table.fault(given[values[given] != own[life[given]]], name, cure)
-        return own
-
-    ages, column, _ = _ages(table, "", dating)
-    age = of_life(ages, column, "age")
-    names: list[str | None] = []
-    sexes = _sexes(table, populations)
-    population = of_life(*_populations(table, "", populations, sexes, names, True), "population")
-    lives = of_life(np.nan_to_num(table.numbers("lives"), nan=1), "lives", "number of lives")
-    # The latest selection is the one that tells of a life's health.
-    duration = np.full(len(first), np.nan)
-    durations = table.numbers("duration", whole=(0, MAX_AGE))
-    table.fault(durations > ages, "duration", "the years since selection cannot exceed the age.")
-    np.fmin.at(duration, life, durations)
-
-    coupled = (np.bincount(life, on_two) > 0)[life]
-    ages, column, blank = _ages(table, "second_", dating)
-    # An age of 0 is how some systems write that there is no spouse.
-    unused = np.flatnonzero(~coupled & ~blank & (ages != 0))
-    second_age = of_life(ages, column, "second age", rows=coupled)
-    alone = on_two & (np.bincount(life, ~blank) == 0)[life]
-    table.fault(alone, column, "the product is on two lives; give the second's age.")
-    found = _populations(table, "second_", populations, sexes, names, coupled & ~blank)
-    second_population = of_life(*found, "second population", rows=coupled & ~blank)
+    ``on_two`` marks the rows that need a second life.
+    """
+    table, populations = people.table, Populations(people.table, allowed)
+    # Only what the table gives is worked on, as most tables give little.
+    found = {"age": people.of_life(people.ages, people.column, "age")}
+    own = None
+    if (column := population_column(table, "")) in table or "rating_group" in table:
+        own = populations.stated("")
+        found["population"] = people.of_life(populations.rated("", own), column, "population")
+    lives = np.ones(people.count)
+    if "lives" in table:
+        numbers = np.nan_to_num(table.numbers("lives"), nan=1)
+        lives = people.of_life(numbers, "lives", "number of lives")
+    if "duration" in table:
+        durations = table.numbers("duration", whole=(0, MAX_AGE))
+        cure = "the years since selection cannot exceed the age."
+        table.fault(durations > people.ages, "duration", cure)
+        # The latest selection is the one that tells of a life's health.
+        found["duration"] = np.full(people.count, np.nan)
+        np.fmin.at(found["duration"], people.life, durations)
+    if spouses is None and (on_two.any() or any(x in table for x in _OF_SPOUSES)):
+        spouses = people.spouses()
+    if spouses is not None:
+        found |= _second_lives(people, spouses, people.on_any_row(on_two), populations, own)
+        _check_spouses(table, spouses, on_two)
     table.problems.refuse()
-    if len(unused):
+    if spouses is not None and not table.members:
+        _warn_of_unused(table, spouses, people.on_any_row(on_two))
+
+    arguments: dict[str, Any] = {"lives": lives}
+    if (chance := found.pop("second_chance", None)) is not None and (chance < 1).any():
+        arguments["second_chance"] = np.nan_to_num(chance, nan=1)
+    for name in ("age", "second_age"):
+        if people.dating.rule == "exact" and name in found and (found[name] % 1 > 0).any():
+            arguments[f"{name}_fraction"] = np.nan_to_num(found[name] % 1)
+    codes = {name: np.fmax(x, -1).astype(np.int32) for name, x in found.items()}  # -1 for NaN
+    cohort, examples = grouped(*codes.values())
+    order = ("age", "population", "duration", "second_age", "second_population")
+    keys = [codes[x][examples].tolist() if x in codes else [-1] * len(examples) for x in order]
+    names = [*populations.names, None]
+    cohorts = [
+        unit_of(a, names[p], None if d < 0 else d, None if b < 0 else b, names[q])
+        for a, p, d, b, q in zip(*keys, strict=True)
+    ]
+    return arguments | {"cohort": cohort, "cohorts": cohorts}
+
+
+def _second_lives(
+    people: People, spouses: Spouses, coupled: Mask, populations: Populations, own: Floats | None
+) -> dict[str, Floats]:
+    """The age, population and chance of each life's spouse, as stated or as assumed."""
+    table, ages = people.table, spouses.ages
+    assumed = coupled & ~spouses.known & ~np.isnan(spouses.chance)
+    if assumed.any():
+        gaps = table.numbers("age_gap", within=(-_WIDEST_GAP, _WIDEST_GAP), rows=assumed)
+        cure = "the spouse's age is not known; give the member's age less the spouse's."
+        table.fault(assumed & (spouses.chance > 0) & ~table.given("age_gap"), "age_gap", cure)
+        apart = people.ages - np.nan_to_num(gaps)
+        apart = apart if people.dating.rule == "exact" else np.floor(apart + 0.5)
+        cure = f"it gives the spouse an age outside 0 to {OLDEST}; correct it."
+        table.fault(assumed & ((apart < 0) | (apart > OLDEST)), "age_gap", cure)
+        ages = np.where(assumed, apart, ages)
+        words = "The spouse is assumed, from the proportion married and the age gap"
+        table.note("assumed", words, assumed & (spouses.chance > 0))
+
+    rows, column = (coupled & spouses.stated) | assumed, population_column(table, "second_")
+    opposite = np.zeros(len(table), bool)
+    if own is not None and (table.members or assumed.any()):
+        opposite = rows & ~table.given(column) & (assumed | table.members)
+    second = populations.stated("second_", rows & ~opposite)
+    if own is not None and opposite.any():
+        second = np.where(opposite, populations.other_sex(own, opposite), second)
+        words = "The spouse's sex is not given, and is taken to be the other"
+        table.note("assumed", words, opposite & ~assumed & ~np.isnan(second))
+    second = populations.rated("second_", second, rows)
+    found = {
+        "second_age": people.of_life(ages, spouses.column, "second age", rows=coupled),
+        "second_population": people.of_life(second, column, "second population", rows=rows),
+    }
+    if (name := "proportion_married") in table:
+        found["second_chance"] = people.of_life(spouses.chance, name, "proportion", rows=rows)
+    return found
+
+
+def _check_spouses(table: PolicyTable, spouses: Spouses, on_two: Mask) -> None:
+    what = "it has a spouse's pension" if table.members else "the product is on two lives"
+    cure = f"{what}; give the second's age or birth date, or a proportion_married and an age_gap."
+    table.fault(on_two & ~spouses.known & ~table.given("proportion_married"), spouses.column, cure)
+
+
+def _warn_of_unused(table: PolicyTable, spouses: Spouses, coupled: Mask) -> None:
+    # An age of 0 is how some systems write that there is no spouse.
+    if len(unused := np.flatnonzero(~coupled & spouses.stated & (spouses.ages != 0))):
         index = table.frame.index
         warn(
             f"The second life is ignored in {count(len(unused), 'row')} whose product is on one "
             f"life ({index.name} {listing(index[unused[:5]])}{', ...' * (len(unused) > 5)}). If a "
             "spouse is to be paid, use a product on two lives, such as last-survivor-annuity; if "
-            f"not, empty {table.headers[column]!r} there.",
+            f"not, empty {table.headers[spouses.column]!r} there.",
             DataWarning,
         )
 
-    keys = [age, population, duration, second_age, second_population]
-    codes = [np.fmax(key, -1).astype(np.int32) for key in keys]  # -1 for NaN
-    cohort, examples = columns.combined(*codes)
-    names.append(None)
-    cohorts = [
-        unit_of(a, names[p], None if d < 0 else d, None if b < 0 else b, names[q])
-        for a, p, d, b, q in np.transpose([x[examples] for x in codes]).tolist()
-    ]
-    return Lives(life, cohorts, cohort, lives)
-
 
 def _check_policy_ids(table: PolicyTable) -> None:
+    if "policy_id" not in table:
+        return
     policy, first = _identified(table, "policy_id")
     again = first[policy] != np.arange(len(table))
-    table.fault(again, "policy_id", "an earlier row has it; give each policy its own.")
+    cure = "an earlier row has it; give each policy its own."
+    if table.members:
+        cure = (
+            "an earlier row has it; remove the duplicate, or map the column to life_id if a "
+            "member can have several rows."
+        )
+    table.fault(again, "policy_id", cure)
 
 
 def _identified(table: PolicyTable, name: str) -> tuple[Ints, Ints]:
     """Like `combined`, for an identifier. Rows without one are all different."""
     if name not in table:
-        return np.arange(len(table)), np.arange(len(table))
+        return (rows := np.arange(len(table))), rows
     cells = table.cells(name)
     if pd.api.types.is_float_dtype(cells):
         values = cells.to_numpy(na_value=np.nan)
@@ -135,106 +255,3 @@ def _check_unrounded(table: PolicyTable, name: str, rounded: Mask) -> None:
     at = np.flatnonzero(rounded)
     cure = "this is a rounded number, which another row has too; store the identifiers as text."
     table.fault(at[table.cells(name).iloc[at].duplicated().to_numpy()], name, cure)
-
-
-def _ages(table: PolicyTable, whose: str, dating: Dating) -> tuple[Floats, str, Mask]:
-    """Whole ages, the column to blame for them, and which rows give none."""
-    stated, born = f"{whose}age", f"{whose}birth_date"
-    column = stated if stated in table or born not in table else born
-    exact, blank = columns.numbers(table.cells(stated))
-    valid = (exact >= 0) & (exact <= _OLDEST)
-    table.fault(~valid & ~blank, stated, f"give an age from 0 to {_OLDEST}.")
-    ages = np.where(valid, exact, np.nan)
-    if (fractional := ages > np.floor(ages)).any():
-        if dating.rule is None:
-            table.fault(fractional, stated, "give a whole age, or set age_rule to round it.")
-        ages[fractional] = np.floor(ages[fractional] + AGE_RULES.get(dating.rule or "", 0))
-
-    dated = dating.date is not None and dating.rule is not None
-    if born in table and (
-        dated or (blank & ~columns.empty(columns.texts(table.cells(born)))).any()
-    ):
-        if dating.date is None or dating.rule is None:
-            raise InputError(
-                f"ages from {born} need a valuation_date and an age_rule; set both, such as "
-                "2025-12-31 and 'nearest-birthday'."
-            )
-        births, unborn = birth_dates(table.cells(born), dating, table.problems)
-        reached = _age_on(births, dating.date, dating.rule)
-        impossible = (births > pd.Timestamp(dating.date)) | (reached > _OLDEST)
-        cure = f"give a date in the {_OLDEST} years up to the valuation date, {dating.date}."
-        table.fault(impossible, born, cure)
-        reached[impossible] = np.nan
-        cure = f"its {born} gives another age at {dating.date}; correct or empty one of them."
-        table.fault(np.abs(ages - reached) > 0, stated, cure)
-        ages, blank = np.where(blank, reached, ages), blank & unborn
-    if not whose:
-        table.fault(blank, column, "give an age or a date of birth.")
-    return ages, column, blank
-
-
-def _age_on(births: pd.DatetimeIndex, date: datetime.date, rule: str) -> Floats:
-    """From completed months, so the nearest birthday is the next once six have passed."""
-    year, month, day = (np.asarray(x, np.float64) for x in (births.year, births.month, births.day))
-    months = 12 * (date.year - year) + date.month - month - (date.day < day)
-    return np.asarray(np.floor(months / 12 + AGE_RULES[rule]))
-
-
-def _population_column(table: PolicyTable, whose: str) -> str:
-    return f"{whose}population" if f"{whose}population" in table else f"{whose}sex"
-
-
-def _sexes(table: PolicyTable, allowed: Collection[str] | None) -> dict[object, str]:
-    """What the labels for a sex mean, judged from both lives' together."""
-    used = [x for whose in ("", "second_") if (x := _population_column(table, whose)) in table]
-    labels = {text for x in used for text in table.distinct(x)[1]}
-    labels = {text for text in labels if text.lower() not in columns.EMPTY}
-    if labels <= set(allowed or ()):
-        return {}
-    if all(x.endswith("sex") for x in used):
-        try:
-            return judged_sexes(labels - {x for x in allowed or () if standard_sex(x) not in SEXES})
-        except InputError:
-            if all(standard_sex(x) in SEXES for x in labels):
-                raise
-            return {}  # the unknown ones are reported with their rows
-    if not all(standard_sex(x) in SEXES for x in labels):
-        return {}
-    # A population keeps its own name, unless that would be matched with the other sex's.
-    misleading = {k: x for k, x in judged_sexes(labels).items() if x != standard_sex(k)}
-    if misleading and allowed is None:
-        warn(
-            f"The populations {listing(sorted(map(repr, labels)))} are taken as names. If they are "
-            "sexes, head the column sex; if not, list them in populations.",
-            DataWarning,
-        )
-        return {}
-    return misleading
-
-
-def _populations(
-    table: PolicyTable,
-    whose: str,
-    allowed: Collection[str] | None,
-    sexes: dict[object, str],
-    names: list[Any],
-    rows: Mask | bool,
-) -> tuple[Floats, str]:
-    """Each row's position in ``names``, which is added to; and the column that was read."""
-    if (column := _population_column(table, whose)) not in table:
-        return np.full(len(table), np.nan), column
-    codes, texts = table.distinct(column)
-    texts = [sexes.get(text, text) for text in texts]
-    positions = np.full(len(texts), np.nan)
-    for i, text in enumerate(texts):
-        name: str | None = standard_sex(text) if column.endswith("sex") else text
-        if allowed is not None:
-            name = text if text in allowed else same_sex(text, allowed)
-        if name and (allowed is not None or name in SEXES or not column.endswith("sex")):
-            names += [name] * (name not in names)
-            positions[i] = names.index(name)
-        else:
-            choices = allowed or ["female", "male"] * column.endswith("sex")
-            cure = f"unknown population; {suggestion(text, choices)}" if text else "fill it in."
-            table.fault((codes == i) & rows, column, cure)
-    return positions[codes], column

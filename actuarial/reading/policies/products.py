@@ -1,11 +1,15 @@
 """The contracts of a policy table: one product for each set of options that occurs."""
 
 import enum
+import math
 import re
+import sys
 import tomllib
+import types
 import typing
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,11 +17,15 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats, Ints, group_order
-from actuarial._text import suggestion
+from actuarial._arrays import Floats, Ints, Mask, group_order
+from actuarial._text import bare, suggestion
 from actuarial.contracts.product import Product, Schedule, legs_of, schedule_of
 from actuarial.errors import DataWarning, InputError, warn
-from actuarial.reading.policies.table import STANDARD, PolicyTable
+from actuarial.reading.policies.names import SPANS, STANDARD
+from actuarial.reading.policies.parts import Part
+from actuarial.reading.policies.recoding import FREQUENCIES
+from actuarial.reading.policies.spans import years_in
+from actuarial.reading.policies.table import PolicyTable, grouped
 from actuarial.registry.options import Options, options_of
 from actuarial.registry.registry import Registry
 from actuarial.tabular import columns
@@ -32,15 +40,67 @@ _FLAGS |= {"tak": True, "ano": True, "ja": True, "nie": False, "ne": False, "nei
 _FLAGS |= {"false": False, "no": False, "n": False, "0": False}
 
 
-def product_fields(registry: Registry) -> Fields:
-    classes = {entry.name: entry.cls for entry in registry.entries("product")}
-    return {
-        k: options_of(attrs.resolve_types(x) if attrs.has(x) else x) for k, x in classes.items()
-    }
+@attrs.frozen(eq=False, slots=False)
+class Catalogue:
+    """The products that a table can name, and where to find the plugins that their options name."""
+
+    classes: Mapping[str, type[Any]]
+    registry: Registry
+
+    @staticmethod
+    def of(registry: Registry | None) -> "Catalogue":
+        if registry is None:
+            # To install a package changes its folder.
+            folders = filter(Path.exists, map(Path, sys.path))
+            return _installed(tuple((x, x.stat().st_mtime_ns) for x in folders))
+        return Catalogue({x.name: x.cls for x in registry.entries("product")}, registry)
+
+    @cached_property
+    def fields(self) -> Fields:
+        classes = self.classes.items()
+        return {k: options_of(attrs.resolve_types(x) if attrs.has(x) else x) for k, x in classes}
+
+    @cached_property
+    def options(self) -> dict[str, bool]:
+        """Those of all products, each with whether it can be a number."""
+        found: dict[str, bool] = {}
+        for name, field in (each for own in self.fields.values() for each in own.items()):
+            kinds = {field.type, *typing.get_args(field.type)}
+            found[name] = found.get(name, False) or bool({int, float} & kinds)
+        return found
+
+    def made(self, name: str, given: Mapping[str, Any]) -> Product:
+        """As a study would make it. Values that are of their fields' types need no converting."""
+        fields, plain = self.fields[name], {}
+        for option, value in given.items():
+            kinds = _kinds(fields[option].type)
+            if type(value) is int and float in kinds and int not in kinds and abs(value) < 2**53:
+                plain[option] = float(value)
+            elif isinstance(value, str) and typing.get_origin(kinds[0]) is Literal:
+                plain |= {option: value} if value in typing.get_args(kinds[0]) else {}
+            elif type(value) in kinds and (type(value) is not float or math.isfinite(value)):
+                plain[option] = value
+        if len(plain) == len(given) and self._needed[name] <= plain.keys():
+            with suppress(ValueError, TypeError):  # The long way words the complaint.
+                return self.classes[name](**plain)  # type: ignore[no-any-return]
+        product: Product = Options(self.registry, Path()).build_at(name, given, self.classes[name])
+        return product
+
+    @cached_property
+    def _needed(self) -> dict[str, set[str]]:
+        """The fields that only a study's context can give."""
+        return {
+            name: {x.alias for x in attrs.fields(cls) if x.metadata.get("study")}
+            if attrs.has(cls)
+            else set()
+            for name, cls in self.classes.items()
+        }
 
 
-def is_numeric(field: "attrs.Attribute[Any]") -> bool:
-    return bool({int, float} & {field.type, *typing.get_args(field.type)})
+@lru_cache(1)
+def _installed(_folders: object) -> Catalogue:
+    """To look for plugins takes longer than to read 100,000 policies."""
+    return Catalogue.of(Registry())
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +110,6 @@ class Contracts:
     A policy with a fault has the first schedule, which is empty and has no product.
     """
 
-    names: pd.Categorical
     products: list[Product | None]
     schedules: list[Schedule]
     schedule: Ints
@@ -61,37 +120,48 @@ class Contracts:
         self.products.append(product)
         self.schedules.append(schedule)
 
+    def part(self, rows: Mask | None = None) -> Part:
+        """As the holdings of these rows, or of all."""
+        if rows is None:
+            return Part(np.arange(len(self.schedule)), self.schedules, self.schedule, self.multiple)
+        return Part(np.flatnonzero(rows), self.schedules, self.schedule[rows], self.multiple[rows])
 
-def read_contracts(table: PolicyTable, fields: Fields, registry: Registry) -> Contracts:
-    names, amounts = _names(table, fields), table.numbers("amount", needed=True)
-    used = list(names.categories)
-    cells = {
-        x: table.distinct(x)
-        for x in table.headers
-        if x != "amount" and any(x in own for own in fields.values())
-    }
-    for option, (codes, texts) in cells.items():
-        if option not in STANDARD:
-            _check_applies(table, option, codes, texts, names, {k: fields[k] for k in used}, fields)
-    own = [
-        np.where(names.isin([k for k in used if option in fields[k]]), codes, -1)
-        for option, (codes, _) in cells.items()
-    ]
-    group, first = columns.combined(names.codes.astype(np.int64), *own)
-    found = Contracts(
-        names, [None], [Schedule()], np.zeros(len(table), np.int64), np.zeros(len(table))
-    )
-    options, probes = Options(registry, Path()), max(_PROBES // len(first), 3)
-    for rows, example in zip(_members(group), first, strict=True):
-        if pd.isna(name := names[example]):
+
+def named_products(table: PolicyTable, catalogue: Catalogue) -> pd.Categorical:
+    """Each row's product, if the options that the row gives are that product's."""
+    names, fields = _names(table, catalogue.fields), catalogue.fields
+    used = {name: fields[name] for name in names.categories}
+    for option in catalogue.options:
+        shared = all(option in own for own in used.values())
+        if option in table and option not in STANDARD and not shared:
+            _check_applies(table, option, names, used, fields)
+    return names
+
+
+def read_contracts(
+    table: PolicyTable, names: pd.Categorical, amounts: Floats, catalogue: Catalogue
+) -> Contracts:
+    """A row that has no name has no contract."""
+    fields, used, keys = catalogue.fields, list(names.categories), [names.codes]
+    cells = {x: table.distinct(x) for x in catalogue.options if x != "amount" and x in table}
+    for option, (codes, _) in cells.items():
+        has = np.array([*(option in fields[k] for k in used), False])
+        keys.append(codes if has[:-1].all() else np.where(has[names.codes], codes, -1))
+    group, first = grouped(*keys)
+    found = Contracts([None], [Schedule()], np.zeros(len(table), np.int64), np.zeros(len(table)))
+    probes, typed = max(_PROBES // len(first), 3), cache(_typed)
+    for rows, example, code in zip(_members(group), first, names.codes[first], strict=True):
+        if code < 0:
             continue
+        own = fields[name := used[code]]
         given = {
-            option: _typed(text, fields[name][option].type)
+            option: typed(text, option, own[option].type)
             for option, (codes, texts) in cells.items()
-            if option in fields[name]
-            and (text := texts[codes[example]]).lower() not in columns.EMPTY
+            if option in own and (text := texts[codes[example]]).lower() not in columns.EMPTY
         }
-        _Group(table, options, name, fields[name], given).add_to(found, rows, amounts[rows], probes)
+        if given.get("term") == 0:  # A guarantee runs out with its term.
+            given.pop("guarantee", None)
+        _Group(table, catalogue, name, own, given).add_to(found, rows, amounts[rows], probes)
     return found
 
 
@@ -100,30 +170,32 @@ class _Group:
     """Policies that differ only in their lives and amounts."""
 
     table: PolicyTable
-    options: Options
+    catalogue: Catalogue
     name: str
     fields: Mapping[str, Any]
     given: Mapping[str, Any]
 
     def add_to(self, found: Contracts, rows: Ints, amounts: Floats, probes: int) -> None:
-        # A policy whose amount is at fault still has its other options checked.
-        amounts = np.where(np.isnan(amounts), np.fmax.reduce(amounts, initial=0) or 1, amounts)
-        sizes = np.unique(amounts)
+        if math.isnan(most := amounts.max()):
+            # A policy whose amount is at fault still has its other options checked.
+            most = np.fmax.reduce(amounts, initial=0) or 1
+            amounts = np.where(np.isnan(amounts), most, amounts)
         try:
-            product, schedule = self._made(sizes[-1])
+            product, schedule = self._made(most)
             if "amount" not in self.fields:
                 return found.add(rows, product, schedule, amounts)
             # An amount of 0 may be one that the product refuses.
-            declared = vars(type(product)).get("proportional") and sizes[0] > 0
+            declared = vars(type(product)).get("proportional") and amounts.min() > 0
             if declared or all(
-                _same(self._made(x)[1], schedule * (x / sizes[-1]))
-                for x in _spread(sizes, probes)[:-1]
+                _same(self._made(x)[1], schedule * (x / most))
+                for x in _spread(np.unique(amounts), probes)[:-1]
             ):
-                return found.add(rows, product, schedule, amounts / sizes[-1] if sizes[-1] else 1)
+                return found.add(rows, product, schedule, amounts / most if most else 1)
         except InputError as error:
             if self._culprit(error) != "amount":
                 return self._blame(rows, error)
         # A cap or a fixed fee, say, makes each amount a product of its own.
+        sizes = np.unique(amounts)
         for size, own in zip(sizes, _members(np.searchsorted(sizes, amounts)), strict=True):
             try:
                 found.add(rows[own], *self._made(size), 1)
@@ -133,10 +205,7 @@ class _Group:
 
     def _made(self, amount: float) -> tuple[Product, Schedule]:
         sized = {"amount": float(amount)} if "amount" in self.fields else {}
-        cls = self.options.registry.get("product", self.name)
-        product = (
-            self.options.build_at(self.name, {**self.given, **sized}, cls) if self.fields else cls()
-        )
+        product = self.catalogue.made(self.name, {**self.given, **sized})
         try:
             return product, schedule_of(product)
         except (ValueError, ArithmeticError, LookupError) as error:
@@ -157,7 +226,12 @@ class _Group:
 
 
 def _names(table: PolicyTable, fields: Fields) -> pd.Categorical:
-    codes, texts = columns.distinct(table.cells("product"))
+    cells = table.cells("product")
+    # To compare is quicker than to hash, and many a table has one product.
+    only = str(cells.iloc[0]) if isinstance(cells.dtype, pd.StringDtype) else None
+    if only in fields and (cells.array == only).sum() == len(table):
+        return pd.Categorical.from_codes(np.zeros(len(table), np.int8), pd.Index([only]))
+    codes, texts = columns.distinct(cells)
     spelt = {re.sub(r"[\s_-]", "", name).lower(): name for name in fields}
     positions = np.full(len(texts), -1)
     for i, text in enumerate(texts):
@@ -178,20 +252,16 @@ def _names(table: PolicyTable, fields: Fields) -> pd.Categorical:
 
 
 def _check_applies(
-    table: PolicyTable,
-    option: str,
-    codes: Ints,
-    texts: list[str],
-    names: pd.Categorical,
-    used: Fields,
-    fields: Fields,
+    table: PolicyTable, option: str, names: pd.Categorical, used: Fields, fields: Fields
 ) -> None:
     """A product without this option accepts only a cell that says nothing: 0, or a default."""
     owners = [own[option] for own in fields.values() if option in own]
-    silent = [0, *(field.default for field in owners)]
-    says = np.array(
-        [x.lower() not in columns.EMPTY and _typed(x, owners[0].type) not in silent for x in texts]
-    )[codes]
+    # A term that has run out by its date does say something.
+    silent = [0] * (option != "term" or option not in table.worked)
+    silent += [field.default for field in owners]
+    codes, texts = table.distinct(option)
+    says = np.array([_typed(x, option, owners[0].type) not in silent for x in texts])[codes]
+    says &= table.given(option)
     if not any(option in own for own in used.values()):
         if says.any():
             warn(
@@ -205,20 +275,32 @@ def _check_applies(
         table.fault(says & (names == name), option, cure)
 
 
-def _typed(text: str, type_: Any) -> Any:
+@cache
+def _kinds(type_: Any) -> tuple[Any, ...]:
+    """A type, and those of its union."""
+    union = typing.get_origin(type_) in (typing.Union, types.UnionType)
+    return (type_, *typing.get_args(type_)) if union else (type_,)
+
+
+def _typed(text: str, option: str, type_: Any) -> Any:
     """A cell as a study file would give it. Unfit text is left for the product to refuse."""
-    kinds = [type_] if typing.get_origin(type_) is Literal else [type_, *typing.get_args(type_)]
+    kinds = _kinds(type_)
     for kind in kinds:
         words = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
         if isinstance(kind, enum.EnumType):
             words = tuple(each.value for each in kind.__members__.values())  # type: ignore[var-annotated]
         for word in words:
-            if str(word).lower() == re.sub(r"[\s_]", "-", text.lower()) or str(word) == text:
+            spelt = re.sub(r"[\s_]", "-", text.lower())
+            if str(word) == text or str(word).lower() in (spelt, spelt.removeprefix("in-")):
                 return word
     if bool in kinds:
         return _FLAGS.get(text.lower().removesuffix(".0"), text)
     if str in kinds and not {int, float} & set(kinds):
         return text
+    if option == "frequency":
+        text = FREQUENCIES.get(bare(text), text)
+    if option in SPANS and not math.isnan(years := years_in(text)):
+        return int(years) if years.is_integer() else years
     with suppress(ValueError):
         if text.startswith(("[", "(")):
             return tomllib.loads(f"x = [{text[1:-1]}]")["x"]

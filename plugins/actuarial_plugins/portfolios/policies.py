@@ -7,12 +7,12 @@ from typing import Any, Literal, Self
 import attrs
 import pandas as pd
 
-from actuarial import Holdings, InputError, Portfolio, Registry, read_policies
+from actuarial import Holdings, InputError, Portfolio, Registry, Tranche, read_policies
 
 
 @attrs.frozen(repr=False, eq=False)
 class PolicyPortfolio(Portfolio):
-    """A table with a row a policy: a CSV, Excel or Parquet file, or a DataFrame.
+    """A table with a row a policy or a member: a CSV, Excel or Parquet file, or a DataFrame.
 
     Make one with `read` or `from_frame`. Their options are those of `actuarial.read_policies`.
     """
@@ -21,8 +21,8 @@ class PolicyPortfolio(Portfolio):
     columns: Mapping[str, str] | None = attrs.field(default=None, kw_only=True)
     labels: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     valuation_date: datetime.date | None = attrs.field(default=None, kw_only=True)
-    age_rule: Literal["last-birthday", "nearest-birthday", "next-birthday"] | None = attrs.field(
-        default=None, kw_only=True
+    age_rule: Literal["last-birthday", "nearest-birthday", "next-birthday", "exact"] | None = (
+        attrs.field(default=None, kw_only=True)
     )
     date_format: str | None = attrs.field(default=None, kw_only=True)
     born_from: int | None = attrs.field(default=None, kw_only=True)
@@ -32,6 +32,11 @@ class PolicyPortfolio(Portfolio):
     sheet: str | None = attrs.field(default=None, kw_only=True)
     decimal: Literal[".", ","] | None = attrs.field(default=None, kw_only=True)
     encoding: str | None = attrs.field(default=None, kw_only=True)
+    constants: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)
+    codes: Mapping[str, Mapping[str, Any]] | None = attrs.field(default=None, kw_only=True)
+    include: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)
+    exclude: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)
+    tranches: tuple[Tranche, ...] = attrs.field(default=(), kw_only=True)
     registry: Registry | None = attrs.field(
         default=None, kw_only=True, repr=False, metadata={"study": "registry"}
     )
@@ -65,6 +70,13 @@ class PolicyPortfolio(Portfolio):
     @property
     def year(self) -> int | None:
         return self._book.year
+
+    @property
+    def date(self) -> datetime.date | None:
+        return self._book.date
+
+    def data_checks(self) -> pd.DataFrame:
+        return self._book.data_checks()
 
     def __repr__(self) -> str:
         return repr(self._book).replace("Policies", type(self).__name__, 1)
