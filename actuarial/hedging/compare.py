@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
+from actuarial import checks
 from actuarial._tasks import Progress, lending
-from actuarial._text import distinct, label
+from actuarial._text import distinct, label, sentence
+from actuarial.capital.margin import Regime, RegimeName
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.basis_risk import basis_variances
+from actuarial.hedging.decision import Cost, costs_of
 from actuarial.hedging.errors import reduction_errors
 from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
@@ -32,6 +35,8 @@ def compare(
     tail: float | None = None,
     capital: bool = False,
     counterparty: bool = False,
+    regime: RegimeName | Regime | None = None,
+    errors: Literal["raise", "note"] = "raise",
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
@@ -53,7 +58,12 @@ def compare(
         utility: As in `Portfolio.value`.
         tail: A level at which to add each row's quantile and expected shortfall.
         capital: Whether to add its Solvency II capital and the model's own, and the relief in each.
+            With them come the risk margin that each hedge frees, its ``break_even_fee``, and its
+            ``net_gain``: that less its ``fee`` over fair value.
         counterparty: Whether to add the standard deviation of what the other side takes on.
+        regime: That of the `risk_margin`, by default ``"eu-2016"``. Giving one implies ``capital``.
+        errors: With ``"note"``, a hedge that cannot apply has a blank row, with the reason in
+            ``note``, and raises no error.
         progress: As in `Portfolio.value`; the hedged books share one pass over the scenarios.
         executor: As in `Portfolio.value`.
     """
@@ -61,15 +71,20 @@ def compare(
     common_date(sizing_basis=checked_basis(basis), judging_basis=judge)
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
-    labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty)
+    labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty, regime=regime)
+    checks.one_of("raise", "note").clean("errors", errors)
 
     with lending(executor):
         if labelled:
             # First, so that a fault of the book is not blamed on a hedge.
             valued([portfolio], basis, variances=judge is basis)
-        books = apply_each(portfolio, labelled, basis)
+        outcomes = try_each(portfolio, labelled, basis, strict=errors == "raise")
+        books = applied(outcomes)
         values = valued(list(books.values()), judge, pricing, utility, progress, variances=True)
-        return tabulate(books, dict(zip(books, values, strict=True)), extras)
+        sized = values if judge is basis else valued(list(books.values()), basis, variances=False)
+        valuations = dict(zip(books, values, strict=True))
+        costs = judged_costs(costs_of(books, dict(zip(books, sized, strict=True))), valuations)
+        return with_refusals(tabulate(books, valuations, extras, costs), outcomes)
 
 
 def labelled_hedges(
@@ -86,22 +101,56 @@ def apply_each(
     portfolio: Portfolio, hedges: Iterable[tuple[str, HedgeStrategy]], basis: Basis
 ) -> dict[str, Portfolio]:
     """The book, then each hedged book, under distinct labels."""
-    books = {UNHEDGED: portfolio}
+    return applied(try_each(portfolio, hedges, basis, strict=True))
+
+
+def try_each(
+    portfolio: Portfolio, hedges: Iterable[tuple[str, HedgeStrategy]], basis: Basis, *, strict: bool
+) -> dict[str, Portfolio | InputError]:
+    """Like `apply_each`. Unless ``strict``, a hedge that cannot apply gives its reason."""
+    books: dict[str, Portfolio | InputError] = {UNHEDGED: portfolio}
     for wanted, hedge in hedges:
         if not isinstance(hedge, HedgeStrategy):
             raise InputError(f"each hedge must be like RefundHedge(loading=0.25), not {hedge!r}.")
         name = distinct(wanted, books)
         with prefixed(f"hedge {name}"):
-            books[name] = hedge.apply(portfolio, basis)
+            try:
+                books[name] = hedge.apply(portfolio, basis)
+            except InputError as error:
+                if strict:
+                    raise
+                books[name] = error
+                continue
         if not isinstance(books[name], Portfolio):
             raise PluginError(f"{type(hedge).__name__}.apply() must return a Portfolio.")
     return books
+
+
+def applied(outcomes: Mapping[str, Portfolio | InputError]) -> dict[str, Portfolio]:
+    return {name: each for name, each in outcomes.items() if isinstance(each, Portfolio)}
+
+
+def with_refusals(
+    table: pd.DataFrame, outcomes: Mapping[str, Portfolio | InputError]
+) -> pd.DataFrame:
+    """With a row for each hedge that could not apply, in its place."""
+    reasons = {name: sentence(x) for name, x in outcomes.items() if isinstance(x, InputError)}
+    if not reasons:
+        return table
+    whole = table.reindex(pd.Index(list(outcomes), name="hedge"))
+    whole.loc[list(reasons), "note"] = list(reasons.values())
+    return whole.assign(year=table["year"].iloc[0], bought=whole["bought"].fillna(""))
+
+
+def judged_costs(costs: Mapping[str, Cost], valuations: Mapping[str, Valuation]) -> dict[str, Cost]:
+    return {name: x.judged(valuations[UNHEDGED], valuations[name]) for name, x in costs.items()}
 
 
 def tabulate(
     books: Mapping[str, Portfolio],
     valuations: Mapping[str, Valuation],
     extras: Extras | None = None,
+    costs: Mapping[str, Cost] | None = None,
 ) -> pd.DataFrame:
     base, earlier = valuations[UNHEDGED], len(books[UNHEDGED].trades)
     # An undated book on an undated table takes its date from the hedges.
@@ -125,8 +174,9 @@ def tabulate(
         }
         row["risk_reduction_error"], row["variance_reduction_error"] = reduction_errors(base, each)
         row |= {"basis_variance": basis_risks[name]} if basis_risks else {}
-        if extras is not None:
-            row |= extras.of(book, each, books[UNHEDGED], rows[0] if rows else None)
+        if extras is not None and costs is not None:
+            row |= {"fee": costs[name].fee, "added_cost": costs[name].added}
+            row |= extras.of(book, each, books[UNHEDGED], rows[0] if rows else None, costs[name])
         notes = [NO_MEANING] * bool(note_on(each) or not base.has_cv)
         notes += ["The unhedged book has no risk to reduce."] * (base.variance == 0)
         bought = " ".join(trade.description for trade in book.trades[earlier:])

@@ -38,8 +38,7 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
     if (table := tables.get("cash_flows")) is not None:
         columns = {name: (name.capitalize(), money) for name in ("mean", "lower", "upper")}
         columns["present_value"] = ("Present value", money)
-        shown = table.set_index(table.columns[0])
-        shown = shown.iloc[[i for i in range(len(shown)) if i < 5 or i % 10 == 9]]
+        shown = some_years(table)
         rest = text("The band shows future mortality, not chance in deaths. --out has every year.")
         yield headed("Expected cash flows", group(figures("Year", shown, columns), rest))
     if (table := tables.get("duration")) is not None:
@@ -69,6 +68,10 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         body = figures("Solvency II", amounts, {"amount": ("Capital", money)})
         method = text(f"Run-off method: {table['run_off_method'].iloc[0]}.")
         yield headed("Capital above the expected value", group(body, method))
+    if (table := tables.get("risk_margin")) is not None:
+        columns = {"scr": ("SCR", money), "weight": ("Weight", ".2f"), "cost": ("Cost", money)}
+        total = text(f"The risk margin is {table['cost'].sum():{money}}. --out has every year.")
+        yield headed("The risk margin", group(figures("Year", some_years(table), columns), total))
     if (table := tables.get("net_premiums")) is not None:
         body = figures("Contract", table.set_index("contract"), {"premium": ("A year", ",.8g")})
         yield headed("Net premiums", body)
@@ -79,6 +82,12 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         yield headed("Reserve adequacy", figures("Contract", table.set_index("contract"), columns))
     if "policies" in tables:
         yield text("Each policy's value goes to policies.csv, with --out.")
+
+
+def some_years(table: pd.DataFrame) -> pd.DataFrame:
+    """The first five and every tenth, labelled by the first column."""
+    shown = table.set_index(table.columns[0])
+    return shown.iloc[[i for i in range(len(shown)) if i < 5 or i % 10 == 9]]
 
 
 def _largest(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Block:

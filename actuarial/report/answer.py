@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from actuarial._dates import in_words
-from actuarial._text import count, listing, sentence
-from actuarial.hedging.errors import added_cost_error
+from actuarial._text import count, sentence
+from actuarial.report import decision
 from actuarial.report.blocks import wrappable
 from actuarial.report.summary import decimals
 from actuarial.study.run import Results
@@ -15,9 +15,11 @@ from actuarial.study.run import Results
 def headline(results: Results) -> list[str]:
     value, money = results.valuation, f"z,.{decimals(results)}f"
     dated = in_words(value.year, value.date)
-    lines = [f"The book's payments have an expected present value of {value.mean:{money}}{dated}."]
+    lines = decision.verdict(results, money)
+    lines[1:] = [" ".join(lines[1:])] * (len(lines) > 1)
+    lines += [f"The book's payments have an expected present value of {value.mean:{money}}{dated}."]
     if value.mean < 0:
-        lines[0] += " It is negative, as more is expected to be received than paid."
+        lines[-1] += " It is negative, as more is expected to be received than paid."
     if not value.variance:
         return [*lines, "That figure is certain under these assumptions."]
     relative = f", or {value.cv:.2%} of that" if value.has_cv else ""
@@ -55,12 +57,15 @@ def hedges(results: Results) -> list[tuple[str, str]]:
     stds, money = results.comparison["std"], f"z,.{decimals(results)}f"
     found = []
     for name in stds.index[1:]:
+        if name not in results.books:
+            found.append((wrappable(name), f"Cannot apply. {results.comparison['note'][name]}"))
+            continue
         risk = _change(stds, name, f", to {stds[name]:{money}}")
         words = f"{sentence(risk)}, and {_cost(results, name)}."
         if (others := results.analyses.get("judging")) is not None:
             for world, part in others.groupby("judged_on", sort=False):
                 words += f" Judged on {world}, it {_change(part.set_index('hedge')['std'], name)}."
-        found.append((wrappable(name), words))
+        found.append((wrappable(name), words + decision.worth(results, name, money)))
     return found
 
 
@@ -76,18 +81,10 @@ def _change(stds: "pd.Series[float]", name: str, ending: str = "") -> str:
 
 def _cost(results: Results, name: str) -> str:
     base, money = results.valuation, f"z,.{decimals(results)}f"
-    # On the paths that it was sized on a fair price adds nothing, and the rest is their error.
-    if abs(results.sized_costs[name]) <= 1e-6 * base.std:
+    if not (added := float(results.comparison["added_cost"][name])):
         return "adds no expected cost, as it is priced with no margin"
-    added = results.valuations[name].cost - base.cost
-    error = added_cost_error(base, results.valuations[name])
-    if abs(added) < 2 * error:
-        return f"changes the cost by too little to tell from a sampling error of {error:{money}}"
-    remarks = [f"{_percent(abs(added) / base.cost, 1)} of the cost"] if base.has_cv else []
-    if error > abs(added) / 50:
-        remarks.append(f"with a sampling error of {error:{money}}")
-    words = f"{'adds' if added > 0 else 'saves'} {abs(added):{money}}"
-    return f"{words} ({listing(remarks)})" if remarks else words
+    share = f" ({_percent(abs(added) / base.cost, 1)} of the cost)" if base.has_cv else ""
+    return f"{'adds' if added > 0 else 'saves'} {abs(added):{money}}{share}"
 
 
 def _percent(share: float, digits: int) -> str:

@@ -56,7 +56,7 @@ def drawn(plots: Plots) -> list[Chart]:
 
 
 def of_risk(results: Results) -> Plots:
-    value, table, shown = results.valuation, results.comparison, [UNHEDGED]
+    value, table, shown = results.valuation, results.comparison.dropna(subset="std"), [UNHEDGED]
     if len(table) > 1:
         yield (
             "The risk that each hedge leaves, and what it adds to the cost.",

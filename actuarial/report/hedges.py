@@ -21,7 +21,7 @@ Columns = dict[str, tuple[str, str]]
 _SHARE = "z.1%"
 _LEGEND = (
     ("Cost", "The expected present value of everything the hedged book pays, with any premium."),
-    ("Cost added", "On fresh paths even a fair price adds or saves a little, by sampling error."),
+    ("Cost added", "What the hedge adds on the paths that priced it, so with no sampling error."),
     ("Std dev", "The standard deviation of that present value."),
     ("CV", "Std dev over expected value. It also falls when a hedge merely adds cost."),
     ("Cuts", "How much lower the CV and the variance are than with no hedge."),
@@ -36,7 +36,7 @@ def legend() -> Block:
 def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     """``digits`` is the decimals with which to show the book's amounts."""
     money, base = f"z,.{digits}f", table.iloc[0]
-    added = table["cost"] / base["cost"] - 1 if base["cost"] > 0 <= base["cv"] else np.nan
+    added = table["added_cost"] / base["cost"] if base["cost"] > 0 <= base["cv"] else np.nan
     columns = {"cost": ("Cost", money), "added": ("Cost\nadded", _SHARE), "std": ("Std dev", money)}
     columns |= {"cv": ("CV", ".3%")} | _cuts(table)
     shown = _relative(table.assign(added=added))
@@ -50,7 +50,8 @@ def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     }
     if asked := {name: (x, money) for name, x in further.items() if name in table}:
         yield headed("Its tail, capital and other side", figures("Hedge", shown, asked))
-    bought = zip(map(wrappable, table.index[1:]), table["bought"].iloc[1:], strict=True)
+    words = table["bought"].where(table["std"].notna(), "Nothing. " + table["note"])
+    bought = zip(map(wrappable, table.index[1:]), words.iloc[1:], strict=True)
     yield headed("What each hedge buys", definitions(bought))
 
 
@@ -60,6 +61,9 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
     if (table := tables.get("judging")) is not None:
         for name, part in table.groupby("judged_on", sort=False):
             columns = risk | _cuts(part) | {"systematic_reduction": ("Systematic\ncut", _SHARE)}
+            if "net_gain" in part:
+                del columns["systematic_reduction"]
+                columns["net_gain"] = ("Net\ngain", money)
             body = figures("Hedge", _relative(part.set_index("hedge")), columns)
             yield headed(f"The same hedges, judged on {name}", body)
     if (table := tables.get("backtests")) is not None:
@@ -97,9 +101,10 @@ def _cuts(table: pd.DataFrame) -> Columns:
 
 
 def _relative(table: pd.DataFrame) -> pd.DataFrame:
-    """Blank where the unhedged book is compared with itself."""
-    table = table.copy()
-    table.loc[UNHEDGED, table.columns.str.contains("reduction|relief|counterparty|added")] = np.nan
+    """With costs free of sampling noise, and blanks where the book is compared with itself."""
+    table = table.assign(cost=table["cost"].iloc[0] + table["added_cost"])
+    relative = table.columns.str.contains("reduction|relief|counterparty|added|gain")
+    table.loc[UNHEDGED, relative] = np.nan
     return table
 
 

@@ -8,7 +8,7 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.economy.interest import described
 from actuarial.engine.columns import count_lives
 from actuarial.portfolio.valuation import moments_of
-from actuarial.report import analyses, experience, forecasts, hedges
+from actuarial.report import analyses, decision, experience, forecasts, hedges
 from actuarial.report.blocks import (
     Block,
     Figures,
@@ -24,7 +24,8 @@ from actuarial.study.run import Results
 def sections(results: Results) -> list[Block]:
     """All but the assumptions."""
     parts: list[Block] = [headed("The unhedged book", _risk(results))]
-    if len(results.books) > 1:
+    parts += decision.sections(results, f"z,.{decimals(results)}f")
+    if len(results.comparison) > 1:
         parts += hedges.compared(results.comparison, decimals(results))
     parts += hedges.sections(results.analyses, decimals(results))
     parts += analyses.sections(results.analyses, decimals(results))
@@ -37,9 +38,8 @@ def sections(results: Results) -> list[Block]:
         for name, x in results.analyses.items()
         if name in ("sizes", "later", "judging", "mortality_sensitivity") and "note" in x
     )
-    notes = dict.fromkeys(
-        note for each in (results.comparison["note"], *noted) for note in each if note
-    )
+    own = results.comparison["note"][list(results.books)]
+    notes = dict.fromkeys(note for each in (own, *noted) for note in each if note)
     return parts + [text(note) for note in notes]
 
 

@@ -7,6 +7,7 @@ import attrs
 import pandas as pd
 
 from actuarial._text import sentence
+from actuarial.capital.margin import checked_regime, margin_of
 from actuarial.capital.solvency import capital_of
 from actuarial.contracts.product import name_of
 from actuarial.errors import InputError, prefixed
@@ -61,6 +62,9 @@ def of_book(study: Study, value: Valuation) -> Analyses:
     if spec.capital:
         capital = capital_of(value, spec.capital_per, spec.tail_method, study.seed, spec.draws)
         yield "capital", pd.DataFrame([attrs.asdict(capital)])
+    if spec.risk_margin:
+        margin = margin_of(value, checked_regime(spec.risk_margin), spec.capital_per)
+        yield "risk_margin", margin.to_frame().reset_index()
 
 
 def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Options) -> Analyses:

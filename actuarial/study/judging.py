@@ -9,7 +9,8 @@ import pandas as pd
 from actuarial._text import distinct, listing, spans, suggestion
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging import history
-from actuarial.hedging.compare import tabulate
+from actuarial.hedging.compare import judged_costs, tabulate
+from actuarial.hedging.decision import Cost
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
 from actuarial.registry.options import Options
@@ -38,7 +39,12 @@ def worlds(study: Study, options: Options) -> dict[str, Study]:
 
 
 def judged(
-    others: Mapping[str, Study], books: Books, sizing: Basis, options: Options, work: Work
+    others: Mapping[str, Study],
+    books: Books,
+    costs: Mapping[str, Cost],
+    sizing: Basis,
+    options: Options,
+    work: Work,
 ) -> pd.DataFrame:
     parts = {}
     for number, (name, world) in enumerate(others.items(), 1):
@@ -46,7 +52,8 @@ def judged(
             scenarios = fit_study(world, options, work).scenarios(world.scenarios, world.seed + 1)
             basis = attrs.evolve(sizing, mortality=scenarios)
             valuations = work.value(f"Judging on {name}", books, basis)
-            parts[name] = tabulate(books, valuations, world.comparison).drop(columns="bought")
+            table = tabulate(books, valuations, world.extras, judged_costs(costs, valuations))
+            parts[name] = table.drop(columns="bought")
     return pd.concat(parts, names=["judged_on"]).reset_index()
 
 

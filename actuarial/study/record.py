@@ -24,7 +24,8 @@ def to_json(results: Results, warnings: Sequence[str]) -> str:
     """The results, and all that is needed to repeat them. Blank and infinite figures are null."""
     value, scenarios = results.valuation, results.basis.mortality
     unhedged = results.comparison.iloc[0]
-    unhedged = unhedged[~unhedged.index.str.contains("reduction|relief|counterparty|bought")]
+    of_hedges = "reduction|relief|counterparty|bought|fee|added|default|gain"
+    unhedged = unhedged[~unhedged.index.str.contains(of_hedges)]
     document = {
         "format": RESULTS_FORMAT,
         "study": results.resolved,

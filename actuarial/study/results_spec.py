@@ -5,6 +5,7 @@ from typing import Literal
 import attrs
 
 from actuarial import checks
+from actuarial.capital.margin import Regime, RegimeName
 from actuarial.errors import InputError
 from actuarial.portfolio.block import Block
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec
@@ -28,6 +29,7 @@ class ResultsSpec:
     )
     capital: bool = False
     capital_per: Literal["life", "policy"] = "life"
+    risk_margin: RegimeName | Regime | None = None
     evidence: bool | None = None
 
     def __attrs_post_init__(self) -> None:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from actuarial.capital.solvency import for_capital
 from actuarial.engine.valuer import Foresight
-from actuarial.errors import InputError, prefixed
-from actuarial.hedging.compare import UNHEDGED, apply_each, tabulate
+from actuarial.errors import DataWarning, InputError, prefixed, warn
+from actuarial.hedging.compare import UNHEDGED, applied, tabulate, try_each, with_refusals
+from actuarial.hedging.decision import costs_of
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.cash_flows import for_bands
 from actuarial.portfolio.portfolio import Portfolio
@@ -44,14 +45,7 @@ class Results:
     valuations: dict[str, Valuation]
     worlds: dict[str, str]
     """What differs in each ``[[judging]]`` whose name does not say so."""
-    _sizing: Basis
     tested: list[forecasts.Evidence] = attrs.field(factory=list, kw_only=True)
-
-    @cached_property
-    def sized_costs(self) -> dict[str, float]:
-        """What each hedge adds to the cost, on the scenarios that it was priced on."""
-        values = Work().value("", self.books, self._sizing, variances=False)
-        return {name: each.mean - values[UNHEDGED].mean for name, each in values.items()}
 
     @cached_property
     def evidence(self) -> list[forecasts.Evidence]:
@@ -98,7 +92,9 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     sizing = basis(study.seed)
     judging = sizing if judging_seed is None else basis(judging_seed)
     books: dict[str, Portfolio] = {UNHEDGED: study.portfolio}
-    ahead: list[Foresight] = [for_capital] * (study.results.capital or study.comparison.capital)
+    ahead: list[Foresight] = [for_capital] * bool(
+        study.results.capital or study.results.risk_margin or study.extras.rules
+    )
     ahead += [for_bands] * (study.results.cash_flows or work.charts)
     with prefixed("in portfolio"):
         # First, so that a fault of the book is not blamed on a hedge.
@@ -107,11 +103,17 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
             work.value("Valuing", books, sizing, variances=wanted)
         else:
             work.value("Valuing", books, judging, ahead=ahead)
-    books = apply_each(study.portfolio, [(options.label(x), x) for x in study.hedges], sizing)
+    labelled = [(options.label(x), x) for x in study.hedges]
+    books = applied(outcomes := try_each(study.portfolio, labelled, sizing, strict=False))
+    for name in (x for x in outcomes if x not in books):
+        warn(f"The hedge {name} cannot apply, so its row is blank: {outcomes[name]}", DataWarning)
     tried = chain(books.values(), searches.examples(study, sweeps, sizing))
     warn_if_it_moves_an_index(study.adjustment, tried, sizing)
     valuations = work.value("Valuing the hedges", books, judging, ahead=ahead)
-    unhedged = valuations[UNHEDGED]
+    unhedged, sized = valuations[UNHEDGED], valuations
+    if len(books) > 1 and sizing is not judging:
+        sized = Work().value("", books, sizing, variances=False)
+    costs = costs_of(books, sized)
     with prefixed("in results"):
         full = work.charts or study.results.data_checks
         tables = dict(book_checks.tables(study.portfolio, unhedged, full=full))
@@ -122,7 +124,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     tables |= forecasts.of_members(mortality) | forecasts.of_ratings(mortality)
     tables |= forecasts.as_table(tested)
     if others:
-        tables["judging"] = judged(others, books, sizing, options, work)
+        tables["judging"] = judged(others, books, costs, sizing, options, work)
     if study.backtests:
         tables["backtests"] = backtested(study, mortality, books, sizing, options, work)
     tables |= searches.searched(study, sweeps, sizing, judging, options, work)
@@ -141,7 +143,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         judging_seed=judging_seed,
         books=books,
         valuation=unhedged,
-        comparison=tabulate(books, valuations, study.comparison),
+        comparison=with_refusals(tabulate(books, valuations, study.extras, costs), outcomes),
         analyses=tables,
         valuations=valuations,
         worlds={
@@ -149,6 +151,5 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
             for name, spec in zip(others, study.judging, strict=True)
             if spec.name
         },
-        sizing=sizing,
         tested=tested,
     )

@@ -46,7 +46,11 @@ def examples(study: Study, built: list[Sweep], sizing: Basis) -> Iterator[Portfo
 def searched(
     study: Study, built: list[Sweep], sizing: Basis, judging: Basis, options: Options, work: Work
 ) -> Analyses:
-    asked = {"judged_on": judging, "executor": work.executor, **attrs.asdict(study.comparison)}
+    asked = {
+        "judged_on": judging,
+        "executor": work.executor,
+    }
+    asked |= attrs.asdict(study.extras, recurse=False)
     settings, figures = [], []
     for number, rows in enumerate(built, 1):
         with prefixed(f"in sweeps #{number}"):

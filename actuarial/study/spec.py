@@ -145,6 +145,12 @@ class Study:
         """The year of time 0, and any date: the study's own, or else the book's."""
         return common_date(book=self.portfolio, study=self)
 
+    @property
+    def extras(self) -> Extras:
+        """What is asked of the hedges. The book's risk margin asks for theirs too."""
+        regime = self.comparison.regime or (self.results.risk_margin if self.hedges else None)
+        return attrs.evolve(self.comparison, regime=regime)
+
     def table_specs(self) -> dict[str | None, TableSpec]:
         """Each population's given mortality; empty if the study fits a model."""
         if self.table is None and not any(own.table for own in self.populations.values()):

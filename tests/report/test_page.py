@@ -114,6 +114,6 @@ def test_the_answer_does_not_overstate(cli):
     sampled = answer("simulate = 50")
     assert "by 99.8%" in sampled
     assert "by 0.2%" in sampled
-    assert "too little to tell from a sampling error" in sampled
+    assert "(0.0001% of the cost" in sampled
     assert "(0.02% of the cost" in sampled
     assert "3 quantile scenarios as the only possible" in answer("levels = [0.05, 0.5, 0.95]")

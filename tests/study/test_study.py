@@ -159,7 +159,6 @@ def test_studies_saved_by_windows_editors(run, encoding):
         ("rate = 0.03", "rate = 3%", "line 15"),
         ("[[hedges]]", "[hedges]", "[[...]]"),
         ("format = 1", "format = 2\nnovelty = 1", "upgrade"),
-        ('"refund"\nloading = 0.25', '"classic"\nage = 20', "hedge classic(age=20): age 20"),
         (STUDY, "", "actuarial init"),
     ],
 )

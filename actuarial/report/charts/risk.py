@@ -106,10 +106,12 @@ def pooling(value: Valuation, *, ax: "Axes | None" = None) -> "Axes":
 def comparison(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     """Each row of `compare`: its standard deviation as a bar, with the cost that it adds."""
     _require(table, ("std", "cost"), "compare")
+    table = table.dropna(subset="std")
     ax = style.axes(ax, f"Std dev ({style.MONEY})", "")
     rows = np.arange(len(table))
     bars = ax.barh(rows, table["std"], color=["#777777", *[style.COLOURS[0]] * (len(table) - 1)])
-    added = table["cost"] - (base := table["cost"].iloc[0])
+    base = table["cost"].iloc[0]
+    added = table.get("added_cost", table["cost"] - base)
     relative = base > 0 and "cv" in table and not np.isnan(table["cv"].iloc[0])
     words = [
         f"cost {x / base:+z.1%}" if relative else f"cost {'+' * (x >= 0)}{style.amount(x, 3)}"

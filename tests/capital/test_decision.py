@@ -1,0 +1,92 @@
+"""Whether a hedge is worth its fee, in Python and in a study."""
+
+import json
+from pathlib import Path
+
+import attrs
+import pytest
+
+import actuarial as act
+from actuarial_plugins import CatastropheBondHedge, IndemnitySwap, LifeAnnuity, QForwardHedge
+from support import book
+
+LIVES = book(LifeAnnuity(), 65, 10_000)
+STUDY = """
+[data]
+source = "soa:1501"
+ages = [60, 95]
+years = [1988, 2007]
+[model]
+kind = "lee-carter"
+[scenarios]
+simulate = 200
+[interest]
+rate = 0.03
+[portfolio]
+kind = "cohort"
+blocks = [{ product = { kind = "life-annuity" }, age = 70, lives = 10_000 }]
+"""
+
+
+def test_the_break_even_fee_is_the_margin_freed(basis):
+    mean = LIVES.value(basis).mean
+    margin = act.risk_margin(LIVES, basis, regime="uk").value
+    hedges = {"half": IndemnitySwap(share=0.5, loading=0.04)}
+    hedges["even"] = IndemnitySwap(loading=margin / mean)
+    table = act.compare(LIVES, hedges, basis, regime="uk")
+    assert table["fee"].tolist() == pytest.approx([0, 0.02 * mean, margin])
+    assert table["break_even_fee"].tolist() == pytest.approx([0, margin / 2, margin])
+    assert table["net_gain"].tolist() == pytest.approx([0, margin / 2 - 0.02 * mean, 0], abs=1e-6)
+
+
+def test_costs_have_no_sampling_noise_but_follow_another_model(fit, basis):
+    fresh = attrs.evolve(basis, mortality=fit.simulate(300, seed=2))
+    table = act.compare(LIVES, [QForwardHedge()], basis, judged_on=fresh)
+    assert table["cost"].diff().iloc[1] != 0
+    assert (table[["fee", "added_cost"]] == 0).all(axis=None)
+    lighter = attrs.evolve(basis, mortality=fresh.mortality.adjusted(factor=0.9))
+    base, row = act.compare(LIVES, [QForwardHedge()], basis, judged_on=lighter).itertuples()
+    assert (row.fee, row.added_cost) == (0, pytest.approx(row.cost - base.cost))
+
+
+def test_a_hedge_that_cannot_apply_has_a_row_only_if_asked(table_basis):
+    hedges = {"index": QForwardHedge(), "bond": CatastropheBondHedge(), "swap": IndemnitySwap()}
+    with pytest.raises(act.InputError, match="hedge index"):
+        act.compare(LIVES, hedges, table_basis)
+    table = act.compare(LIVES, hedges, table_basis, errors="note")
+    assert table["std"].isna().tolist() == [False, True, True, False]
+    assert "simulated scenarios" in table["note"]["index"]
+
+
+def test_a_study_says_what_to_buy_and_goes_on_past_a_refusal(cli):
+    Path("study.toml").write_text(
+        STUDY
+        + """
+[results]
+risk_margin = { name = "eu-2016", cost_of_capital = 0.05 }
+[[hedges]]
+kind = "catastrophe-bond"
+[[hedges]]
+kind = "indemnity-swap"
+loading = 0.01
+[[hedges]]
+kind = "buy-out"
+loading = 0.2
+[[judging]]
+name = "heavy"
+adjustment = { factor = 1.3 }
+[[judging]]
+name = "fresh"
+"""
+    )
+    result = cli("run", "study.toml", "--out", "out")
+    assert (result.code, "cannot apply" in result.err) == (0, True)
+    found = json.loads(Path("out/results.json").read_text())
+    unhedged, bond, swap, buy_out = found["comparison"]
+    assert (bond["std"], "triggered" in bond["note"]) == (None, True)
+    assert swap["net_gain"] > 0 > buy_out["net_gain"]
+    costs = [row["cost"] for row in found["results"]["risk_margin"]]
+    assert sum(costs) == pytest.approx(unhedged["risk_margin"])
+    page = Path("out/report.html").read_text()
+    assert '"lead">At the prices given, indemnity-swap (loading=0.01) is worth buying' in page
+    assert "holds when judged on fresh. It does not hold when judged on heavy, where no" in page
