@@ -14,7 +14,13 @@ from actuarial.engine.couple import Unit
 
 @attrs.frozen(repr=False, eq=False)
 class Columns:
-    """A table of lives and a table of what they hold. `actuarial.Holdings` describes each field."""
+    """A table of lives and a table of what they hold.
+
+    A life can be a couple, and a row can stand for many alike. ``cohort`` (a position in
+    ``cohorts``) and the columns in `BY_LIFE` have a value for each life. ``life``, ``schedule`` (a
+    position in ``schedules``), ``amount`` and ``policy`` (a row of ``labels``) have one for each
+    holding. `actuarial.Holdings` is this with checks and a user's methods.
+    """
 
     cohorts: tuple[Unit, ...]
     cohort: Ints

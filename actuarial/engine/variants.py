@@ -69,7 +69,8 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
     q = _first_year_rates(units, futures, year)[unit]
     chances = _chances(book, q, np.array([isinstance(each, Couple) for each in units])[unit])
     life, first, second = np.nonzero(chances)
-    kinds, cohort = ranks((unit[life] * 2 + first) * 3 + second)
+    shape = len(units), *chances.shape[1:]
+    kinds, cohort = ranks(np.ravel_multi_index((unit[life], first, second), shape))
 
     # Each holding, once for each variant of its life.
     counts = np.bincount(life, minlength=len(book.lives))
@@ -84,7 +85,8 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
     schedule = np.array([earliest[id(each)] for each in book.schedules], np.int64)[book.schedule]
     schedule = schedule[holding] + len(book.schedules) * (second[variant] == _ABSENT)
     rows = [(holding, variant, schedule, book.amount[holding])]
-    cohorts = [_variant(units[k // 6], k // 3 % 2, k % 3) for k in kinds.tolist()]
+    states = np.transpose(np.unravel_index(kinds, shape)).tolist()
+    cohorts = [_variant(units[i], of_first, of_second) for i, of_first, of_second in states]
     q = _first_year_rates(cohorts, futures, year)[cohort]
     ages = (
         _Ages(first == _OLDER, book.age_fraction[life], q[:, 0]),
@@ -123,10 +125,11 @@ def _first_year_rates(units: list[Unit], futures: Futures, year: int) -> Floats:
     """By unit, the mean q of its first life and of its last."""
     pilots = []
     for rows, stratum in strata(futures):
-        few = (
-            stratum.subset(slice(0, min(len(stratum), _SCENARIOS))) if stratum.sampled else stratum
+        few = stratum.subset(
+            slice(0, min(len(stratum), _SCENARIOS if stratum.sampled else len(stratum)))
         )
-        pilots.append((few, few.weights * futures.weights[rows].sum() / few.weights.sum()))
+        weights = few.weights if few.weights.any() else np.ones(len(few))
+        pilots.append((few, weights * futures.weights[rows].sum() / weights.sum()))
 
     @cache
     def q(cohort: Cohort) -> float:

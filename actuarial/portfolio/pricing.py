@@ -18,7 +18,7 @@ from actuarial.contracts.product import (
     schedule_of,
 )
 from actuarial.errors import InputError
-from actuarial.portfolio.basis import Basis, checked_basis
+from actuarial.portfolio.basis import Basis, checked_basis, time_zero_of
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.later import aged
 from actuarial.portfolio.portfolio import Holdings
@@ -72,7 +72,7 @@ def reserve_adequacy(
         take_up: The shares of policyholders who take the annuity.
     """
     vesting = checks.whole(at_least=1, at_most=HORIZON - 1).clean("vesting", vesting)
-    elapsed = _elapsed(checked_basis(pricing, "pricing").year, checked_basis(basis).year, elapsed)
+    elapsed = _elapsed(checked_basis(pricing, "pricing"), checked_basis(basis), elapsed)
     term = checks.whole(at_least=1).clean(
         "premium_term", vesting if premium_term is None else premium_term
     )
@@ -122,7 +122,13 @@ def _each(block: Block, product: Product) -> Holdings:
     return Holdings.from_blocks([attrs.evolve(block, product=product, lives=1, **alone)])
 
 
-def _elapsed(issue: int | None, now: int | None, given: int | None) -> int:
+def _elapsed(pricing: Basis, basis: Basis, given: int | None) -> int:
+    issue, now, start, end = pricing.year, basis.year, time_zero_of(pricing), time_zero_of(basis)
+    if start and end and (start.month, start.day) != (end.month, end.day):
+        raise InputError(
+            f"the pricing basis starts on {start} and the other on {end}; the test is made on an "
+            "anniversary of the issue, so give both the same day of the year."
+        )
     if issue is None or now is None:
         if given is None:
             raise InputError("give elapsed, the years since issue, or give both bases a year.")

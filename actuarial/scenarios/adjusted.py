@@ -11,7 +11,7 @@ from actuarial._ages import YEAR
 from actuarial._arrays import Floats, Ints
 from actuarial.data.life_table import checked_adjustment, scaled
 from actuarial.errors import InputError, prefixed
-from actuarial.scenarios.asking import population_meant, rates
+from actuarial.scenarios.asking import UNNAMED, population_meant, rates
 from actuarial.scenarios.contract import Cohort, Futures, Rating, View, rows_of
 from actuarial.scenarios.parts import mapped
 
@@ -88,7 +88,9 @@ def adjust(
         raise InputError("year_factors needs dated mortality; date a table with generational().")
 
     def change(part: Futures, name: str | None) -> Futures:
-        if only not in (None, name):
+        # A change to a population reaches its rated groups, but a rating of its lives does not.
+        within = (futures.published_population(name) or UNNAMED) if view is Adjusted else name
+        if only not in (None, name, within):
             return part
         return view(part, *checked_adjustment(factor, age_shift, part.limiting_age), by_year)
 

@@ -163,7 +163,7 @@ class Scenarios(Futures):
         own level, see `rated`.
 
         ``year_factors`` multiply q in some calendar years too. A q of 1 stays 1, and none passes 1.
-        With ``population``, the others are left as they are.
+        With ``population``, all but it and its rated groups are left as they are.
         """
         return public(adjust(Adjusted, self, factor, age_shift, year_factors, population))
 

@@ -74,7 +74,12 @@ class Mixture(Composite):
         parts = tuple(part.published() for part in self.parts)
         if all(new is old for new, old in zip(parts, self.parts, strict=True)):
             return self
-        # A subset's shares no longer match its parts, so its weights are kept as they are.
+        return self.with_parts(parts)
+
+    def with_parts(self, parts: Sequence[Futures]) -> "Mixture":
+        """The same mixture of changed parts. A subset keeps its weights in the whole."""
+        if [*map(len, parts)] != [*map(len, self.parts)]:
+            return mix(parts, self.shares)
         return attrs.evolve(mix(parts, None), shares=self.shares, weights=self.weights)
 
     def published_population(self, population: str | None) -> str | None:

@@ -11,7 +11,7 @@ from actuarial.data.life_table import LifeTable, rates_onwards, scaled, select_p
 from actuarial.errors import InputError
 from actuarial.scenarios.asking import UNNAMED, chunks, population_meant, rates
 from actuarial.scenarios.contract import Cohort, Futures, Rating, rows_of, unwrapped
-from actuarial.scenarios.mixture import Mixture, mix
+from actuarial.scenarios.mixture import Mixture
 from actuarial.scenarios.parts import mapped, one_population
 from actuarial.scenarios.populations import Populations
 
@@ -75,6 +75,11 @@ def on_base_table(
     def change(part: Futures, name: str | None) -> Futures:
         if only not in (None, name):
             return part
+        if only is None and futures.published_population(name) != name:
+            raise InputError(
+                f"a base table would undo the rating of the group {name!r}; give the table first, "
+                "or say whose it is with population."
+            )
         based = Based(part.published(), table, year, np.ones((0, 1)))
         return attrs.evolve(based, at_base=_at_base(based))
 
@@ -112,7 +117,7 @@ def with_group(
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"name must be a word such as 'managers', not {name!r}.")
     if isinstance(futures := unwrapped(futures), Mixture):
-        return mix([with_group(x, name, population, rate) for x in futures.parts], futures.shares)
+        return futures.with_parts([with_group(x, name, population, rate) for x in futures.parts])
     parts = {x: one_population(futures, x) for x in futures.populations} or {UNNAMED: futures}
     groups = dict(futures.groups) if isinstance(futures, Populations) else {}
     parents = [x for x in parts if x not in groups]

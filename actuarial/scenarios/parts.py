@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from actuarial._arrays import Ints
 from actuarial.scenarios.contract import Futures, rows_of, unwrapped
-from actuarial.scenarios.mixture import Mixture, mix
+from actuarial.scenarios.mixture import Mixture
 from actuarial.scenarios.populations import OnePopulation, Populations
 
 
@@ -15,7 +15,7 @@ def mapped(futures: Futures, change: Callable[[Futures, str | None], Futures]) -
     def within(part: Futures, population: str | None) -> Futures:
         part = unwrapped(part)
         if isinstance(part, Mixture):
-            return mix([within(each, population) for each in part.parts], part.shares)
+            return part.with_parts([within(each, population) for each in part.parts])
         if part.populations:
             parts = {x: within(one_population(part, x), x) for x in part.populations}
             return Populations(parts, part.groups if isinstance(part, Populations) else {})

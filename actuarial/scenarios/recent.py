@@ -16,11 +16,12 @@ _KEPT = 24
 class Diagonals:
     """Lives born in one year meet the same rates, from whichever year they are followed."""
 
-    _kept: dict[tuple[int, int | None], tuple[int, Floats]] = attrs.field(factory=dict)
+    _kept: dict[object, tuple[int, Floats]] = attrs.field(factory=dict)
 
     def get(self, cohort: Cohort, year: int, years: int, make: Callable[[], Floats]) -> Floats:
         """By scenario and year."""
-        key = year - cohort.age, None if cohort.duration is None else year - cohort.duration
+        selected = None if cohort.duration is None else year - cohort.duration
+        key = year - cohort.age, selected, cohort.population
         first, values = self._kept.get(key, (year, None))
         if values is None or not 0 <= year - first <= values.shape[1] - years:
             self._kept.pop(key, None)

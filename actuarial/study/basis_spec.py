@@ -15,8 +15,9 @@ from actuarial.reading.curves import read_curve
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.hints import Hints, Mark, Unit
 
-Kind = Literal["adjustment", "rating"]
-"""Whether a change is to the whole population, or to the book's own lives alone."""
+Kind = Literal["rating", "adjustment"]
+"""A change to the book's own lives alone, or to the whole population. They apply in this order,
+so that neither a base table nor a factor from experience can undo a stress."""
 
 _Spec = TypeVar("_Spec", bound=attrs.AttrsInstance)
 _OF_A_FILE = ("country", "sheet", "heading", "columns", "unit", "decimal", "encoding")

@@ -91,9 +91,10 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
     if spec.fit or spec.data:
         changes["data"] = spec.data and merged(study.data or DataSpec(), spec.data)
     if spec.rating is not None:
-        # It takes the place of the book's level, even one that the adjustment's experience gave.
-        changes["rating"] = _rerated(ratings_in(study.rating), ratings_in(spec.rating))
-        changes["adjustment"] = study.adjustment and attrs.evolve(study.adjustment, experience=None)
+        changes["rating"] = _rerated(ratings_in(study.rating), other := ratings_in(spec.rating))
+        if study.adjustment and _keys(other) & {"factor", "table"}:
+            # It takes the place of the book's level, even one that this experience gave.
+            changes["adjustment"] = attrs.evolve(study.adjustment, experience=None)
     if spec.adjustment is not None:
         changes["adjustment"] = spec.adjustment
     sampling = {k: x for k, x in given(spec).items() if k in attrs.fields_dict(ScenarioSpec)}
@@ -118,7 +119,20 @@ def _rerated(own: tuple[RatingSpec, ...], other: tuple[RatingSpec, ...]) -> tupl
     """Each of the other ratings gives new keys to that of the same lives, or is added."""
     found = {(each.name, each.population): each for each in own}
     for each in other:
-        before = found.get(key := (each.name, each.population), RatingSpec())
+        key = each.name, each.population
+        if each.name is not None and key not in found:
+            names = [f"{x.name}" for x in own if x.name is not None]
+            cure = (
+                suggestion(each.name, names) if each.name not in names else "give its population."
+            )
+            raise InputError(f"no [[rating]] has the name {each.name!r} and these lives; {cure}")
+        # A population's own keys would prevail, and so leave it as it was.
+        for its in (x for x in own if key == (None, None) and x.population and not x.name):
+            if _keys(each) & _keys(its):
+                raise InputError(
+                    f"the population {its.population} has its own rating; name it too."
+                )
+        before = found.get(key, RatingSpec())
         if "factor" in _keys(each):
             before = attrs.evolve(before, factor=None, experience=None)
         found[key] = merged(before, each)

@@ -102,10 +102,10 @@ def fit_study(study: Study, options: Options, work: Work) -> Mortality:
                 whose = Whose(name, sex, tuple(k for k, x in seen.items() if x == spec.deaths))
                 adjustments[kind, i, name] = adjustment(spec, source, whose, options, beneath)
                 beneath.append((kind, adjustments[kind, i, name]))
-        for group, spec in study.group_specs(name).items():
-            whose = Whose(name, sex, () if spec.population else tuple(study.populations))
-            own = adjustment(spec, source, whose, options, beneath)
-            adjustments["rating", i, group] = attrs.evolve(own, group=group, within=name)
+            for group, spec in study.group_specs(name).items() if kind == "rating" else ():
+                whose = Whose(name, sex, () if spec.population else tuple(study.populations))
+                own = adjustment(spec, source, whose, options, beneath)
+                adjustments[kind, i, group] = attrs.evolve(own, group=group, within=name)
     weights = () if given else tuple(part.weight for part in study.parts())
     centres = {
         each.population: best_estimate(centre, each.population, each.data, options)

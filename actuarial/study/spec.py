@@ -219,7 +219,10 @@ class Study:
                         "replaces; centre on an improvement, and give the table under [rating]."
                     )
             if self.adjustment_spec(name, "adjustment").experience and (
-                rating.factor is not None or rating.experience or rating.table
+                rating.factor is not None
+                or rating.experience
+                or rating.table
+                or self.group_specs(name)
             ):
                 raise InputError(
                     "the adjustment's experience and the rating both give the book's own level; "

@@ -18,7 +18,7 @@ from actuarial_plugins import (
     QForward,
     QForwardHedge,
 )
-from support import SULT, book
+from support import SULT, Populations, book
 
 INTEREST, TABLE = act.Interest(rate=0.03), SULT.table()
 
@@ -180,3 +180,47 @@ def test_a_study_states_them_as_python_does(cli, data, fit):
     for factor, table in ((0.85, found["comparison"]), (0.7, found["results"]["judging"])):
         basis = act.Basis(own.rated(name="managers", factor=factor), INTEREST, date="2020-03-31")
         assert pd.DataFrame(table)["mean"][0] == pytest.approx(held.value(basis).mean, rel=1e-10)
+
+
+def test_a_plugins_populations_keep_their_own_rates_beside_a_group(basis):
+    sets = {"men": basis.mortality, "women": basis.mortality.adjusted(factor=0.5)}
+    grouped = Populations(sets).rated(name="managers", factor=0.85, population="men")
+    both = book(LifeAnnuity(), population="men") + book(LifeAnnuity(), population="women")
+    expected = sum(annuities(each.death_probabilities(65)) for each in sets.values())
+    np.testing.assert_allclose(both.value(act.Basis(grouped, INTEREST)).conditional_means, expected)
+
+
+def test_a_group_follows_a_change_to_its_population(fit):
+    paths = act.simulate({"men": fit, "women": fit}, 5, seed=1, correlated=False)
+    grouped = paths.rated(name="managers", factor=0.5, population="men")
+    moved = grouped.adjusted(factor=0.8, population="men")
+    np.testing.assert_allclose(
+        moved.q(70, population="managers"), 0.4 * paths.q(70, population="men")
+    )
+    with pytest.raises(act.InputError, match="would undo the rating of the group 'managers'"):
+        grouped.rated(table=TABLE, base_year=2012)
+
+
+def test_any_kind_of_projection_carries_a_base_table(fit):
+    improvement = fit.forecast().q(70, 2030)[0] / fit.period_table(2010).q(70)
+    for each in (fit.forecast(), fit.quantile_scenarios([0.1, 0.5])):
+        assert each.rated(table=TABLE, base_year=2010).q(70, 2030)[-1] == pytest.approx(
+            TABLE.q(70) * improvement
+        )
+
+
+def test_a_subset_of_a_mixture_can_be_changed(basis):
+    mixed = act.Scenarios.mixture([basis.mortality, TABLE], [0.4, 0.6])
+    part = mixed.subset(slice(0, 5)).adjusted(factor=0.9)
+    np.testing.assert_allclose(part.q(70), 0.9 * basis.mortality.q(70)[:5])
+    np.testing.assert_allclose(part.weights, 0.4 / 300)
+
+
+def test_a_stress_in_a_study_reaches_lives_on_a_base_table(cli, data, fit):
+    data.to_frame().to_csv("data.csv", index=False)
+    judged = 'rating = { name = "managers", factor = 0.7 }'
+    Path("study.toml").write_text(STUDY.replace(judged, "adjustment = { factor = 0.8 }"))
+    found = json.loads(cli("run", "study.toml", "--json").out)
+    assert found["results"]["judging"][0]["mean"] > 1.03 * found["comparison"][0]["mean"]
+    Path("study.toml").write_text(STUDY.replace(judged, judged.replace("managers", "manager")))
+    assert "did you mean 'managers'" in cli("check", "study.toml").err

@@ -14,7 +14,7 @@ from actuarial.models.kannisto import USUAL_SLOPE
 from actuarial.models.model import Recipe, unchecked
 from actuarial.scenarios.asking import rates
 from actuarial.scenarios.base import Scenarios, public
-from actuarial.scenarios.contract import Cohort, Futures, View, rows_of
+from actuarial.scenarios.contract import Cohort, Futures, Rows, View
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -98,7 +98,7 @@ class _Backcast(View):
         return self.history.first_year
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
-        part, last = rows_of(self.whole, rows), self.last_fitted
+        part, last = self.whole, self.last_fitted
         assert isinstance(part, Projected)
         past, columns = min(max(part.first_year - year, 0), years), []
         for t in range(past):
@@ -106,7 +106,11 @@ class _Backcast(View):
             columns.append(np.minimum(part.at_jump_off(cohort.age + t, last) * then / lately, 1))
         if years > past:
             columns += [*rates(part, Cohort(cohort.age + past), year + past, years - past).T]
-        return np.transpose(columns)
+        return np.transpose(columns)[rows]
+
+    def subset(self, rows: slice) -> Futures:
+        part = self.whole.subset(rows)
+        return self.over(part, rows) if isinstance(part, Projected) else Rows(self, rows)
 
 
 class Moments:

@@ -174,24 +174,11 @@ def _by_key_durations(
 
         def mean(by: float, shape: Floats = shape) -> float:
             factors = dict(enumerate((1 + by * shape).tolist(), start))
-            moved = basis.mortality
-            for name in _following(basis, population):
-                moved = moved.adjusted(year_factors=factors, population=name)
+            moved = basis.mortality.adjusted(year_factors=factors, population=population)
             return portfolio.value(attrs.evolve(basis, mortality=moved)).mean
 
         notionals.append((mean(-step) - mean(step)) / (2 * step * basis.settlement_discount(key)))
     return np.array(notionals)
-
-
-def _following(basis: Basis, index: str | None) -> list[str | None]:
-    """The population and its rated groups; with no name, every population."""
-    scenarios = basis.mortality
-    if index is None:
-        return [None]
-    return [
-        index,
-        *(x for x in scenarios.populations if x != index == scenarios.published_population(x)),
-    ]
 
 
 def _too_alike(basis: Basis, age: int, population: str | None) -> bool:
