@@ -15,6 +15,7 @@ from actuarial._arrays import Floats
 from actuarial._dates import checked_date
 from actuarial._text import count
 from actuarial.economy.curve import plausible, spot_points, through
+from actuarial.economy.paths import DiscountPaths
 from actuarial.economy.smith_wilson import Extrapolation
 from actuarial.errors import InputError
 
@@ -165,6 +166,36 @@ class SmithWilson(Curve):
     alpha: float
 
 
+@attrs.frozen(kw_only=True, repr=False)
+class Paths(Interest):
+    """A path of discount factors for each scenario. Whatever asks for one curve is refused."""
+
+    paths: DiscountPaths
+
+    def __attrs_post_init__(self) -> None:
+        pass
+
+    @property
+    def force(self) -> float:
+        raise InputError("paths of interest have no single rate or force.")
+
+    def discount(self, times: ArrayLike) -> Floats:
+        if not self.paths.identical:
+            raise InputError(
+                "this needs one yield curve, but the interest has paths; give it a basis with "
+                "certain interest, such as basis.on_mean_curve()."
+            )
+        at = np.asarray(times, dtype=np.float64)
+        return self.paths.at(at.ravel(), slice(0, 1)).reshape(at.shape)
+
+    def __repr__(self) -> str:
+        return f"<Interest: {described(self)}>"
+
+
+def paths_of(interest: Interest) -> DiscountPaths | None:
+    return interest.paths if isinstance(interest, Paths) else None
+
+
 def curve_through(spot: "Mapping[float, float] | pd.Series[float]", **options: Any) -> Interest:
     """By `Interest.smith_wilson` if any option is one of its own, or else `Interest.from_curve`."""
     own = options.keys() & {"ufr", "convergence_point", "alpha", "last_liquid_point"}
@@ -195,6 +226,8 @@ def forward(interest: Interest, years: int) -> Interest:
 
 
 def described(interest: Interest) -> str:
+    if (paths := paths_of(interest)) is not None:
+        return f"{count(len(paths), 'path')} of {count(paths.years, 'year')}"
     if _is_flat(interest):
         return f"{interest.rate:.3%} a year (force {interest.force:.3%})"
     return interest.description if isinstance(interest, Curve) else "curve of its own"

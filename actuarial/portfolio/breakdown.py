@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial._sexes import same_sex
 from actuarial._text import distinct, suggestion
 from actuarial.engine.covariances import shares
@@ -29,7 +29,7 @@ class Allocation:
     instruments: list[float] | None
 
     def by(self, columns: Any, mean: float, variance: float) -> pd.DataFrame:
-        keys = [self._key(each) for each in _listed(columns, len(self.policies))]
+        keys = self.keys(columns)
         figures = self.policies[FIGURES].reset_index(drop=True)
         figures.insert(0, "policies", self.counts)
         table = figures.groupby(keys, dropna=False, observed=True).sum()
@@ -44,6 +44,9 @@ class Allocation:
         table.insert(2, "value_share", table["value"] / (mean or np.nan))
         return table.assign(risk_share=risk / (variance or np.nan))
 
+    def keys(self, columns: Any) -> "list[pd.Series[Any]]":
+        return [self._key(each) for each in _listed(columns, len(self.policies))]
+
     def _key(self, given: Any) -> "pd.Series[Any]":
         table = self.policies
         if not isinstance(given, str):
@@ -54,7 +57,7 @@ class Allocation:
             bands, which = np.unique(table["age"].fillna(0) // _BAND * _BAND, return_inverse=True)
             names = [f"{age:.0f}-{age + _BAND - 1:.0f}" for age in bands]
             return pd.Series(pd.Categorical.from_codes(which, pd.Index(names)), name=given)
-        column: pd.Series[Any] = table[column_meant(given, table.columns.drop(FIGURES))]
+        column: pd.Series[Any] = table[column_meant(given, table.columns.drop(FIGURES, "ignore"))]
         return column.reset_index(drop=True)
 
 
@@ -88,6 +91,13 @@ def policy_values(moments: Moments) -> pd.DataFrame:
         table = table.drop(columns="population")
     means = entry_means(book, moments.valuer.expected(book.layout))
     return table.assign(value=_by_policy(moments, book.by_holding(means)))
+
+
+def grouped(moments: Moments, by: Any) -> tuple[pd.DataFrame, Ints]:
+    """The labels that `Allocation.by` would give its rows, and each policy's row."""
+    keys = Allocation(policy_values(moments), np.zeros(0), None).keys(by)
+    groups = keys[0].groupby(keys, dropna=False, observed=True)
+    return groups.size().index.to_frame(index=False), groups.ngroup().to_numpy()
 
 
 def allocate(moments: Moments) -> Allocation:

@@ -21,6 +21,7 @@ from actuarial.engine.moments import Moments, meaningful
 from actuarial.engine.tails.distribution import Distribution
 from actuarial.engine.tails.law import TailOptions, distribution, warn_if_too_few
 from actuarial.errors import InputError
+from actuarial.portfolio import by_scenario
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.breakdown import Allocation, allocate, policy_values
 from actuarial.portfolio.cash_flows import CashFlows
@@ -172,6 +173,30 @@ class Valuation:
         at its end. With ``level=None`` there is no band, which saves a pass over the scenarios.
         """
         return CashFlows(self._moments).table(level, self.basis.year)
+
+    def scenario_cash_flows(
+        self, discounted: bool = False, *, by: str | Sequence[Any] | ArrayLike | None = None
+    ) -> pd.DataFrame:
+        """Expected net payments, with a row a scenario and a column for each year of `cash_flows`.
+
+        Args:
+            discounted: Give present values at time 0. Each row then sums to its conditional mean.
+            by: Labels as for `breakdown`. There is then a row for each label and scenario, and
+                instruments have a label of their own.
+        """
+        return by_scenario.cash_flows(self._moments, discounted, by, self.basis.year)
+
+    def simulated_values(
+        self, *, seed: int, draws: int = 1, method: Method = "auto"
+    ) -> pd.DataFrame:
+        """Draws of Y, with chance in who dies: a row a scenario, and a column a draw.
+
+        Args:
+            seed: The same seed gives the same draws. Give each book its own.
+            draws: How many to make in each scenario. The rows keep the scenarios' weights.
+            method: As for `tail`.
+        """
+        return by_scenario.simulated_values(self._moments, draws, method, seed)
 
     @property
     def duration(self) -> float:

@@ -14,8 +14,8 @@ from actuarial._survival import survival
 from actuarial._text import count, listing
 from actuarial.data.life_table import LifeTable
 from actuarial.data.mortality_data import MortalityData
-from actuarial.errors import InputError
-from actuarial.scenarios import generational, life_tables
+from actuarial.errors import InputError, prefixed
+from actuarial.scenarios import arrays, generational, life_tables
 from actuarial.scenarios.adjusted import Adjusted, Rated, adjust
 from actuarial.scenarios.asking import chunks, covered_ages, rates, start_year
 from actuarial.scenarios.contract import Cohort, Futures, Rows, Wrapper
@@ -236,6 +236,38 @@ class Scenarios(Futures):
         after the last is refused, unless ``hold_last_year`` gives it the last one's rates.
         """
         return public(generational.from_grid(q, hold_last_year))
+
+    @staticmethod
+    def from_array(
+        q: ArrayLike | Mapping[str, ArrayLike],
+        *,
+        first_age: int,
+        first_year: int,
+        sampled: bool,
+        weights: ArrayLike | None = None,
+        hold_last_year: bool = False,
+    ) -> "Scenarios":
+        """The futures that a generator of your own has made.
+
+        Args:
+            q: One-year death probabilities, as ``q[scenario, age, year]``; or such an array by the
+                name of each population. As for a life table, q is 1 after the last age. An array
+                is copied unless it is memory-mapped, in which case its file must not change.
+            first_age: The age of ``q[:, 0]``.
+            first_year: The calendar year of ``q[:, :, 0]``.
+            sampled: Whether they are independent random draws, so that results have a Monte Carlo
+                error, and not a few chosen views.
+            weights: The scenarios' probabilities, by default equal.
+            hold_last_year: Give years after the last its rates. By default they are refused.
+        """
+        options = first_age, first_year, sampled, weights, hold_last_year
+        if not isinstance(q, Mapping):
+            return public(arrays.from_array(q, *options))
+        parts = {}
+        for name, own in named(q, "arrays", object).items():
+            with prefixed(f"population {name}"):
+                parts[name] = arrays.from_array(own, *options)
+        return public(side_by_side(parts))
 
     @staticmethod
     def by_population(parts: "Mapping[str, Scenarios | LifeTable]") -> "Scenarios":

@@ -37,7 +37,10 @@ class TailOptions:
     )
 
 
-def distribution(moments: Moments, options: TailOptions) -> Distribution:
+def distribution(
+    moments: Moments, options: TailOptions, exactly: Ints | None = None
+) -> Distribution:
+    """If deaths are sampled, ``exactly`` sets the number of draws in each scenario."""
     columns, valuer, weights = moments.columns, moments.valuer, moments.weights
     random = samples(valuer.futures)
     counts, order = np.zeros(len(columns.lives)), np.zeros(0, np.int64)
@@ -58,6 +61,7 @@ def distribution(moments: Moments, options: TailOptions) -> Distribution:
     for rows, _ in random:
         least[rows] = 1
     draws = np.maximum(np.ceil(total * weights - 1e-9), least * (weights > 0)).astype(np.int64)
+    draws = draws if exactly is None else exactly
     part = attrs.evolve(rows_only(columns, np.flatnonzero(counts[columns.life])), lives=counts)
     drawn = sample(part, order[counts[order] > 0], valuer, draws, options.seed)
 
