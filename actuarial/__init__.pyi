@@ -64,6 +64,7 @@ from .reading.sources import read_improvement, read_life_table, read_mortality
 from .registry.hookspecs import hookimpl
 from .registry.reader import Reader, Reading
 from .registry.registry import Registry
+from .report.studies import StudyResults, run_study
 from .scenarios.base import Scenarios
 from .scenarios.contract import Cohort
 from .series.arima import Arima
@@ -126,6 +127,7 @@ __all__ = [
     "Scenarios",
     "Schedule",
     "SmoothModel",
+    "StudyResults",
     "TableReader",
     "Trade",
     "Tranche",
@@ -162,6 +164,7 @@ __all__ = [
     "read_text",
     "reserve_adequacy",
     "risk_margin",
+    "run_study",
     "save",
     "simulate",
     "solvency_capital",

@@ -9,9 +9,10 @@ import pandas as pd
 
 from actuarial._arrays import Ints, Mask
 from actuarial._text import count, listing
-from actuarial.errors import InputError
+from actuarial.errors import MOST_LINES, InputError, with_faults
 
-_IN_FULL = 20
+# The first line counts the faults, and the last those that are not shown.
+_IN_FULL = MOST_LINES - 2
 # A longer cure is given only once.
 _LONG = 160
 
@@ -39,12 +40,19 @@ class Problems:
         self._index = index
         self._first: list[tuple[int, str, str, str]] = []
         self._counts: Counter[str] = Counter()
+        self._faults: list[pd.DataFrame] = []
 
     def add(self, rows: Mask | Ints, cure: str, cells: "pd.Series[Any] | None" = None) -> None:
         """Note a fault in these rows of the column ``cells``, or in the rows as a whole."""
         at = np.flatnonzero(rows) if rows.dtype == bool else np.sort(rows)
         column = "" if cells is None else str(cells.name)
         self._counts[column] += len(at)
+        if at.size:
+            values = None if cells is None else cells.iloc[at].to_numpy(object)
+            found = {"row": self._index[at].to_numpy(), "column": column, "value": values}
+            self._faults.append(
+                pd.DataFrame(found | {"problem": cure}, at).astype({"value": object})
+            )
         for row in at[:_IN_FULL]:
             place, own = self._place(row), None
             if cells is not None:
@@ -63,12 +71,13 @@ class Problems:
                 cure = f"as for {self._place(first)}."
             lines.append(f"{place}: {cure}")
         if len(lines) == 1:
-            raise InputError(lines[0])
+            raise with_faults(InputError(lines[0]), self._faults)
         if rest := self._counts - Counter(column for _, column, *_ in shown):
             where = listing(f"{n:,} in {column!r}" for column, n in rest.items() if column)
             lines.append(f"and {rest.total():,} more" + (f": {where}." if where else "."))
         if lines:
-            raise InputError(ITEM.join([f"{count(self._counts.total(), 'problem')}:", *lines]))
+            message = ITEM.join([f"{count(self._counts.total(), 'problem')}:", *lines])
+            raise with_faults(InputError(message), self._faults)
 
     def _place(self, row: int) -> str:
         return f"{self._index.name or 'row'} {self._index[row]}"

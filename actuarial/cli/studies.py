@@ -20,11 +20,10 @@ from actuarial.registry.registry import Registry
 from actuarial.report import book_checks, hedges, summary
 from actuarial.report.blocks import text
 from actuarial.report.page import page
+from actuarial.report.studies import carried_out, files_of
 from actuarial.storage import output
 from actuarial.study import parse, record
 from actuarial.study.check import check as check_study
-from actuarial.study.check import read_ahead
-from actuarial.study.run import run as run_study
 from actuarial.tidying.hints import Hints
 
 
@@ -41,7 +40,7 @@ def demo(out: Path) -> None:
     for title, source in (("MEN", "soa:1501"), ("WOMEN", "soa:1502")):
         table["data"]["source"] = source
         with reporting_warnings() as warned, working(None, None, False) as work:
-            results = run_study(parse.parse(table, Path(), registry), work)
+            results = carried_out(table, registry, work)
             report = report or page(results, "An invented book of annuities on US men", warned)
         show(text(title, bold=True), summary.assumptions(results), *summary.sections(results))
     show(hedges.legend())
@@ -55,15 +54,11 @@ def demo(out: Path) -> None:
 
 def run(study: Path, manner: Manner) -> None:
     output.check_folder(out := manner.out, manner.excel)
-    with reporting_warnings() as warned, working(*manner[3:]) as work, prefixed(str(study)):
-        read_ahead(parsed := parse.load(study, Registry()))
-        results = run_study(parsed, attrs.evolve(work, charts=out is not None))
+    with reporting_warnings() as warned, working(*manner[3:]) as work:
+        results = carried_out(study, Registry(), attrs.evolve(work, charts=out is not None))
         if out is not None:
             work.step("Writing the report")
-            files = {"report.html": page(results, study.name, warned)}
-            files = output.with_listing(
-                files | record.to_files(results, warned, excel=manner.excel)
-            )
+            files = files_of(results, study.name, warned, excel=manner.excel)
     if out is not None:
         with reporting_warnings():
             output.write_folder(out, files, inputs=results.files)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from actuarial._ages import AGE
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only
+from actuarial._frames import as_pandas
 from actuarial.errors import InputError
 
 
@@ -23,6 +24,7 @@ class ByAge:
     @staticmethod
     def of(frame: Any, name: str, column: str) -> "ByAge":
         """Cells may be NaN."""
+        frame = as_pandas(frame, indexed_by="age")
         if not isinstance(frame, pd.DataFrame) or frame.empty:
             raise InputError(
                 f"{name} must be a DataFrame with a row an age and a column a {column}."

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._ages import AGE, YEAR, Span, within
 from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only, read_only
+from actuarial._frames import as_pandas
 from actuarial._text import listing, spans
 from actuarial.errors import InputError
 from actuarial.tidying.hints import Hints, Measure, Ungrouping, Unit
@@ -150,6 +151,7 @@ def _consecutive(values: ArrayLike, name: str) -> Ints:
 
 
 def checked_grid(values: ArrayLike, name: str, ages: Ints, years: Ints) -> Floats:
+    values = as_pandas(values, indexed_by="age")
     grid = floats(values, name, finite=False)
     if grid.shape != (len(ages), len(years)):
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._ages import MAX_AGE, Span, within
+from actuarial._frames import as_pandas
 from actuarial._sexes import standard_sex
 from actuarial._text import bare, suggestion
 from actuarial.data.mortality_data import MortalityData
@@ -23,7 +24,9 @@ AMOUNTS = ("deaths_amount", "exposure_amount", "deaths_amount_squared", "exposur
 
 def labelled(experience: MortalityData | pd.DataFrame) -> pd.DataFrame:
     """Under standard names, with any other columns beside. Doing it again changes nothing."""
-    given = experience.to_frame() if isinstance(experience, MortalityData) else experience
+    given = (
+        experience.to_frame() if isinstance(experience, MortalityData) else as_pandas(experience)
+    )
     if isinstance(given, pd.DataFrame) and "age" in given.index.names:  # as after a groupby
         given = given.reset_index(
             [x for x in given.index.names if x is not None and x not in given]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from actuarial._ages import AGE
 from actuarial._arrays import Floats, Ints, floats, ints, keeps_read_only
 from actuarial._dates import years_later
+from actuarial._frames import as_pandas
 from actuarial._tasks import Progress, lending
 from actuarial._text import count
 from actuarial.contracts.instrument import Instrument
@@ -182,7 +183,7 @@ class Holdings(Columns, Portfolio):
             _positions(schedule, "schedule", len(payments), "amount", amount),
             amount,
             _positions(policy, "policy", len(labels), "amount", amount),
-            labels.copy(),
+            as_pandas(labels).copy(),
             _by_life(age_fraction, "age_fraction", 0, lives),
             _by_life(second_age_fraction, "second_age_fraction", 0, lives),
             _by_life(second_chance, "second_chance", 1, lives),

@@ -9,7 +9,7 @@ import attrs
 
 from actuarial._problems import NO_VALUE, UNCALCULATED
 from actuarial._text import listing, suggestion
-from actuarial.errors import InputError, PluginError, prefixed
+from actuarial.errors import InputError, PluginError, prefixed, with_faults_of
 from actuarial.reading.own_tables import read_own
 from actuarial.reading.publishers import TableReader, read_adapted
 from actuarial.registry.reader import Reading
@@ -92,7 +92,8 @@ def naming(source: Source) -> Iterator[None]:
         except InputError as error:
             # Whichever reader met such a cell, the cure is the same.
             if NO_VALUE in str(error) and UNCALCULATED not in str(error):
-                raise InputError(f"{error} Where a cell is {NO_VALUE!r}, {UNCALCULATED}") from None
+                message = f"{error} Where a cell is {NO_VALUE!r}, {UNCALCULATED}"
+                raise with_faults_of(error, InputError(message)) from None
             raise
 
 

@@ -17,9 +17,9 @@ from typing import Any, Literal
 import attrs
 
 from actuarial import checks
-from actuarial._text import call, suggestion
+from actuarial._text import call, label, suggestion
 from actuarial.contracts.product import Combination, Product
-from actuarial.errors import InputError
+from actuarial.errors import InputError, with_faults_of
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import KINDS, Entry, Registry
 
@@ -61,6 +61,8 @@ class Options:
         self.readings: dict[object, Reading] = {}
         self._keys: list[str] = []
         self._written: list[tuple[object, str, dict[str, Any]]] = []
+        # The objects that a study in Python gave ready made, by their identity.
+        self._ready: dict[int, object] = {}
         self._converter = converter = cattrs.Converter(detailed_validation=False)
         configure_union_passthrough(bool | int | float | str | None, converter)
         hook = converter.register_structure_hook_func
@@ -83,11 +85,15 @@ class Options:
 
     def label(self, plugin: object) -> str:
         """A plugin's kind, with its options as the study wrote them."""
+        if id(plugin) in self._ready:
+            return label(plugin)
         name, given = next(written[1:] for written in self._written if written[0] is plugin)
         return call(name, {key: as_written(value) for key, value in given.items()})
 
     def describe(self, value: Any) -> Any:
         """The inverse of `build`, with every default filled in."""
+        if id(value) in self._ready:
+            return repr(value)
         if isinstance(value, Combination):
             return [self.describe(part) for _, part in value.terms]
         if (entry := self.plugins.get(type(value))) or attrs.has(type(value)):
@@ -109,7 +115,8 @@ class Options:
             raise
         except self._refusals as error:
             # attrs's own validators pass the field and more after their message.
-            raise _Located(f"in {self._place}: {error.args[0] if error.args else error}") from None
+            message = f"in {self._place}: {error.args[0] if error.args else error}"
+            raise with_faults_of(error, _Located(message)) from None
         finally:
             self._keys.pop()
 
@@ -123,6 +130,8 @@ class Options:
             raise _Located(f"{self._place} must be {what}, not {given}.")
 
     def _object(self, table: Any, cls: type[Any]) -> Any:
+        if isinstance(table, cls):
+            return self._ready.setdefault(id(table), table)
         self._expect(isinstance(table, dict), "a table of keys and values", table)
         fields = options_of(attrs.resolve_types(cls) if attrs.has(cls) else cls)
         for key in table:
@@ -143,6 +152,10 @@ class Options:
 
     def _plugin(self, table: Any, base: type) -> Any:
         kind = _KIND_OF[base]
+        if isinstance(table, base):
+            own = (x for x in self.registry.entries(kind) if x.cls is type(table))
+            self.plugins |= {entry.cls: entry for entry in own}
+            return self._ready.setdefault(id(table), table)
         if base is Product and isinstance(table, list) and table:
             return reduce(add, self._list(table, list[Product]))
         self._expect(isinstance(table, dict), 'a table with kind = "..."', table)

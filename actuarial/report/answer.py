@@ -43,7 +43,7 @@ def headline(results: Results) -> list[str]:
         f"Not knowing future mortality accounts for {share} of the variance, and pooling "
         f"cannot remove that part. The rest is chance in who dies when.{floor}"
     )
-    if results.judging_seed is None:
+    if results.judging_seed is None and results.study.scenarios is not None:
         lines.append(
             f"These figures take {count(futures, 'quantile scenario')} as the only possible "
             "futures, so the risk depends on the levels and weights chosen. Simulate for the "

@@ -60,7 +60,8 @@ def _fits(mortality: Mortality) -> list[tuple[str, str]]:
             model = each.model if len(mortality.fits) == 1 else f"{each.model}, weight {weight:g}"
             models.append((f"Model{whose}", f"{model}: {facts}" if facts else model))
     for name, table in mortality.tables.items():
-        models.append((f"Table{_whose(name)}", table.description))
+        title = "Table" if len(table.scenarios) == 1 else "Mortality"
+        models.append((f"{title}{_whose(name)}", table.description))
     for name, centre in mortality.centres.items():
         models.append((f"Centred on{_whose(name)}", centre.description))
     for (kind, _, name), change in mortality.adjustments.items():
@@ -94,7 +95,8 @@ def assumptions(results: Results) -> Block:
     kind = "quantile scenario" if results.judging_seed is None else "simulated path"
     futures = f"{count(len(scenarios), kind)}, to age {scenarios.limiting_age}."
     if study.scenarios is None:
-        futures = f"One, to age {scenarios.limiting_age}."
+        futures = f"{len(scenarios):,}" if len(scenarios) > 1 else "One"
+        futures += f", to age {scenarios.limiting_age}."
     elif len(scenarios.populations) > 1 and results.judging_seed is not None:
         link = "correlated" if study.scenarios.correlated else "independent"
         futures += f" The populations are {link}."

@@ -9,6 +9,7 @@ import pandas as pd
 from actuarial import checks
 from actuarial._ages import AGE, YEAR
 from actuarial._arrays import Floats, read_only
+from actuarial._frames import as_pandas
 from actuarial.data.by_age import ByAge
 from actuarial.data.life_table import (
     LifeTable,
@@ -29,6 +30,7 @@ def improve(table: LifeTable, given: Any, base_year: int, first_year: int | None
     first = base if first_year is None else YEAR.clean("first_year", first_year)
     if first < base:
         raise InputError(f"year {first} is before the base year; use {base} or later.")
+    given = as_pandas(given, indexed_by="age")
     column = "year" if isinstance(given, pd.DataFrame) else ""
     if not isinstance(given, pd.Series | pd.DataFrame):
         given = pd.Series([checks.fraction().clean("improvement", given)])

@@ -12,6 +12,7 @@ from actuarial.economy.interest import Interest, curve_through
 from actuarial.errors import InputError
 from actuarial.experience.credibility import RatingPrior
 from actuarial.reading.curves import read_curve
+from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.hints import Hints, Mark, Unit
 
@@ -109,6 +110,16 @@ class TableSpec(Hints):
             raise InputError("hold_last_year goes with grid = true; add that, or remove it.")
 
 
+@attrs.frozen(kw_only=True, repr=False)
+class ScenariosSpec(TableSpec):
+    """Stands in place of ``[table]`` for the mortality of a basis that was made in Python."""
+
+    scenarios: Scenarios
+
+    def __repr__(self) -> str:
+        return repr(self.scenarios)
+
+
 @attrs.frozen(kw_only=True)
 class AdjustmentSpec:
     """``[adjustment]`` and ``[rating]``. A factor from ``experience`` is always the book's own."""
@@ -143,7 +154,7 @@ def ratings_in(given: RatingSpec | tuple[RatingSpec, ...] | None) -> tuple[Ratin
     return (given,) if isinstance(given, RatingSpec) else given or ()
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class InterestSpec:
     rate: float | None = None
     force: float | None = None
@@ -165,12 +176,17 @@ class InterestSpec:
     last_liquid_point: float | None = None
     interest: Interest = attrs.field(init=False)
 
+    def __repr__(self) -> str:
+        return repr(self.interest)
+
     def __attrs_post_init__(self) -> None:
         options = given(self)
         if len({"rate", "force", "curve"} & set(options)) != 1:
             raise InputError("give exactly one of rate, force and curve, such as rate = 0.03.")
         curve = options.pop("curve", None)
-        if isinstance(curve, Path):
+        if isinstance(curve, Interest):  # from Python
+            interest = curve
+        elif isinstance(curve, Path):
             interest = read_curve(curve, **options)
         elif (of_file := [x for x in _OF_A_FILE if x in options]) or (
             not curve and len(options) > 1

@@ -1,17 +1,23 @@
 """From a TOML file to a checked study."""
 
+import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from actuarial._limits import check_limit
+from actuarial._text import listing
+from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
+from actuarial.portfolio.basis import checked_basis
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
+from actuarial.study.basis_spec import InterestSpec, ScenariosSpec
 from actuarial.study.spec import FORMAT, Study
 from actuarial.tabular.text import read_text
 
@@ -39,6 +45,34 @@ def load(path: Path, registry: Registry) -> ParsedStudy:
     parsed = parse(table, path.parent, registry)
     parsed.options.files.insert(0, path)
     return parsed
+
+
+def from_python(given: Mapping[str, Any], registry: Registry) -> ParsedStudy:
+    """A study whose plugins, interest and basis can be objects."""
+    table = _as_toml(given)
+    if "basis" in table:
+        basis = checked_basis(table.pop("basis"))
+        own = {"data", "model", "fit", "table", "scenarios", "populations", "interest"}
+        if clashing := sorted(table.keys() & {*own, "year", "date"}):
+            raise InputError(
+                f"a basis has its own mortality, interest and date; remove {listing(clashing)}."
+            )
+        table |= _as_toml({"interest": basis.interest, "year": basis.year, "date": basis.date})
+        table["table"] = ScenariosSpec(source="given in Python", scenarios=basis.mortality)
+    return parse(table, Path(), registry)
+
+
+def _as_toml(value: Any) -> Any:
+    """With the types that a file would give. A key that is None is left out."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_toml(each) for key, each in value.items() if each is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_as_toml(each) for each in value]
+    if isinstance(value, Interest):
+        return InterestSpec(curve=value)  # type: ignore[arg-type]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStudy:

@@ -101,14 +101,18 @@ def describe_data(data: MortalityData | None, sex: str | None) -> dict[str, Any]
     }
 
 
-def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[str, bytes]:
-    """File names and contents. ``results.json`` comes last, as the mark of a complete set."""
-    frames = {
+def frames(results: Results) -> dict[str, pd.DataFrame]:
+    return {
         "comparison": results.comparison.reset_index(),
         "conditional": results.valuation.conditional.reset_index(),
         "trades": _trades(results),
+        **results.analyses,
     }
-    files = as_files(frames | results.analyses, "results.xlsx" if excel else None)
+
+
+def to_files(results: Results, warnings: Sequence[str], *, excel: bool) -> dict[str, bytes]:
+    """File names and contents. ``results.json`` comes last, as the mark of a complete set."""
+    files = as_files(frames(results), "results.xlsx" if excel else None)
     return files | {"results.json": to_json(results, warnings).encode()}
 
 

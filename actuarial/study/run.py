@@ -57,6 +57,8 @@ class Results:
     @property
     def judging(self) -> str:
         """How the hedges were judged, in a sentence."""
+        if self.study.scenarios is None and len(self.basis.mortality) > 1:
+            return "Hedges are sized and judged on the same scenarios, which flatters them."
         if self.study.scenarios is None:
             return "A table has no systematic risk, so hedges are judged on chance in deaths alone."
         if self.judging_seed is None:

@@ -22,6 +22,7 @@ from actuarial.study.basis_spec import (
     ExperienceSpec,
     ExtendSpec,
     JoinSpec,
+    ScenariosSpec,
     TableSpec,
     given,
     merged,
@@ -132,6 +133,8 @@ def _from_experience(spec: TableSpec, population: str | None, options: Options) 
 
 
 def given_table(spec: TableSpec, population: str | None, options: Options) -> Given:
+    if isinstance(spec, ScenariosSpec):
+        return Given(spec.scenarios, str(spec.source), None)
     if spec.experience is not None:
         return _from_experience(spec, population, options)
     reading = read(str(spec.source), options, spec)

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from actuarial._frames import as_pandas
 from actuarial._sexes import standard_sex
 from actuarial._text import bare, listing, suggestion
 from actuarial._vocabulary import COUNTRIES
@@ -28,7 +29,7 @@ class Long:
 
 def lengthened(frame: pd.DataFrame, mapped: Mapping[str, str] | None) -> Long:
     """From a table under one row of headers."""
-    if not isinstance(frame, pd.DataFrame):
+    if not isinstance(frame := as_pandas(frame), pd.DataFrame):
         raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}.")
     frame = _with_index(frame)
     for theirs in mapped or ():

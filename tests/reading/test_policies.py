@@ -205,13 +205,13 @@ def test_faults_are_reported_together(read):
     assert "18 problems" in str(caught.value)
 
 
-def test_only_the_first_twenty_are_given_in_full():
+def test_only_the_first_eighteen_are_given_in_full():
     rows = pd.DataFrame({"product": "whole-life", "age": [60] * 12 + [-1] * 88, "amount": -1})
     with pytest.raises(act.InputError) as caught:
         PolicyPortfolio.from_frame(rows)
     first, *listed, last = str(caught.value).splitlines()
-    assert (first, len(listed), listed[-1][:9]) == ("188 problems:", 20, "- row 15,")
-    assert last == "- and 168 more: 84 in 'age', 84 in 'amount'."
+    assert (first, len(listed), listed[-1][:9]) == ("188 problems:", 18, "- row 14,")
+    assert last == "- and 170 more: 85 in 'age', 85 in 'amount'."
 
 
 def test_what_the_basis_does_not_cover_is_reported_by_row(read, two_sexes):

@@ -12,6 +12,7 @@ import pandas as pd
 from actuarial import checks
 from actuarial._ages import YEAR
 from actuarial._dates import checked_date, in_words, time_zero
+from actuarial._frames import as_pandas
 from actuarial._text import count, listing, spans
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.portfolio.portfolio import Holdings, Portfolio
@@ -112,7 +113,7 @@ def read_policies(
         holdings = _holdings(people, catalogue, tranches, allowed)
         return _Policies(holdings, dating.date, tuple(table.findings))
 
-    if isinstance(source, pd.DataFrame):
+    if isinstance(source := as_pandas(source), pd.DataFrame):
         if sheet is not None:
             raise InputError("a DataFrame has no sheets; leave sheet out.")
         return book(source, dating)

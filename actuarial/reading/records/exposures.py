@@ -12,6 +12,7 @@ import pandas as pd
 
 from actuarial._ages import MAX_AGE, YEAR, Span, within
 from actuarial._arrays import Ints
+from actuarial._frames import as_pandas
 from actuarial._text import bare, suggestion
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.experience.cells import AMOUNTS, LIVES
@@ -97,7 +98,7 @@ def exposures(
         named = kept.iloc[examples[cells.pop("group")]]
         return pd.concat([x.reset_index(drop=True) for x in (named, cells)], axis=1)
 
-    if isinstance(records, pd.DataFrame):
+    if isinstance(records := as_pandas(records), pd.DataFrame):
         if sheet is not None:
             raise InputError("a DataFrame has no sheets; leave sheet out.")
         return cells_from(from_frame(records, columns or {}))

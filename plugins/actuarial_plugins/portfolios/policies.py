@@ -48,7 +48,7 @@ class PolicyPortfolio(Portfolio):
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> Self:
-        if not isinstance(frame, pd.DataFrame):
+        if not (isinstance(frame, pd.DataFrame) or hasattr(type(frame), "schema")):
             raise InputError(
                 f"expected a DataFrame, not {type(frame).__name__}; use read for a file."
             )
@@ -60,7 +60,7 @@ class PolicyPortfolio(Portfolio):
         # The book has all that it needs, and stays as it is if the caller's frame changes.
         source = options["source"]
         object.__setattr__(
-            self, "source", None if isinstance(source, pd.DataFrame) else Path(source)
+            self, "source", Path(source) if isinstance(source, str | os.PathLike) else None
         )
         object.__setattr__(self, "registry", None)
 
