@@ -1,5 +1,6 @@
 from . import checks, plots, testing
 from ._version import __version__
+from .capital.future import FutureValues, future_values
 from .capital.margin import Regime, RiskMargin, risk_margin
 from .capital.solvency import Capital, solvency_capital
 from .contracts.instrument import Instrument
@@ -100,6 +101,7 @@ __all__ = [
     "EnsembleModel",
     "Experience",
     "FittedModel",
+    "FutureValues",
     "HedgeStrategy",
     "HedgedPortfolio",
     "Holdings",
@@ -147,6 +149,7 @@ __all__ = [
     "find_tables",
     "fit_changes",
     "from_parameters",
+    "future_values",
     "hookimpl",
     "least_variance_notionals",
     "life_expectancy_swap",

@@ -19,16 +19,19 @@ from actuarial.report.charts.risk import (
     pooling,
     sweep,
 )
+from actuarial.report.charts.years import effectiveness, future_values
 
 __all__ = [
     "backtest",
     "cash_flows",
     "comparison",
     "distribution",
+    "effectiveness",
     "evidence",
     "experience",
     "fan",
     "frontier",
+    "future_values",
     "improvement",
     "life_expectancy",
     "members",

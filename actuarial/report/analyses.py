@@ -58,6 +58,16 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         body = figures("Years on", table.set_index("after"), risk)
         note = text("This is the run-off as seen from today, not a one-year view of risk.")
         yield headed("At future dates, if all are then alive", group(body, note))
+    if (table := tables.get("future_values")) is not None:
+        unhedged = table[table["hedge"] == table["hedge"].iloc[0]].drop(columns="hedge")
+        columns = {"mean": ("Mean", money), "lower": ("Lower", money), "upper": ("Upper", money)}
+        body = figures("Year", some_years(unhedged), columns)
+        yield headed("The unhedged book's value, given mortality up to each date", body)
+    if (table := tables.get("effectiveness")) is not None and len(table):
+        wide = table.pivot_table("remaining", "hedge", table.columns[1], sort=False)
+        columns = {str(year): (str(year), "z.0%") for year in wide.columns[:31:5]}
+        body = figures("Hedge", wide.rename(columns=str), columns)
+        yield headed("The share removed of the systematic variance still to come", body)
     if (table := tables.get("tail")) is not None:
         headers = ("Quantile", "Its error", "Expected\nshortfall", "Its error")
         columns = {name: (x, money) for name, x in zip(table.columns[1:], headers, strict=False)}

@@ -14,7 +14,7 @@ from actuarial.errors import InputError
 from actuarial.hedging.compare import UNHEDGED
 from actuarial.models.ensemble.fit import EnsembleFit
 from actuarial.report import experience
-from actuarial.report.charts import futures, mortality, risk
+from actuarial.report.charts import futures, mortality, risk, years
 from actuarial.scenarios.asking import (
     covered_ages,
 )
@@ -75,6 +75,18 @@ def of_risk(results: Results) -> Plots:
         partial(risk.pooling, value),
     )
     yield "What the unhedged book is expected to pay.", partial(risk.cash_flows, value)
+    if hedged := dict(results.futures):
+        unhedged = hedged.pop(UNHEDGED)
+        caption = "The unhedged book's value at each future date"
+        yield f"{caption}.", partial(years.future_values, unhedged)
+        if value.systematic_variance:
+            yield (
+                f"{caption}, about its mean.",
+                partial(years.future_values, unhedged, relative=True),
+            )
+        if value.systematic_variance and hedged:
+            caption = "How much of the systematic risk still to come each hedge removes."
+            yield caption, partial(years.effectiveness, unhedged, hedged)
     if (sweeps := results.analyses.get("sweeps")) is not None:
         for number, part in sweeps.groupby("sweep"):
             options = (

@@ -31,8 +31,9 @@ class Scenarios(Futures):
     A subclass gives `weights`, `first_year`, `first_age`, `limiting_age` and `project`, and should
     say whether it is `sampled`. It may also override `oldest_fitted_age`, `invented_from`,
     `populations`, `select_period`, `independent_draws`, `published`, `published_population`,
-    `reaching_back` and `subset`. The library asks nothing else of any set. Users call `q`,
-    `death_probabilities` and `survival`, which check what is asked and what comes back.
+    `reaching_back`, `known_at`, `innovations` and `subset`. The library asks nothing else of any
+    set. Users call `q`, `death_probabilities` and `survival`, which check what is asked and
+    what comes back.
 
     Examples:
         >>> import numpy as np

@@ -139,6 +139,35 @@ class Futures(ABC):
         """
         return self
 
+    def known_at(self, year: int) -> Floats:
+        """What each scenario has shown by 1 January of ``year``, which is after the first one.
+
+        Values at that date are regressed on it, and on what it was in earlier years. By default
+        it is the log of the last year's force of mortality, at every fifth fitted age in each
+        population. A subclass whose state is not seen in those rates can give it here.
+
+        Returns:
+            A row a scenario and any columns, none of which may depend on ``year`` or a later one.
+        """
+        q, rows = [np.zeros((len(self), 0))], slice(0, len(self))
+        names = dict.fromkeys(self.published_population(x) or x for x in self.populations)
+        for name in names or (None,):
+            own = self.ages(name) if isinstance(self, Composite) else None
+            ages = own or range(self.first_age, self.limiting_age + 1)
+            for age in range(min(self.oldest_fitted_age, ages[-1] - 1), ages[0] - 1, -5):
+                q.append(self.project(Cohort(age, population=name), year - 1, 1, rows))
+        return np.asarray(np.log(-np.log1p(-np.clip(np.hstack(q), 1e-300, 1 - 1e-16))))
+
+    def innovations(self, year: int) -> Floats:
+        """For a sample, random draws that move ``year``'s rates. By default there are none.
+
+        They only take noise out of values at future dates.
+
+        Returns:
+            A row a scenario and any columns, each with a mean of zero whatever came before.
+        """
+        return np.zeros((len(self), 0))
+
     def subset(self, rows: slice) -> "Futures":
         """The scenarios ``rows.start`` up to ``rows.stop``, each with its weight in the whole set.
 
@@ -211,6 +240,9 @@ class View(Futures):
     def published_population(self, population: str | None) -> str | None:
         return self.whole.published_population(population)
 
+    def innovations(self, year: int) -> Floats:
+        return self.whole.innovations(year)
+
     def reaching_back(self) -> Futures:
         return attrs.evolve(self, whole=self.whole.reaching_back())
 
@@ -234,6 +266,9 @@ class Rating(View, Derived):
 class Wrapper(View):
     """A view that changes nothing, and only lends another set the methods of `Scenarios`."""
 
+    def known_at(self, year: int) -> Floats:
+        return self.whole.known_at(year)
+
 
 @attrs.frozen(repr=False, eq=False)
 class Rows(View):
@@ -248,6 +283,12 @@ class Rows(View):
     @property
     def independent_draws(self) -> Ints:
         return self.whole.independent_draws[self.rows]
+
+    def known_at(self, year: int) -> Floats:
+        return self.whole.known_at(year)[self.rows]
+
+    def innovations(self, year: int) -> Floats:
+        return self.whole.innovations(year)[self.rows]
 
     def project(self, cohort: Cohort, year: int, years: int, rows: slice) -> Floats:
         return self.whole.project(cohort, year, years, shifted(rows, self.rows.start))

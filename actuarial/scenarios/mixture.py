@@ -70,6 +70,11 @@ class Mixture(Composite):
         parts = (rows_of(part, own) for part, own in self._overlapping(rows))
         return np.vstack([rates(part, cohort, year, years) for part in parts])
 
+    def innovations(self, year: int) -> Floats:
+        own = [part.innovations(year) for part in self.parts]
+        width = max(each.shape[1] for each in own)
+        return np.vstack([np.pad(x, ((0, 0), (0, width - x.shape[1]))) for x in own])
+
     def published(self) -> Futures:
         parts = tuple(part.published() for part in self.parts)
         if all(new is old for new, old in zip(parts, self.parts, strict=True)):

@@ -99,6 +99,13 @@ class Populations(Composite):
         part = rows_of(self.part(cohort.population), rows)
         return rates(part, Cohort(cohort.age, duration=cohort.duration), year, years)
 
+    def known_at(self, year: int) -> Floats:
+        return np.hstack([x.known_at(year) for k, x in self.parts.items() if k not in self.groups])
+
+    def innovations(self, year: int) -> Floats:
+        own = (x.innovations(year) for k, x in self.parts.items() if k not in self.groups)
+        return np.hstack(list(own))
+
     def published(self) -> Futures:
         parts = {name: part.published() for name, part in self.parts.items()}
         return (

@@ -1,12 +1,13 @@
 """The tables that a study asks for under [results], [[net_premiums]] and [[adequacy]]."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Literal
 
 import attrs
 import pandas as pd
 
 from actuarial._text import sentence
+from actuarial.capital.future import FutureValues
 from actuarial.capital.margin import checked_regime, margin_of
 from actuarial.capital.solvency import capital_of
 from actuarial.contracts.product import name_of
@@ -65,6 +66,17 @@ def of_book(study: Study, value: Valuation) -> Analyses:
     if spec.risk_margin:
         margin = margin_of(value, checked_regime(spec.risk_margin), spec.capital_per)
         yield "risk_margin", margin.to_frame().reset_index()
+
+
+def of_years(futures: Mapping[str, FutureValues], band: float) -> Analyses:
+    """The unhedged book comes first."""
+    if futures:
+        frames = {name: each.to_frame(band) for name, each in futures.items()}
+        yield "future_values", pd.concat(frames, names=["hedge"]).reset_index()
+        (_, unhedged), *hedged = futures.items()
+        if hedged:
+            frames = {name: each.effectiveness(unhedged) for name, each in hedged}
+            yield "effectiveness", pd.concat(frames, names=["hedge"]).reset_index()
 
 
 def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Options) -> Analyses:

@@ -30,6 +30,7 @@ class ResultsSpec:
     capital: bool = False
     capital_per: Literal["life", "policy"] = "life"
     risk_margin: RegimeName | Regime | None = None
+    future_values: bool = False
     evidence: bool | None = None
 
     def __attrs_post_init__(self) -> None:

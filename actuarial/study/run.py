@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from actuarial.capital.future import FutureValues, futures_of
 from actuarial.capital.solvency import for_capital
 from actuarial.engine.valuer import Foresight
 from actuarial.errors import DataWarning, InputError, prefixed, warn
@@ -46,6 +47,7 @@ class Results:
     worlds: dict[str, str]
     """What differs in each ``[[judging]]`` whose name does not say so."""
     tested: list[forecasts.Evidence] = attrs.field(factory=list, kw_only=True)
+    futures: dict[str, FutureValues] = attrs.field(factory=dict, kw_only=True)
 
     @cached_property
     def evidence(self) -> list[forecasts.Evidence]:
@@ -120,6 +122,9 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         full = work.charts or study.results.data_checks
         tables = dict(book_checks.tables(study.portfolio, unhedged, full=full))
         tables |= analyses.of_book(study, unhedged)
+        later = futures_of(list(valuations.values())) if study.results.future_values else []
+    futures = dict(zip(books, later, strict=False))
+    tables |= analyses.of_years(futures, study.results.band)
     tables |= analyses.of_contracts(study, mortality, judging, options)
     tables |= analyses.of_experience(mortality)
     tested = forecasts.evidence(mortality, study.seed) if study.results.evidence else []
@@ -154,4 +159,5 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
             if spec.name
         },
         tested=tested,
+        futures=futures,
     )

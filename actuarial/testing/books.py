@@ -1,17 +1,21 @@
 """The contracts of products, portfolios, hedges and instruments."""
 
+from functools import partial
+
 import attrs
 import numpy as np
 
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial.contracts.instrument import Instrument, checked_payments
 from actuarial.contracts.legs import on_two_lives
 from actuarial.contracts.product import Product, Schedule, legs_of, schedule_of
+from actuarial.data.life_table import scaled
 from actuarial.engine.couple import members
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, date_of
 from actuarial.portfolio.block import Block
 from actuarial.portfolio.portfolio import Holdings, Portfolio
+from actuarial.scenarios.adjusted import stressed
 from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios
 from actuarial.testing import samples
@@ -74,7 +78,10 @@ def check_portfolio(portfolio: Portfolio, basis: Basis | None = None) -> None:
 def check_hedge(
     hedge: HedgeStrategy, portfolio: Portfolio | None = None, basis: Basis | None = None
 ) -> None:
-    """Apply it, by default to invented annuities at ages 65 and 75 under 200 paths."""
+    """Apply it, by default to invented annuities at ages 65 and 75 under 200 paths.
+
+    Each instrument that it buys must pass `check_instrument`, and so cannot see the future.
+    """
     contract, book = Contract(hedge, HedgeStrategy), portfolio or samples.annuities()
     basis = basis or _basis_for(book)
     watched = {"the portfolio": [book, book.holdings()], "the basis": basis}
@@ -109,7 +116,7 @@ def check_hedge(
 
 
 def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None:
-    """Check that its payments depend on each scenario alone."""
+    """Check that its payments depend on each scenario alone, and on no later year's rates."""
     contract, basis = Contract(instrument, Instrument), basis or samples.basis()
     scenarios, year = basis.mortality, start_year(basis.mortality, basis.year)
     with contract.calling("payments()", **{"the scenarios": scenarios}):
@@ -126,6 +133,20 @@ def check_instrument(instrument: Instrument, basis: Basis | None = None) -> None
             "fix any strike when it is made"
         )
         contract.same(part / size, paid[rows] / size, fault)
+        few = scenarios.subset(rows := slice(0, min(len(scenarios), 200)))
+        for time in range(paid.shape[1]):
+            for factor in (0.7, 1.4):
+                changed = stressed(few, partial(_changed_from, year + time, factor))
+                contract.same(
+                    checked_payments(instrument, changed, year)[:, : time + 1] / size,
+                    paid[rows, : time + 1] / size,
+                    f"payments() sees the future, as those up to time {time} changed with the "
+                    f"rates from {year + time} on; use only the years that have ended",
+                )
+
+
+def _changed_from(first: int, factor: float, q: Floats, years: Ints) -> Floats:
+    return scaled(q, np.where(years >= first, factor, 1))
 
 
 def _basis_for(book: Portfolio) -> Basis:

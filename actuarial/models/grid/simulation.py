@@ -17,6 +17,7 @@ from actuarial.series.jumps import jump_sizes
 
 # Part of what a seed means, like the streams below.
 _PERIOD, _COHORT, _ERRORS, _JUMPS, _VOLATILITY = 0, 1, 2, 4, 5
+_INNOVATIONS = -1  # no stream, but a key among the paths that a chunk keeps
 _OLDEST = -1  # where a chunk keeps the rates of the oldest fitted age, among its paths
 
 
@@ -108,6 +109,17 @@ class Simulation(Projected):
             shape = loadings[:, 0] / factors.loadings[:, 0].mean(axis=0)[replicates]
             total += shape * self._paths[_JUMPS][cells.steps[0] : steps]
         return total
+
+    def innovations(self, year: int) -> Floats:
+        """Those of the period indices."""
+        step, kept = year - self.first_year, {} if self._paths is None else self._paths
+        if len(kept.get(_INNOVATIONS, ())) <= step:
+            width = self.projection.factors.loadings.shape[1]
+            mix = None if self.sharing is None else self.sharing.period
+            steps = step + 1 if self.given is None else len(self.given)
+            kept[_INNOVATIONS] = self._shocks(_PERIOD, width, mix, 0, steps)
+        shocks = kept[_INNOVATIONS]
+        return shocks[step].T if step < len(shocks) else super().innovations(year)
 
     @cached_property
     def replicates(self) -> Ints:
