@@ -2,6 +2,7 @@ from . import checks, plots, testing
 from ._version import __version__
 from .capital.future import FutureValues, future_values
 from .capital.margin import Regime, RiskMargin, risk_margin
+from .capital.one_year import OneYearCapital, one_year_capital
 from .capital.solvency import Capital, solvency_capital
 from .contracts.instrument import Instrument
 from .contracts.product import Product, Schedule
@@ -114,6 +115,7 @@ __all__ = [
     "MortalityData",
     "MortalityModel",
     "MortalitySensitivity",
+    "OneYearCapital",
     "Optimiser",
     "PluginError",
     "PluginWarning",
@@ -156,6 +158,7 @@ __all__ = [
     "lifemetrics_index",
     "load",
     "net_premium",
+    "one_year_capital",
     "plots",
     "read_curve",
     "read_improvement",

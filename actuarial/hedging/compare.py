@@ -1,7 +1,7 @@
 """Hedges side by side."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ from actuarial import checks
 from actuarial._tasks import Progress, lending
 from actuarial._text import distinct, label, sentence
 from actuarial.capital.margin import Regime, RegimeName
+from actuarial.capital.one_year import OneYearCapital, capitals_of
 from actuarial.errors import InputError, PluginError, prefixed
 from actuarial.hedging.basis_risk import basis_variances
 from actuarial.hedging.decision import Cost, costs_of
@@ -36,6 +37,8 @@ def compare(
     capital: bool = False,
     counterparty: bool = False,
     regime: RegimeName | Regime | None = None,
+    one_year: int | None = None,
+    seed: int = 0,
     errors: Literal["raise", "note"] = "raise",
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -62,6 +65,9 @@ def compare(
             ``net_gain``: that less its ``fee`` over fair value.
         counterparty: Whether to add the standard deviation of what the other side takes on.
         regime: That of the `risk_margin`, by default ``"eu-2016"``. Giving one implies ``capital``.
+        one_year: The number of refits with which to add each row's `one_year_capital`, its error
+            and its relief.
+        seed: For those refits.
         errors: With ``"note"``, a hedge that cannot apply has a blank row, with the reason in
             ``note``, and raises no error.
         progress: As in `Portfolio.value`; the hedged books share one pass over the scenarios.
@@ -71,7 +77,10 @@ def compare(
     common_date(sizing_basis=checked_basis(basis), judging_basis=judge)
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"compare needs a portfolio first, not {type(portfolio).__name__}.")
-    labelled, extras = labelled_hedges(hedges), Extras(tail, capital, counterparty, regime=regime)
+    labelled, extras = (
+        labelled_hedges(hedges),
+        Extras(tail, capital, counterparty, regime=regime, one_year=one_year),
+    )
     checks.one_of("raise", "note").clean("errors", errors)
 
     with lending(executor):
@@ -84,7 +93,13 @@ def compare(
         sized = values if judge is basis else valued(list(books.values()), basis, variances=False)
         valuations = dict(zip(books, values, strict=True))
         costs = judged_costs(costs_of(books, dict(zip(books, sized, strict=True))), valuations)
-        return with_refusals(tabulate(books, valuations, extras, costs), outcomes)
+        table = tabulate(books, valuations, extras, costs)
+        if extras.one_year:
+            found = capitals_of(
+                list(books.values()), judge, extras.one_year, seed, progress=progress
+            )
+            table = with_one_year(table, found)
+        return with_refusals(table, outcomes)
 
 
 def labelled_hedges(
@@ -128,6 +143,16 @@ def try_each(
 
 def applied(outcomes: Mapping[str, Portfolio | InputError]) -> dict[str, Portfolio]:
     return {name: each for name, each in outcomes.items() if isinstance(each, Portfolio)}
+
+
+def with_one_year(table: pd.DataFrame, found: Sequence[OneYearCapital]) -> pd.DataFrame:
+    figures, words = table.columns[:-3], table.columns[-3:]
+    capital = table[figures].assign(
+        one_year=[each.capital for each in found],
+        one_year_error=[each.error for each in found],
+        one_year_relief=[found[0].capital - each.capital for each in found],
+    )
+    return capital.join(table[words])
 
 
 def with_refusals(

@@ -7,6 +7,7 @@ import attrs
 
 from actuarial import checks
 from actuarial.capital.margin import Regime, RegimeName, checked_regime, margin_of
+from actuarial.capital.one_year import REFITS
 from actuarial.capital.solvency import capital_of
 from actuarial.hedging.decision import Cost
 from actuarial.hedging.positions import alone, increment
@@ -22,6 +23,10 @@ class Extras:
     capital: bool = attrs.field(default=False, validator=checks.flag())
     counterparty: bool = attrs.field(default=False, validator=checks.flag())
     regime: RegimeName | Regime | None = attrs.field(default=None, kw_only=True)
+
+    one_year: int | None = attrs.field(
+        default=None, kw_only=True, validator=attrs.validators.optional(REFITS)
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.regime is not None:

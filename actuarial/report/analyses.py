@@ -78,6 +78,11 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         body = figures("Solvency II", amounts, {"amount": ("Capital", money)})
         method = text(f"Run-off method: {table['run_off_method'].iloc[0]}.")
         yield headed("Capital above the expected value", group(body, method))
+    if (table := tables.get("one_year_capital")) is not None:
+        names = {"capital": "One year,\nrefitted", "error": "Its\nerror"}
+        names |= {"standard_formula": "Standard\nformula", "run_off": "Whole\nrun-off"}
+        body = figures("Hedge", table.set_index("hedge"), {k: (x, money) for k, x in names.items()})
+        yield headed("Capital at 99.5%, by three measures", body)
     if (table := tables.get("risk_margin")) is not None:
         columns = {"scr": ("SCR", money), "weight": ("Weight", ".2f"), "cost": ("Cost", money)}
         total = text(f"The risk margin is {table['cost'].sum():{money}}. --out has every year.")

@@ -1,6 +1,6 @@
 """The tables that a study asks for under [results], [[net_premiums]] and [[adequacy]]."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 import attrs
@@ -9,6 +9,7 @@ import pandas as pd
 from actuarial._text import sentence
 from actuarial.capital.future import FutureValues
 from actuarial.capital.margin import checked_regime, margin_of
+from actuarial.capital.one_year import OneYearCapital
 from actuarial.capital.solvency import capital_of
 from actuarial.contracts.product import name_of
 from actuarial.errors import InputError, prefixed
@@ -77,6 +78,19 @@ def of_years(futures: Mapping[str, FutureValues], band: float) -> Analyses:
         if hedged:
             frames = {name: each.effectiveness(unhedged) for name, each in hedged}
             yield "effectiveness", pd.concat(frames, names=["hedge"]).reset_index()
+
+
+def of_capital(
+    study: Study, values: Mapping[str, Valuation], one_year: Sequence[OneYearCapital]
+) -> pd.DataFrame:
+    """Each book's capital by the three measures."""
+    spec, rows = study.results, []
+    for (name, value), own in zip(values.items(), one_year, strict=True):
+        other = capital_of(value, spec.capital_per, spec.tail_method, study.seed, spec.draws)
+        figures = {"best_estimate": own.best_estimate, "capital": own.capital, "error": own.error}
+        beside = {"standard_formula": other.aggregate, "run_off": other.run_off}
+        rows.append({"hedge": name, **figures, **beside})
+    return pd.DataFrame(rows)
 
 
 def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Options) -> Analyses:

@@ -6,6 +6,7 @@ import attrs
 
 from actuarial import checks
 from actuarial.capital.margin import Regime, RegimeName
+from actuarial.capital.one_year import REFITS
 from actuarial.errors import InputError
 from actuarial.portfolio.block import Block
 from actuarial.study.basis_spec import AdjustmentSpec, InterestSpec, TableSpec
@@ -31,6 +32,9 @@ class ResultsSpec:
     capital_per: Literal["life", "policy"] = "life"
     risk_margin: RegimeName | Regime | None = None
     future_values: bool = False
+    one_year_capital: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(REFITS)
+    )
     evidence: bool | None = None
 
     def __attrs_post_init__(self) -> None:

@@ -9,10 +9,18 @@ import attrs
 import pandas as pd
 
 from actuarial.capital.future import FutureValues, futures_of
+from actuarial.capital.one_year import capitals_of
 from actuarial.capital.solvency import for_capital
 from actuarial.engine.valuer import Foresight
 from actuarial.errors import DataWarning, InputError, prefixed, warn
-from actuarial.hedging.compare import UNHEDGED, applied, tabulate, try_each, with_refusals
+from actuarial.hedging.compare import (
+    UNHEDGED,
+    applied,
+    tabulate,
+    try_each,
+    with_one_year,
+    with_refusals,
+)
 from actuarial.hedging.decision import costs_of
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.cash_flows import for_bands
@@ -140,6 +148,14 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     # A policy file names its products itself.
     named = set(moments_of(unhedged).columns.labels.get("product", pd.Series()).unique())
     options.plugins |= {x.cls: x for x in options.registry.entries("product") if x.name in named}
+    comparison = tabulate(books, valuations, study.extras, costs)
+    if refits := study.comparison.one_year or study.results.one_year_capital:
+        with prefixed("for one-year capital"):
+            found = capitals_of(
+                list(books.values()), judging, refits, study.seed, progress=work.step("Refitting")
+            )
+        comparison = with_one_year(comparison, found)
+        tables["one_year_capital"] = analyses.of_capital(study, valuations, found)
     return Results(
         study=study,
         resolved=options.describe(study),
@@ -150,7 +166,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         judging_seed=judging_seed,
         books=books,
         valuation=unhedged,
-        comparison=with_refusals(tabulate(books, valuations, study.extras, costs), outcomes),
+        comparison=with_refusals(comparison, outcomes),
         analyses=tables,
         valuations=valuations,
         worlds={

@@ -50,7 +50,7 @@ def searched(
         "judged_on": judging,
         "executor": work.executor,
     }
-    asked |= attrs.asdict(study.extras, recurse=False)
+    asked |= attrs.asdict(study.extras, recurse=False) | {"seed": study.seed}
     settings, figures = [], []
     for number, rows in enumerate(built, 1):
         with prefixed(f"in sweeps #{number}"):

@@ -90,3 +90,20 @@ name = "fresh"
     page = Path("out/report.html").read_text()
     assert '"lead">At the prices given, indemnity-swap (loading=0.01) is worth buying' in page
     assert "holds when judged on fresh. It does not hold when judged on heavy, where no" in page
+
+
+def test_a_study_gives_future_values_and_one_year_capital(cli):
+    asked = (
+        '[results]\nfuture_values = true\none_year_capital = 200\n[[hedges]]\nkind = "s-forward"'
+    )
+    Path("study.toml").write_text(STUDY + asked)
+    result = cli("run", "study.toml", "--out", "out")
+    assert result.code == 0, result.err
+    found = json.loads(Path("out/results.json").read_text())
+    tables, (unhedged, hedged) = found["results"], found["comparison"]
+    assert tables["future_values"][0]["mean"] == pytest.approx(unhedged["mean"])
+    last = tables["effectiveness"][-1]
+    assert last["to_date"] == pytest.approx(hedged["systematic_reduction"], abs=1e-6)
+    before, after = tables["one_year_capital"]
+    assert after["capital"] == hedged["one_year"] < before["capital"] < before["run_off"]
+    assert "value at each future date" in Path("out/report.html").read_text()

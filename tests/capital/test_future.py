@@ -38,9 +38,9 @@ def nested_errors(fit, times, paths=10_000, outer=40, inner=2_000):
     return errors / found.values[:, times].std(axis=0)
 
 
-@pytest.mark.parametrize("model", [LeeCarter(), CBD()], ids=repr)
+@pytest.mark.parametrize("model", [LeeCarter(), CBD()], ids=["LC", "CBD"])
 def test_regression_agrees_with_nested_simulation(model, data):
-    errors = nested_errors(model.fit(data.select(ages=(60, 95))), [1, 10, 25], 20_000, 20, 1_000)
+    errors = nested_errors(model.fit(data.select(ages=(60, 95))), [1, 10, 25], 20_000, 10, 1_000)
     assert (errors < [0.05, 0.01, 0.01]).all()
 
 

@@ -190,25 +190,30 @@ class Estimate(ABC):
                 "deaths in all; end the fitted ages sooner."
             )
 
-    def jump(self, factors: Factors) -> Floats:
-        """What the jump-off adds to the predictor, by age and replicate."""
+    def jump(self, factors: Factors, latest: Floats | None = None) -> Floats:
+        """What the jump-off adds to the predictor, by age and replicate.
+
+        ``latest`` has the same axes, and takes the place of the last year's observed rates.
+        """
         cells = self.cells
         if self.model.jump_off == "fitted":
             return np.zeros_like(factors.level)
         rows = np.arange(len(cells.ages))
         weights = self.given_weights[rows][:, cells.years - self.data.years[0]]
         columns = len(cells.years) - 1 - weights[:, ::-1].argmax(axis=1)
-        years, rates = cells.years[columns], cells.rates[rows, columns]
+        years, rates = cells.years[columns], cells.rates[rows, columns, None]
+        if latest is not None:
+            rates = np.where(years[:, None] == self.data.years[-1], latest, rates)
         fitted = factors.fitted(rows, columns, years - cells.ages)
         if self.model.jump_off == "smoothed":
             own = to_rates(fitted, cells.link)
             return to_link(own * self._nearby_ratio(years, rates, own), cells.link) - fitted
-        if not (usable := np.isfinite(rates) & (rates > 0)).all():
+        if not (usable := (np.isfinite(rates) & (rates > 0)).all(axis=1)).all():
             raise InputError(
                 f"the observed rate in {spans(years[~usable])} is zero or missing at age "
                 f"{spans(cells.ages[~usable])}; use jump_off='fitted', or narrow the ages."
             )
-        return to_link(rates, cells.link)[:, None] - fitted
+        return to_link(rates, cells.link) - fitted
 
     def _nearby_ratio(self, years: Ints, observed: Floats, fitted: Floats) -> Floats:
         """Observed over fitted rates within two years of each age, by age and replicate.
@@ -216,9 +221,9 @@ class Estimate(ABC):
         The fitted rates count as much as a hundred deaths, so a ratio of a few deaths is near 1.
         """
         rows, exposures = np.arange(len(years)), self.data.exposures
-        seen = np.isfinite(observed) & ((observed > 0) | (exposures is not None))
+        seen = (np.isfinite(observed) & ((observed > 0) | (exposures is not None))).all(axis=1)
         near = np.maximum(1 - np.abs(rows - rows[:, None]) / 3, 0) * seen
-        rates = np.where(seen, observed, 1)[:, None]
+        rates = np.where(seen[:, None], observed, 1)
         if exposures is None:
             totals = near.sum(axis=1, keepdims=True)
             return np.asarray(np.exp(near @ np.log(rates / fitted) / np.where(totals, totals, 1)))
