@@ -26,7 +26,7 @@ BOTH_SEXES = (
 COLUMNS = {
     "year": "years, calendar year, period, time period, rok, lata, Jahr, Kalenderjahr, année, "
     "années, période, año, años, periodo, ano, anno, jaar, perioden, år, vuosi, év, ref date, "
-    "reference period, year code, time",
+    "reference period, year code",
     "birth_year": "year of birth, cohort, rok urodzenia, rok narození, ročník, Geburtsjahr, "
     "Geburtsjahrgang, génération, année de naissance, año de nacimiento, anno di nascita, "
     "ano de nascimento, geboortejaar, födelseår",
@@ -47,10 +47,10 @@ COLUMNS = {
     "central rate of mortality, central mortality, central death, "
     "central mortality rate, age specific death rate, "
     "age specific death rates, współczynnik zgonów, míra úmrtnosti, Sterbeziffer, "
-    "taux de mortalité, tasa de mortalidad, tasas de mortalidad, taxa de mortalidade, "
-    "taxa central de mortalidade, tasso di mortalità, sterftecijfer",
+    "taxa central de mortalidade, tasa central de mortalidad, sterftecijfer",
     "q": "qx, nqx, qxt, probability of death, probability of dying, death probability, "
     "death probabilities, probabilities of death, probabilities of dying, mortality probability, "
+    "mortality quotient, Sterbewahrsch, prawdopodobieństwa zgonu, probabilidad de fallecer, "
     "proportion dying, risk of death, death risk, death risks, probdeath, "
     "prawdopodobieństwo zgonu, pravděpodobnost úmrtí, Sterbewahrscheinlichkeit, "
     "Sterbewahrscheinlichkeiten, quotient de mortalité, quotients de mortalité, "
@@ -74,6 +74,15 @@ COLUMNS = {
     "Bevölkerung",
 }
 """Each is a whole header, or words within one."""
+
+OFFICIAL_RATES = (
+    "taux de mortalité, tasa de mortalidad, tasas de mortalidad, taxa de mortalidade, "
+    "taxas de mortalidade, tasso di mortalità, tassi di mortalità"
+)
+"""An office's series of these is of m. An actuary's table of them is of q."""
+
+PROBABILITY = "probability, prob, probabilité, probabilidad, probabilidade, probabilità, kans"
+"""Beside a word for deaths, these make it q."""
 
 OTHER_MEASURES = (
     "life expectancy, expectation of life, expectancy, lifexp, years lived, person years lived, "
@@ -145,12 +154,13 @@ SAME_COUNTRY = (
 """Publishers rename them from one year to the next."""
 
 CURVE_COLUMNS = {
+    "value": "obs value, valeur, valor, Wert",
     "date": "datum, data, fecha, time period, valuation date, as of date, observation date",
     "maturity": "months, term, tenor, year, years, maturity years, term years, maturity in years, "
     "maturities, zapadalność, termin, lata, splatnost, roky, Laufzeit, Restlaufzeit, Jahre, "
     "maturité, échéance, durée, plazo, vencimiento, prazo, scadenza, looptijd, löptid",
-    "rate": "spot, spot rate, spot rates, zero rates, zero coupon rate, zero coupon yield, value, "
-    "taux zéro coupon, zero rate, zero spot, zero coupon, yield, interest rate, obs value, "
+    "rate": "spot, spot rate, spot rates, zero rates, zero coupon rate, zero coupon yield, "
+    "taux zéro coupon, zero rate, zero spot, zero coupon, yield, interest rate, "
     "stopa, stopa spot, stopa procentowa, sazba, úroková sazba, Zins, Zinssatz, taux, tipo, tasa, "
     "taxa, tasso, rente, ränta",
 }

@@ -50,12 +50,13 @@ def read_own_curve(path: Path, hints: Hints, date: str | None = None) -> Reading
         raise InputError(
             f"its title says {odd[0]!r}; give spot rates by years, or by tenors like 6M."
         )
+    market = table.maturity is None or (day is not None and len(rows) < len(table.rows))
     frame = _points(table, rows, places, hints.decimal)
     stated = next(filter(None, (unit_in(x)[0] for x in labels)), None) or titled_unit(titles)
     values, signed = checked_numbers(frame)[1], with_own_unit(frame["rate"])
     if hints.unit is None and stated and values[~signed].any():
         refuse_fractions(values[~signed], stated, 0.2)
-    unit = hints.unit or stated or _unit_shown(values[~signed], dated=table.maturity is None)
+    unit = hints.unit or stated or _unit_shown(values[~signed], dated=market)
     frame["rate"] = np.where(signed, values, in_fractions(values, unit or "fraction"))
     _warn_of_other_rates(table, places, said)
     if day is None and (as_at := re.search(_AS_AT, said)) and looks_like_date(as_at[1]):
@@ -70,9 +71,7 @@ def read_own_curve(path: Path, hints: Hints, date: str | None = None) -> Reading
         facts["compounding"] = "continuous"
     elif re.search(r"(?i)(?<!semi.)\bannual(ly)?.(compound|effective)|effective annual", said):
         facts["compounding"] = "annual"
-    elif table.maturity is None or (
-        "zero" in said.lower() and (checked_numbers(frame)[0] % 1).any()
-    ):
+    elif market or ("zero" in said.lower() and (checked_numbers(frame)[0] % 1).any()):
         facts["compounding"] = "not stated"  # and markets quote such curves in several ways
     return Reading(frame, path.name, (path,), facts)
 
@@ -176,9 +175,8 @@ def _rows(table: Curves, places: list[int], wanted: str | None) -> "pd.Index[int
         tuple(x if x not in MISSING and not tenor(x) else (tenor(x) or (0, ""))[1] for x in row)
         for row in cells[table.labels].to_numpy().tolist()
     )
-    labels = pd.Series(
-        [(*a, *b) for a, b in zip(table.block.sections, own, strict=False)], table.rows
-    )
+    sections = pd.Series(table.block.sections, table.block.cells.index)[table.rows]
+    labels = pd.Series([(*a, *b) for a, b in zip(sections, own, strict=True)], table.rows)
     kinds = list(labels.unique())
     meant = best_matches(wanted, {x: x for x in kinds}) if wanted else []
     kinds = meant or [x for x in kinds if not is_other_rate(x)] or kinds

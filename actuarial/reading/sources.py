@@ -28,6 +28,7 @@ from actuarial.tidying.phrases import period_in
 from actuarial.tidying.tidy import Grids, TidyTable
 
 _OLD = 70
+_OLDEST = 100
 
 
 def read_mortality(
@@ -123,6 +124,11 @@ def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTa
             DataWarning,
         )
     grids, q = _probabilities(table, sex, years)
+    # A publisher leaves q empty at the last ages, once too few are left or the group is open.
+    given = int(np.flatnonzero(~np.isnan(q[:, 0])).max(initial=-1)) + 1
+    lone_group = grids.open_ended and given == len(grids.ages) - 1
+    if 0 < given < len(grids.ages) and (lone_group or grids.ages[given] >= _OLDEST):
+        grids, q = attrs.evolve(grids, ages=grids.ages[:given], open_ended=False), q[:given]
     if np.isnan(q).any():
         raise InputError(
             f"no rate is given at age {spans(grids.ages[np.isnan(q[: len(grids.ages), 0])])}; "

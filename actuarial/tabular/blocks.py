@@ -115,11 +115,13 @@ class Block:
             for fault in (x for x in cells if re.fullmatch(SHEET_ERROR, x)):
                 raise InputError(f"row {number} has {fault!r} for a header: {cure_of_error(fault)}")
         width = max((i + 1 for i, name in enumerate(self.names) if name), default=0)
+        lowest = self._rows[-1]
+        least = max((i + 1 for i, name in enumerate(lowest) if name), default=0)
         wanted, mark = set(rows), self.grid.delimiter
         for number, cells in (row for row in self.body if row[0] in wanted):
             # Words beside the table are a note, as is anything past an empty column.
             beyond = any(map(is_figure, cells[width : width + 1]))
-            if mark and (beyond or len(cells) < width):
+            if mark and (beyond or len(cells) < least):
                 raise InputError(
                     f"line {number} has {count(len(cells), 'cell')} under {width} headers, so it "
                     f"is cut short or damaged; correct it, and quote any number with {mark!r}."
@@ -167,6 +169,8 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
             first = (used[1:] or used)[0]
             if not blocks or _has_header(above, blocks[-1], first, shape):
                 titles, header, above = _headed(above, first, shape)
+                if blocks and _is_preamble(last := blocks[-1], shape):
+                    titles = [*blocks.pop().titles, *last.header, *last.body, *titles]
                 if blocks:
                     blocks[-1].notes += [x for x in titles if is_note(text_of(x[1]))]
                     titles = [x for x in titles if x not in blocks[-1].notes]
@@ -226,6 +230,12 @@ def _same_keys(before: list[str], after: list[str], stub: list[int]) -> bool:
     """Whether the keys go on rising past a row of words, which is then a damaged row of data."""
     ends = [cells[i] for i in stub for cells in (before, after) if i < len(cells)]
     return len(ends) == 2 and all(map(str.isdecimal, ends)) and int(ends[0]) <= int(ends[1])
+
+
+def _is_preamble(block: Block, shape: Shape) -> bool:
+    """A title can have figures in cells of their own, such as a rate of interest."""
+    worded = all(2 * sum(map(is_figure, x)) <= _filled(x) for _, x in block.body)
+    return worded and len(block.body) < 4 and not any(shape.is_header(x) for _, x in block.header)
 
 
 def _has_header(above: list[Row], last: Block, first: int, shape: Shape) -> bool:
@@ -321,5 +331,7 @@ def choices_among(labels: Sequence[Sequence[str]]) -> list[str]:
     return list(dict.fromkeys(filter(None, own)))
 
 
-def cure_by_heading(choices: Sequence[str]) -> str:
+def cure_by_heading(choices: Sequence[str], given: str | None = None) -> str:
+    """With the words that were given already, which are still needed."""
+    choices = [f"{given} {x}" if given and given.lower() not in x.lower() else x for x in choices]
     return f"set heading to one of {listing(map(repr, choices), 20)}, as in heading={choices[0]!r}"

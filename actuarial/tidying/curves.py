@@ -4,7 +4,8 @@ import datetime
 import functools
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
 
 import attrs
 import pandas as pd
@@ -125,7 +126,8 @@ def _is_key(cell: str) -> bool:
 def shape(mapped: Mapping[str, str] | None) -> Shape:
     def is_header(cells: Sequence[str]) -> bool:
         worded = [x for x in cells if x and not is_figure(x)]
-        if any(meaning(x, mapped) in ("maturity", "date") for x in worded):
+        before = takewhile(lambda x: not (is_figure(x) or _is_key(x)), cells)
+        if any(meaning(x, mapped) in ("maturity", "date") for x in before):
             return True
         return sum(map(_is_key, worded)) > 2 and not any(map(is_figure, cells))
 
@@ -137,9 +139,9 @@ def curves_in(block: Block, mapped: Mapping[str, str] | None) -> Curves | None:
     exact = [meaning(x, mapped) for x in block.names]
     sample = {i: [x for x in cells[i].iloc[:: len(cells) // 200 + 1] if x] for i in cells}
 
-    def mostly(i: int, test: object) -> bool:
+    def mostly(i: int, test: Callable[[str], object]) -> bool:
         given = [x for x in sample[i] if x.lower() not in MISSING]
-        return 2 * sum(bool(test(x)) for x in given) > len(given)  # type: ignore[operator]
+        return 2 * sum(bool(test(x)) for x in given) > len(given)
 
     dated = [i for i in cells if mostly(i, looks_like_date)]
     dated = [i for i in cells if exact[i] == "date" and sample[i]] or dated
@@ -159,6 +161,7 @@ def curves_in(block: Block, mapped: Mapping[str, str] | None) -> Curves | None:
         raise InputError("a curve needs one column of maturity; rename the others.")
     if terms:
         rates = {}
+        exact = exact if "rate" in exact else [x and x.replace("value", "rate") for x in exact]
         for i in (i for i in figures if i not in terms):
             day = next(filter(looks_like_date, stacks[i]), None)
             rates[i] = Rates(tuple(x for x in stacks[i] if x != day), exact[i] == "rate", None, day)

@@ -5,10 +5,11 @@ A panel is a block, or one of several that stand side by side, each with its own
 
 import functools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import IntEnum
 from itertools import islice, pairwise
+from typing import Any
 
 import attrs
 import numpy as np
@@ -27,6 +28,7 @@ from actuarial.tidying.headings import KEYS, Heading, heading, unit_in, with_jud
 from actuarial.tidying.hints import Hints
 from actuarial.tidying.phrases import (
     OTHER,
+    RATE,
     is_margin,
     key_in,
     measure_in,
@@ -78,7 +80,8 @@ class Panel:
 
     @property
     def has_ages(self) -> bool:
-        return self.place("age") is not None or any(x.holds.age for x in self.values.values())
+        across = any(x.holds.age for x in self.values.values())
+        return bool(self.block.header) and (across or self.place("age") is not None)
 
     def described(self, values: dict[int, Column]) -> str:
         """What each header was taken for."""
@@ -116,20 +119,26 @@ def is_part(label: str) -> bool:
 def shape(hints: Hints) -> Shape:
     own = {bare(x) for x, name in (hints.columns or {}).items() if _heading(name).name in KEYS}
 
+    def is_key(cell: str) -> bool:
+        return _heading(cell).name in ("age", "year", "birth_year") or bare(cell) in own
+
     def is_header(cells: Sequence[str]) -> bool:
-        filled = [x for x in cells if x]
-        worded = [x for x in filled if not is_figure(x)]
-        if any(_heading(x).name in ("age", "year", "birth_year") or bare(x) in own for x in worded):
-            # An x can also be a mark in a row of data.
-            return not (set(worded) <= {"x", "X"} and filled[0] not in worded)
-        labels = [x for x in filled if _heading(x).age or is_figure(x)]
-        ages = [age_group(_heading(x).age) for x in labels]
         if len(cells) > 2 and list(cells) == [str(i + 1) for i in range(len(cells))]:
             return True  # the columns' numbers
-        if None in ages or len(ages) < (2 if not cells[0] else 3 if labels != filled else 4):
+        key = next((i for i, x in enumerate(cells) if x and not is_figure(x) and is_key(x)), None)
+        if key is not None and "" in cells[key + 2 :]:
+            cells = cells[: cells.index("", key + 2)]  # what follows could be a note
+        labels = [x for x in cells if x and (is_figure(x) or _heading(x).age)]
+        # A word like "Years" can also stand in a row of data.
+        if key is not None and sum(not year_of(x) for x in labels) < 2:
+            return True
+        ages = [age_group(_heading(x).age) for x in labels]
+        least = 2 if key is not None or not cells[0] else 4 if cells[0] in labels else 3
+        if None in ages or len(ages) < least:
             return False
-        steps = [b[0] - a[0] for a, b in pairwise(filter(None, ages))]
-        return set(steps) <= {1} or (len(steps) > 3 and set(steps) <= {1, 4, 5, 10})
+        steps = {b[0] - a[0] for a, b in pairwise(filter(None, ages))}
+        rising = key is not None and cells[key] not in ("x", "X") and min(steps) > 0
+        return rising or steps == {1} or (len(ages) > 4 and steps <= {1, 4, 5, 10})
 
     return Shape(_is_like_age, is_header, is_part)
 
@@ -262,8 +271,9 @@ def _one_of_each(cells: pd.DataFrame, keys: dict[int, Column]) -> dict[int, Colu
     kept: dict[int, Column] = {}
 
     def firsts(i: int) -> list[object]:
-        test = {"age": lambda x: (age_group(x) or [None])[0], "sex": standard_sex}
-        return list(map(test.get(str(keys[i].name), year_of), cells[i]))  # type: ignore[arg-type]
+        if keys[i].name == "age":
+            return [(age_group(x) or [None])[0] for x in cells[i]]
+        return [year_of(x) or standard_sex(x) for x in cells[i]]
 
     def merit(i: int) -> tuple[bool, int]:
         groups = map(age_group, cells[i].unique()) if keys[i].name == "age" else ()
@@ -271,7 +281,12 @@ def _one_of_each(cells: pd.DataFrame, keys: dict[int, Column]) -> dict[int, Colu
 
     for name in {x.name for x in keys.values()}:
         rivals = sorted((i for i, x in keys.items() if x.name == name), key=merit, reverse=True)
+        test = _TESTS.get(str(name), bool)
+        rivals = [i for i in rivals if not rivals[1:] or _share(cells[i], test) > 0.5] or rivals
         named = [i for i in rivals if keys[i].certainty == Certainty.NAMED]
+        if not rivals[1:]:
+            kept[rivals[0]] = keys[rivals[0]]
+            continue
         best = named[0] if named and firsts(named[0]) != firsts(rivals[0]) else rivals[0]
         kept |= {
             i: keys[i] for i in rivals if i == best or (i in named and firsts(i) != firsts(best))
@@ -290,40 +305,47 @@ def _holds_figures(cells: "pd.Series[str]", exact: Heading) -> bool:
 def _value(block: Block, i: int, exact: Heading, keys: set[str | None]) -> Column:
     """The lowest header that says a thing is believed. What a key says, no header does."""
     stack = block.stacks[i]
+    spaced = [re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", x) for x in stack]  # as in MaleQx
     found = [attrs.evolve(exact, name=None) if exact.name in KEYS else exact]
     found += [_heading(x) for x in stack[1:]]
-    names = [found[0].name, *map(measure_in, stack)]
+    names = [found[0].name, *map(measure_in, spaced)]
     name = next((x for x in names if x not in (None, "value")), "value")
-    named = exact.name == name and (name != "value" or not stack[1:] or all(x.name for x in found))
+    named = found[0].name == name
     if not named and any(map(is_margin, stack)):
         name = OTHER
-    # A table's name, such as RV 2009, does not date its column.
-    periods = (period_in([x]) for x in stack if measure_in(x) or sex_of(x) or x != stack[0])
-    holds = Heading(
-        name,
-        next(filter(None, [exact.unit, *(unit_in(x)[0] for x in stack)]), None),
-        next(
-            filter(None, [exact.sex, *(sex_of(x) for x in stack if x != stack[0] or len(x) > 1)]),
-            None,
-        ),
-        next(
-            filter(None, [exact.year, *map(year_of, stack), *(sum(x) // 2 for x in periods if x)]),
-            None,
-        ),
-        next(filter(None, (x.age for x in found)), None),
-    )
-    # Beside a column of sexes, "Total" is no sex; and a year over the headers is only a title.
-    for key in keys & {"sex", "year", "age"}:
-        if not getattr(exact, str(key)) or exact.sex == "total":
-            holds = attrs.evolve(holds, **{str(key): None})
     if name == "population":
         said = " ".join(words(" ".join([*stack, *(text_of(x) for _, x in block.titles)])))
-        holds = attrs.evolve(holds, name=OTHER if re.search(START_OF_YEAR, said) else "exposure")
-    known = name != "value" or (
-        stack and (year_of(stack[0]) or sex_of(stack[0]) or "value" in names)
-    )
+        name = OTHER if re.search(START_OF_YEAR, said) else "exposure"
+    # A table's name, such as RV 2009, does not date its column.
+    periods = (period_in([x]) for x in stack if measure_in(x) or sex_of(x) or x != stack[0])
+    years = [*map(year_of, stack), *(sum(x) // 2 for x in periods if x)]
+    sexes = [*map(sex_of, spaced), *(_letters(block).get(x) for x in stack[1:])]
+    parts: dict[str, Any] = {
+        "unit": exact.unit or _first(unit_in(x)[0] for x in stack),
+        "sex": exact.sex or _first(sexes),
+        "year": exact.year or _first(years),
+        "age": _first(x.age for x in found),
+    }
+    # Beside a column of sexes, "Total" is no sex; and a year over the headers is only a title.
+    plain_total = exact.sex == "total" and "sex" in keys and name == "value"
+    parts |= {k: None for k in parts if k in keys and (plain_total or not getattr(exact, k))}
+    known = name != "value" or "value" in names or (stack and is_part(stack[0]))
     certainty = Certainty.NAMED if named else Certainty.INFERRED if known else Certainty.UNKNOWN
-    return Column(tuple(stack), holds, certainty)
+    return Column(
+        tuple(stack), Heading(name, **parts), Certainty.UNKNOWN if plain_total else certainty
+    )
+
+
+def _first(found: Iterable[Any]) -> Any:
+    return next(filter(None, found), None)
+
+
+def _letters(block: Block) -> dict[str, str]:
+    """The sexes of single letters over the headers, if they leave no doubt."""
+    letters = {x for _, cells in block.header[:-1] for x in cells if len(x) == 1 and x not in "xX"}
+    sexes = {x: standard_sex(x) for x in letters}
+    sure = {"female", "male"} <= set(sexes.values()) <= set(SEXES)
+    return sexes if sure and len(set(sexes.values())) == len(sexes) else {}
 
 
 def _in_agreement(values: dict[int, Column]) -> dict[int, Column]:
@@ -373,7 +395,7 @@ def _with_evidence(panel: Panel, hints: Hints) -> Panel:
                 values[survivors] = values[survivors].taken_for(OTHER)
             continue
         doubtful = [i for i in unknown if i not in alive and not named]
-        doubtful += [i for i in figures if (values[i].name, values[i].certainty) == ("m", 1)]
+        doubtful += [i for i in figures if values[i].name == RATE]
         for i in doubtful:
             fit = fit_to_survivors(figures[i], figures[survivors])
             if fit and fit.unit and fit.error < _CLOSE:

@@ -6,16 +6,28 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from actuarial._sexes import named_sex, standard_sex
 from actuarial._text import bare, vocabulary, words
-from actuarial._vocabulary import BOTH_SEXES, COLUMNS, MARGINS, OTHER_MEASURES, SHORT_MARGINS
+from actuarial._vocabulary import (
+    BOTH_SEXES,
+    COLUMNS,
+    MARGINS,
+    OFFICIAL_RATES,
+    OTHER_MEASURES,
+    PROBABILITY,
+    SHORT_MARGINS,
+)
 from actuarial.tidying.headings import KEYS, heading, unit_in
 
 OTHER = "other"
 """A measure that is known, but of no use here, such as the expectation of life."""
+RATE = "rate"
+"""One of `OFFICIAL_RATES`, which the rest of the table must settle."""
 
 _KEYS = vocabulary({k: x for k, x in COLUMNS.items() if k in KEYS and k != "population"})
 _MEASURES = vocabulary({k: x for k, x in COLUMNS.items() if bare(k) not in _KEYS})
 _MEASURES = {k: x for k, x in _MEASURES.items() if len(k) > 2}
 _MEASURES |= dict.fromkeys(map(bare, OTHER_MEASURES.split(",")), OTHER)
+_MEASURES |= dict.fromkeys(map(bare, OFFICIAL_RATES.split(",")), RATE)
+_PROBABILITY = dict.fromkeys(map(bare, PROBABILITY.split(",")), "q")
 _MARGINS = dict.fromkeys(map(bare, MARGINS.split(",")), OTHER)
 _SHORT_MARGINS = dict.fromkeys(map(bare, SHORT_MARGINS.split(",")), OTHER)
 _BOTH = dict.fromkeys(map(bare, BOTH_SEXES.split(",")), "total")
@@ -39,8 +51,13 @@ def phrases(text: str, known: Mapping[str, str]) -> Iterator[str]:
         start = end or start + 1
 
 
+def starts_with_measure(text: str) -> bool:
+    start = words(re.sub(r"(?i)^tab\w+ [\w.]+\W*", "", text))
+    return any("".join(start[:n]) in _MEASURES for n in (1, 2, 3))
+
+
 def key_in(text: str) -> str | None:
-    return next(phrases(text, _KEYS), None)
+    return next(phrases(text, _KEYS | {"time": "year"}), None)
 
 
 def is_margin(text: str) -> bool:
@@ -54,11 +71,13 @@ def measure_in(text: str) -> str | None:
     letter = _SYMBOL.search(text)
     symbol = letter and _SYMBOLS.get(letter[1].lower(), OTHER)
     name = next((x for x in found if x not in ("value", "population")), None)
+    if name == "deaths" and any(phrases(text, _PROBABILITY)):
+        return "q"
     if name == "deaths" and (unit_in(text)[0] or "value" in found):
         name, found = None, ["value"]
     # Actuaries call q a rate of mortality.
-    if symbol == "q" and name in ("m", "deaths"):
-        return "q"
+    if symbol in ("q", "m") and name in ("m", "deaths", RATE):
+        return symbol
     return name or symbol or next(iter(found), None)
 
 
@@ -73,6 +92,9 @@ def sex_in(texts: Iterable[str]) -> str | None:
 
 
 def sex_of(label: str) -> str | None:
+    """Not of a letter, which can only be judged among the others."""
+    if len(label) == 1 and label.isascii():
+        return None
     return sex if (sex := standard_sex(label)) in ("female", "male", "total") else sex_in([label])
 
 

@@ -5,13 +5,13 @@ A piece is the rows of a panel that share their labels, such as one measure, per
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._sexes import SEXES, standard_sex
+from actuarial._sexes import SEXES, named_sex, standard_sex
 from actuarial._text import bare, best_matches, listing, suggestion, words
 from actuarial._vocabulary import BY_BIRTH, MISSING
 from actuarial.errors import DataWarning, InputError, warn
@@ -25,14 +25,16 @@ from actuarial.tidying.layouts import Long, long_form
 from actuarial.tidying.panels import Certainty, Column, Panel
 from actuarial.tidying.phrases import (
     OTHER,
+    RATE,
     is_margin,
-    key_in,
     measure_in,
     period_in,
     sex_in,
     sex_of,
+    starts_with_measure,
     year_of,
 )
+from actuarial.tidying.rows import Rows
 from actuarial.tidying.titles import titled_unit
 
 _MATERIAL = 0.005
@@ -61,32 +63,23 @@ class Said:
 
     @staticmethod
     def by_titles(titles: Sequence[str]) -> "Said":
-        found = {x: measure_in(x) for x in titles}
-        # Any title can speak of deaths. One that starts with them is about them.
-        measures = {
-            name
-            for title, name in found.items()
-            if name not in (None, "value", "population")
-            and (name not in ("deaths", "exposure") or _starts_with(title, name))
-        }
+        measures = {_measure_of(x) for x in titles} - {None}
         measures = measures - {OTHER} or measures
-        period = period_in(titles)
-        dated = any(name == "deaths" and period_in([x]) for x, name in found.items())
+        dated = any(measure_in(x) == "deaths" and period_in([x]) for x in titles)
         measure = measures.pop() if len(measures) == 1 else None
-        return Said(sex_in(titles), period, measure, titled_unit(titles), dated)
+        said = Said(sex_in(titles), period_in(titles), measure, titled_unit(titles), dated)
+        # The last lines can be those of the first of several tables.
+        last = [x for x in titles[:-3:-1] if year_of(x) or named_sex(x)]
+        return Said.by_labels(last).over(said)
 
     @staticmethod
     def by_labels(labels: Sequence[str]) -> "Said":
         """Those of a sheet or of some rows, the nearest first."""
-        measures = (
-            OTHER if bare(x) == "ex" or is_margin(x) else heading(x).name or measure_in(x)
-            for x in labels
-        )
         years = ((year, year) for x in labels if (year := heading(x).year))
         return Said(
             next(filter(None, map(sex_of, labels)), None),
             next(years, None) or period_in(labels),
-            next((x for x in measures if x not in (None, "value", *KEYS)), None),
+            next(filter(None, map(_measure_of, labels)), None),
             next(filter(None, (unit_in(x)[0] for x in labels)), None),
             True,
         )
@@ -95,13 +88,20 @@ class Said:
     def by_notes(notes: Iterable[str]) -> "Said":
         """From those like "Year: 2016"."""
         pairs = [x.split(":", 1) for x in notes if ":" in x]
-        said = {key_in(key): value for key, value in pairs if 0 < len(words(key)) < 3}
+        said = {
+            heading(key.split("/")[0]).name: value for key, value in pairs if len(words(key)) < 3
+        }
         return Said(sex_in([said.get("sex", "")]), period_in([said.get("year", "")]), dated=True)
 
 
-def _starts_with(title: str, name: str | None) -> bool:
-    start = words(re.sub(r"(?i)^tab\w+ [\w.]+\W*", "", title))
-    return any(heading(" ".join(start[:n])).name == name for n in (1, 2, 3))
+def _measure_of(text: str) -> str | None:
+    name = measure_in(text) or heading(text).name
+    if bare(text) == "ex" or (name and is_margin(text)):
+        return OTHER
+    # Any title can speak of deaths. One that starts with them is about them.
+    if name in ("deaths", "exposure") and not starts_with_measure(text):
+        return None
+    return None if name in ("value", *KEYS) else name
 
 
 @attrs.frozen(eq=False)
@@ -126,12 +126,19 @@ def without_notes(panel: Panel) -> tuple[Panel, list[Row], list[Row]]:
     key = next(
         (i for name in ("age", "year", "birth_year") if (i := panel.place(name)) is not None), None
     )
-    if key is None:
+    if key is None or not panel.values:
         return panel, [], []
     is_key = age_group if panel.keys[key].name == "age" else year_of
     cells = panel.cells
+    # A subtotal has its name in a column of notes, and leaves a key empty.
+    others = [i for i in cells if i not in panel.keys and i not in panel.values]
+    if others and panel.keys.keys() - {key}:
+        open_keys = cells[(cells[list(panel.keys)] == "").any(axis=1)]
+        cells = cells.drop(
+            open_keys.index[open_keys[others].map(is_total).any(axis=1).astype(bool)]
+        )
     end = max((i + 1 for i, x in enumerate(cells[key]) if is_key(x)), default=len(cells))
-    closed = (age_group(cells[key].iloc[end - 1]) or (0, 0))[1] == OPEN
+    closed = end and (age_group(cells[key].iloc[end - 1]) or (0, 0))[1] == OPEN
     notes: list[Row] = []
     doubtful: list[Row] = []
     for number, *row in reversed(list(cells.iloc[end:].itertuples())):
@@ -159,36 +166,45 @@ def pieces_of(panels: Sequence[Panel], sheet: str, hints: Hints, purpose: Purpos
     notes = [
         text_of(x) for block in {x.block for x in panels} for _, x in block.notes + block.titles
     ]
-    by_sheet, earlier = Said.by_labels([sheet]), Said.by_notes(notes)
-    by_sheet = attrs.evolve(by_sheet, dated=bool(year_of(sheet)))
+    by_sheet = attrs.evolve(Said.by_labels([sheet]), dated=bool(year_of(sheet)))
+    by_sheet = by_sheet.over(Said(named_sex(sheet))).over(Said.by_notes(notes))
+    earlier = Said()
     for panel in panels:
-        block, spanning = panel.block, _spanning(panel)
-        titled = Said.by_titles([text_of(cells) for _, cells in block.titles] + spanning)
-        # A later page goes on with what the one before said.
-        if len({x.block for x in panels}) > 1 and titled.sex:
-            earlier = Said(sex=titled.sex).over(by_sheet).over(titled).over(earlier)
-        elif earlier.dated and earlier.period and not pieces:
-            earlier = by_sheet.over(earlier).over(titled)
-        else:
-            earlier = by_sheet.over(titled).over(earlier)
-        groups = list(_groups(panel, hints.heading, apart=purpose != "experience"))
-        by_rows = any(Said.by_labels([*x, *varying]).measure for _, x, (varying, _) in groups)
-        for rows, section, labels in groups:
-            own = Said.by_labels(section[::-1])
-            earlier = Said(own.sex, own.period, dated=True).over(earlier)
-            varying, fixed = labels
-            # A label that all rows share can say what they hold, but a date in it may be any.
-            shared = attrs.evolve(Said.by_labels(fixed), sex=None, period=None)
-            labelled = Said.by_labels(varying).over(own).over(shared)
-            said, values = labelled.over(earlier), panel.values
-            # A title can list all that the rows hold, and a caller's word comes before a title's.
-            titled_measure = None if hints.measure or earlier.measure == OTHER else earlier.measure
-            name = labelled.measure or (None if by_rows else titled_measure)
-            name = name or ("improvement" if purpose == "scale" and not by_rows else None)
-            if name and all(x.name == "value" for x in values.values()):
+        titles = [text_of(cells) for _, cells in panel.block.titles]
+        titled = Said.by_titles(titles + _spanning(panel))
+        # Of several tables, each has its own title, or else goes on from the one before.
+        several = panels[0].block is not panels[-1].block
+        earlier = titled.over(earlier).over(by_sheet) if several else by_sheet.over(titled)
+        groups, fixed = _groups(panel, hints.heading, apart=purpose != "experience")
+        # A label that all rows share can say what they hold, but a date in it may be any.
+        earlier = attrs.evolve(Said.by_labels(fixed), sex=None, period=None).over(earlier)
+        labelled = [Said.by_labels([*varying, *section[::-1]]) for _, section, varying in groups]
+        by_rows = {x.measure for x in labelled} - {None}
+        # A title can list all that the rows hold, and a caller's word comes before a title's.
+        usual = None if by_rows or hints.measure or earlier.measure == OTHER else earlier.measure
+        usual = usual or ("improvement" if purpose == "scale" and not by_rows else None)
+        rate = _official_rate(panel, by_rows, hints)
+        for (rows, section, varying), own in zip(groups, labelled, strict=True):
+            above = Said.by_labels(section[::-1])
+            earlier, values = Said(above.sex, above.period, dated=True).over(earlier), panel.values
+            if (name := own.measure or usual) and all(x.name == "value" for x in values.values()):
                 values = {i: _named(x, name) for i, x in values.items()}
-            pieces.append(Piece(panel, rows, (*section, *varying, *fixed), said, values))
+            values = {i: _named(x, rate) if x.name == RATE else x for i, x in values.items()}
+            labels = (*section, *varying, *fixed)
+            pieces.append(Piece(panel, rows, labels, own.over(earlier), values))
     return pieces
+
+
+def _official_rate(panel: Panel, by_rows: set[str | None], hints: Hints) -> str:
+    """What a "rate of mortality" is: m beside q, or in a series of years that never closes at 1."""
+    columns = panel.values.values()
+    if "q" in by_rows | {x.name for x in columns}:
+        return "m"
+    years = {x.holds.year for x in columns}
+    if (key := panel.place("year")) is not None:
+        years = set(panel.cells[key])
+    closes = all(panel.cells[i].iloc[-1] == "1" for i in panel.values)
+    return hints.measure or ("m" if len(years) > 1 and not closes else "value")
 
 
 def _named(column: Column, name: str) -> Column:
@@ -202,15 +218,14 @@ def _spanning(panel: Panel) -> list[str]:
     return [x for x in (stacks[0] if stacks else ()) if all(x in other for other in stacks)]
 
 
-_Labels = tuple[list[str], list[str]]
+_Group = tuple["pd.Index[int]", tuple[str, ...], list[str]]
+"""Some rows, the labels of their section, and those in their own cells."""
 
 
-def _groups(
-    panel: Panel, wanted: str | None, *, apart: bool
-) -> Iterator[tuple["pd.Index[int]", tuple[str, ...], _Labels]]:
-    """The rows of each section, divided by the columns that tell apart rows with the same keys.
+def _groups(panel: Panel, wanted: str | None, *, apart: bool) -> tuple[list[_Group], list[str]]:
+    """Each section, divided by the columns that tell apart rows with the same keys.
 
-    With them come the section's labels, and the others: those that vary, and those that do not.
+    With them come the labels that all rows share.
     """
     cells, block = panel.cells, panel.block
     sections = pd.Series(block.sections, block.cells.index)[cells.index]
@@ -240,10 +255,11 @@ def _groups(
     varying = [
         i for i in others if i in by or (i in worded and codes[i].any() and whole.get(i) == 1)
     ]
-    for own in groups:
-        first = own.index[0]
-        labels = [cells.at[first, i] for i in varying if cells.at[first, i]]
-        yield own.index, sections[first], (labels, fixed)
+    found = [
+        (x.index, sections[x.index[0]], list(filter(None, cells.loc[x.index[0], varying])))
+        for x in groups
+    ]
+    return found, fixed
 
 
 def chosen(pieces: list[Piece], wanted: str | None) -> list[Piece]:
@@ -287,33 +303,29 @@ def _useful(values: dict[int, Column]) -> dict[int, Column]:
     values = having(*MEASURES)
     named = {x.name for x in values.values() if x.certainty == Certainty.NAMED}
     if named & {"q", "m", "improvement"} or {"deaths", "exposure"} <= named:
-        values = having("survivors", *named)
+        values = having("survivors", *named, *(["q"] if "m" in named else []))
     best = {x.name: x.certainty for x in sorted(values.values(), key=lambda x: x.certainty)}
     values = {
         i: x
         for i, x in values.items()
-        if x.certainty == best[x.name] or (x.name == "value" and x.certainty)
+        if x.certainty == best[x.name] or (x.name == "value" and x.certainty and any(_part(x)))
     }
     rates = bool({"q", "m"} & set(best))
+    counts = Counter((x.name, _part(x)) for x in having("deaths", "exposure").values())
+    paired = {"deaths", "exposure"} <= set(best)
+    if best.get("value") == Certainty.NAMED and not (rates or paired or named - {"value"}):
+        return having("improvement") or having("value")
     if rates or "survivors" in best or "improvement" in best:
-        counts = Counter(
-            attrs.evolve(x.holds, unit=None) for x in having("deaths", "exposure").values()
-        )
-        whole = len({x.name for x in counts}) == 2 and (
-            max(counts.values()) == 1 or "deaths" in named
-        )
+        whole = paired and (max(counts.values()) == 1 or "deaths" in named)
         values = having("q", "m", "survivors", "improvement", *(("deaths", "exposure") * whole))
-    elif {"deaths", "exposure"} <= set(best):
+    elif paired:
         values = having("deaths", "exposure")
     # Lx is the years lived, if there is an lx too.
     if any(_is_symbol("l", x) for x in values.values()):
         values = {i: x for i, x in values.items() if not _is_symbol("L", x)}
-    parts = [[_part(x) for x in having(*own).values()] for own in (["survivors"], ["q"])]
-    if (rates and sorted(parts[0]) != sorted(parts[1]) and parts[1:] != [[]]) or (
-        rates and len(parts[0]) > len(set(parts[0]))
-    ):
-        values = {i: x for i, x in values.items() if x.name != "survivors"}
-    return values
+    # Beside rates, survivors are only a check, for which there must be one column to each of q.
+    alive, dying = (Counter(map(_part, having(x).values())) for x in ("survivors", "q"))
+    return having(*set(MEASURES) - {"survivors"}) if rates and alive != dying else values
 
 
 def _is_symbol(letter: str, column: Column) -> bool:
@@ -321,8 +333,8 @@ def _is_symbol(letter: str, column: Column) -> bool:
     return column.name == "survivors" and any(re.search(pattern, x) for x in column.labels)
 
 
-def _part(column: Column) -> str:
-    return repr((column.holds.sex, column.holds.year, column.holds.age))
+def _part(column: Column) -> tuple[object, ...]:
+    return column.holds.sex, column.holds.year, column.holds.age
 
 
 def joined_pieces(pieces: list[Piece], hints: Hints) -> Long:
@@ -348,7 +360,7 @@ def joined_pieces(pieces: list[Piece], hints: Hints) -> Long:
         for key in set(_keys_of(long.frame)) if pieces[1:] else ():
             for name in long.units:
                 if (other := seen.setdefault((name, *key), piece)) is not piece:
-                    raise _several(name, piece, other, pieces)
+                    raise _several(name, piece, other, pieces, hints.heading)
         kinds.setdefault(frozenset([*keys, *long.units]), []).append(long.frame)
         layouts.append(long.layout)
     frame, *others = (pd.concat(frames) for frames in kinds.values())
@@ -387,7 +399,9 @@ def _beside(frame: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _several(name: str, piece: Piece, other: Piece, pieces: list[Piece]) -> InputError:
+def _several(
+    name: str, piece: Piece, other: Piece, pieces: list[Piece], wanted: str | None
+) -> InputError:
     rivals = [x for x in pieces if x.names == piece.names or x is other]
     for labels in (
         [x.labels for x in rivals],
@@ -397,7 +411,7 @@ def _several(name: str, piece: Piece, other: Piece, pieces: list[Piece]) -> Inpu
         if len(choices := _choices(labels)) > 1:
             return InputError(
                 f"it has several tables of {_spoken(name)} for the same ages; "
-                f"{cure_by_heading(choices)}."
+                f"{cure_by_heading(choices, wanted)}."
             )
     place = piece.panel.block.grid.place
     return InputError(
@@ -418,7 +432,7 @@ def _spoken(name: str | None) -> str:
 
 
 def _long(piece: Piece, read: pd.DataFrame, hints: Hints) -> Long:
-    panel, said, values = piece.panel, piece.said, _without_rivals(piece)
+    panel, said, values = piece.panel, piece.said, _without_rivals(piece, hints.heading)
     cells = read.loc[piece.rows, list(panel.cells)]
     for i, key in panel.keys.items():
         cells[i] = cells[i].where(cells[i] != "", panel.cells[i])
@@ -464,7 +478,7 @@ def _long(piece: Piece, read: pd.DataFrame, hints: Hints) -> Long:
 _NOTHING = Column((), Heading(), Certainty.UNKNOWN)
 
 
-def _without_rivals(piece: Piece) -> dict[int, Column]:
+def _without_rivals(piece: Piece, wanted: str | None) -> dict[int, Column]:
     """Refuse columns that hold the same thing, unless they have the same cells."""
     rivals: dict[Heading, list[int]] = {}
     for i, column in piece.values.items():
@@ -475,7 +489,7 @@ def _without_rivals(piece: Piece) -> dict[int, Column]:
             choices = _choices([piece.values[i].labels for i in places])
             names = [repr(block.names[i]) if block.names[i] else str(i + 1) for i in places]
             where = block.grid.place(block.header[-1][0]) if block.header else "the table"
-            cure = cure_by_heading(choices) if choices[1:] else "keep one"
+            cure = cure_by_heading(choices, wanted) if choices[1:] else "keep one"
             raise InputError(
                 f"in {where}, columns {listing(names[:-1])} and {names[-1]} "
                 f"{'all' if names[2:] else 'both'} give {_spoken(holds.name)}; {cure}."
@@ -499,7 +513,7 @@ def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
     oldest = max((x[0] for x in groups.values() if x), default=0)
     meant = {x: f"{oldest + 1}+" for x in groups if x == "Y_OPEN"}
     if "improvement" in frame:
-        meant |= youngest_of_a_scale(groups)
+        meant |= _youngest_of_a_scale(groups)
     ageless = frame["age"].isin([x for x in groups if is_no_age(x)]).to_numpy()
     if ageless.any() and "deaths" in frame:
         deaths = np.nan_to_num(numbers(frame["deaths"])[0])
@@ -510,10 +524,32 @@ def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
                 "too low; share them among the ages.",
                 DataWarning,
             )
-    return frame.assign(age=frame["age"].map(lambda x: meant.get(x, x)))[~ageless]
+    frame = frame.assign(age=frame["age"].map(lambda x: meant.get(x, x)))[~ageless]
+    return _without_overlaps(frame)
 
 
-def youngest_of_a_scale(groups: dict[str, tuple[int, int] | None]) -> dict[str, str]:
+def _without_overlaps(frame: pd.DataFrame) -> pd.DataFrame:
+    """A database lists groups of ages among the single ages, with empty rows for those unused."""
+    groups = {x: own for x in frame["age"].unique() if (own := age_group(x))}
+    singles = {first for first, width in groups.values() if width == 1}
+    wide = [x for x, (a, n) in groups.items() if n > 1 and singles.issuperset(range(a, a + n))]
+    frame = frame[~frame["age"].isin(wide).to_numpy()]
+    early = [x for x, (a, n) in groups.items() if n == OPEN and a + 1 in singles]
+    if not early or len(groups) < frame["age"].nunique() + len(wide):
+        return frame
+    rows = Rows(frame)
+    ages, widths = rows.groups()
+    given = ~np.all([rows.blank(x) for x in MEASURES if x in frame], axis=0)
+    # An open group ranks after the single age at which it starts.
+    ranks = pd.Series(2 * ages + (widths == OPEN))
+    series = rows.series("sex", "year", "birth_year", "population")
+    last = ranks.where(given).groupby(series).transform("max")
+    unused = (ranks > last) | ((widths == OPEN) & (ranks < last))
+    unused |= (last % 2 == 1) & (ranks == last - 1) & ~given
+    return frame[~unused.to_numpy()]
+
+
+def _youngest_of_a_scale(groups: dict[str, tuple[int, int] | None]) -> dict[str, str]:
     """A scale starts with a row like "20 and under", which is that of age 20."""
     wide = {x: own for x, own in groups.items() if own and own[1] > 1}
     return {x: str(own[1] - 1) for x, own in wide.items() if own[0] == 0 and len(wide) == 1}

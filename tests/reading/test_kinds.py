@@ -215,6 +215,43 @@ KINDS = {
         {"heading": "smoker", **MALE},
     ),
     "commutation functions": ("x,lx,qx,Dx,Nx,Mx,Sx\n" + rows("{x},{l},{q},{l},{L},{d},{L}"), {}),
+    "a word for years among the cells": (
+        "Type,Unit,Age,Time,Flag,qx\n" + rows("Period,Years,{x},2019,x,{q}"),
+        {"year": 2019},
+    ),
+    "words run together": ("Age,FemaleQx,MaleQx\n" + rows("{x},{w[q]},{q}"), MALE),
+    "a program's names": ("age,female_death_prob,male_death_prob\n" + rows("{x},{w[q]},{q}"), MALE),
+    "letters over the headers": (
+        ",F,,M,\nx,lx,qx,lx,qx\n" + rows("{x},{w[l]},{w[q]},{l},{q}"),
+        MALE,
+    ),
+    "an actuary's rate of mortality": (
+        "Âge;Survivants;Taux de mortalité\n" + rows("{x};{l};{q}"),
+        {},
+    ),
+    "subtotals": (
+        "Notes,Age,Sex,qx\n" + rows(",{x},Female,{w[q]}\n,{x},Male,{q}\nTotal,{x},,0.5"),
+        MALE,
+    ),
+    "groups among single ages": (
+        "age,qx\nY_GE85,1\nY5-9,0.002\n" + rows("Y{x},{q}") + "Y101,:\nY_GE102,:\n",
+        {},
+    ),
+    "a column that ends first": (
+        "age,qx male,qx female\n" + rows("{x},{q},{w[q]}") + "101,,0.4\n102,,0.5\n",
+        MALE,
+    ),
+    "figures in the titles": (
+        "Men\nInterest,0.03,Radix,100000\n\nage,qx\n" + rows("{x},{q}"),
+        MALE,
+    ),
+    "one title for several tables": (
+        "Males and females, 1990-2019\n2019\nMales\nage,qx\n"
+        + rows("{x},{q}")
+        + "Females\nage,qx\n"
+        + rows("{x},{w[q]}"),
+        IN_2019,
+    ),
     "a legend of codes": (
         "Sex (1=female 2=male),Age,qx\n" + rows("1,{x},{w[q]}") + rows("2,{x},{q}"),
         MALE,
@@ -279,6 +316,8 @@ def test_a_choice_is_never_made_for_the_user(read, kind, message):
     ("text", "options", "message"),
     [
         ("key,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'key' not used, 'qx' as q.*columns="),
+        ("Âge;Taux de mortalité\n" + rows("{x};{q}"), {}, "set measure"),
+        (",V,,M,\nx,lx,qx,lx,qx\n" + rows("{x},{l},{q},{w[l]},{w[q]}"), MALE, "both give"),
         (",qx\n" + rows("{n},{q}"), {}, "no header row gives both ages"),
         ("age,ex\n" + rows("{x},{e}"), {}, "no header row gives both ages"),
         ("age,qx,lx\n" + rows("{x},{k},{l}"), {"unit": "per-cent"}, "show it is 'per-mille'"),
