@@ -43,7 +43,7 @@ def read_own_curve(path: Path, hints: Hints, date: str | None = None) -> Reading
     rows, places, day = _of_the_day(table, _rows(table, places, hints.heading), places, date)
     block.check(rows, places)
     labels = [x for i in places for x in table.rates[i].labels]
-    labels += [block.cells.at[rows[0], i] for i in table.labels]
+    labels += [str(block.cells.at[rows[0], i]) for i in table.labels]
     titles = [text_of(cells) for _, cells in block.titles]
     said = " ".join([*titles, block.grid.name, *dict.fromkeys(labels)])
     if odd := re.search(r"(?i)\b(in months|forward (rates?|curve))\b", " ".join(titles)):
@@ -230,7 +230,7 @@ def _points(
     if len(rows) > 1:
         raise InputError(f"{table.block.grid.place(rows[1])} has a second curve; keep one.")
     # A bank leaves out the maturities that had no bonds on the day.
-    given = [i for i in places if cells.at[rows[0], i].lower() not in MISSING]
+    given = [i for i in places if str(cells.at[rows[0], i]).lower() not in MISSING]
     if not given:
         raise InputError(f"{table.block.grid.place(rows[0])} has no rates; choose another date.")
     return pd.DataFrame(

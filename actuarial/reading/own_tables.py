@@ -12,14 +12,15 @@ from actuarial.registry.reader import Reading
 from actuarial.tabular.blocks import Block, blocks_of, warn_of_skipped
 from actuarial.tabular.grids import Grid, read_grids
 from actuarial.tabular.header import Row, is_figure, text_of
+from actuarial.tidying.age_groups import age_group
 from actuarial.tidying.hints import Hints, Purpose
+from actuarial.tidying.joining import joined_pieces
 from actuarial.tidying.layouts import Long
 from actuarial.tidying.panels import Certainty, Panel, panels_of, shape
 from actuarial.tidying.phrases import year_of
 from actuarial.tidying.pieces import (
     Piece,
     chosen,
-    joined_pieces,
     no_heading,
     pieces_of,
     without_notes,
@@ -108,7 +109,9 @@ def _sheet(grid: Grid, name: str, hints: Hints, purpose: Purpose) -> _Sheet:
 
 
 def _like_data(block: Block) -> list[Row]:
-    return [row for row in block.body if sum(map(is_figure, row[1])) > 1]
+    return [
+        row for row in block.body if sum(is_figure(x) or bool(age_group(x)) for x in row[1]) > 1
+    ]
 
 
 def _check_mapped(sheets: list[_Sheet], hints: Hints) -> None:

@@ -52,7 +52,7 @@ class Block:
     def cells(self) -> pd.DataFrame:
         """The body as text, with numbered columns."""
         width = max(len(cells) for _, cells in self.header + self.body)
-        rows = [cells + [""] * (width - len(cells)) for _, cells in self.body]
+        rows = [x if len(x) == width else x + [""] * (width - len(x)) for _, x in self.body]
         index = pd.Index([number for number, _ in self.body], name=self.grid.unit)
         return pd.DataFrame(rows, index, range(width), dtype=object)
 
@@ -106,7 +106,7 @@ class Block:
                 cells = plain(cells, [True] * len(texts), decimal)
             except InputError:
                 raise error from None
-        read = {i: pc.utf8_rtrim(x, _STORED).to_pylist() for i, x in enumerate(cells.columns)}
+        read = {i: pc.utf8_rtrim(x, _STORED).to_numpy() for i, x in enumerate(cells.columns)}
         return pd.DataFrame(read, frame.index, dtype=object)
 
     def check(self, rows: "pd.Index[int]", columns: Container[int]) -> None:
@@ -117,10 +117,10 @@ class Block:
         width = max((i + 1 for i, name in enumerate(self.names) if name), default=0)
         lowest = self._rows[-1]
         least = max((i + 1 for i, name in enumerate(lowest) if name), default=0)
-        wanted, mark = set(rows), self.grid.delimiter
+        wanted, mark = set(rows.tolist()), self.grid.delimiter
         for number, cells in (row for row in self.body if row[0] in wanted):
             # Words beside the table are a note, as is anything past an empty column.
-            beyond = any(map(is_figure, cells[width : width + 1]))
+            beyond = len(cells) > width and is_figure(cells[width])
             if mark and (beyond or len(cells) < least):
                 raise InputError(
                     f"line {number} has {count(len(cells), 'cell')} under {width} headers, so it "
@@ -156,10 +156,7 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
     blocks: list[Block] = []
     above: list[Row] = []
     rows, section = grid.rows, tuple[str, ...]()
-    marks = [
-        [i for i, x in enumerate(cells) if x and (is_figure(x) or shape.is_key(x))]
-        for _, cells in rows
-    ]
+    marks = _marks(rows, shape)
     for at, (row, data) in enumerate(zip(rows, _data_rows(rows, marks, shape), strict=True)):
         if not data:
             above.append(row)
@@ -187,49 +184,57 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
     return blocks
 
 
+def _marks(rows: list[Row], shape: Shape) -> list[list[int]]:
+    """The places of each row's figures and keys."""
+    cells = {cell for _, row in rows for cell in row}
+    plain = {x for x in cells if x.replace(".", "", 1).rstrip(_STORED).isdecimal()}
+    marked = plain | {x for x in cells - plain if x and (is_figure(x) or shape.is_key(x))}
+    return [[i for i, cell in enumerate(row) if cell in marked] for _, row in rows]
+
+
+@functools.lru_cache(2**12)
+def _is_year(cell: str) -> bool:
+    return bool(_YEARS.fullmatch(cell))
+
+
 def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bool]:
-    """``marks`` are the places of each row's figures and keys. In doubt, a row is data."""
+    """In doubt, a row is data."""
     data = [False] * len(rows)
     for at, ((_, cells), own) in enumerate(zip(rows, marks, strict=True)):
         follows = at > 0 and data[at - 1]
         before, stub = (rows[at - 1][1], marks[at - 1][:1]) if follows else ([], [])
-        years = [i for i in own if _YEARS.fullmatch(cells[i])]
-        if (
-            follows
-            and len(own) > 1
-            and own[:1] == stub
-            and (stub[0] in years) == bool(_YEARS.fullmatch(before[stub[0]]))
-        ):
+        alike = stub and own[:1] == stub and _is_year(cells[own[0]]) == _is_year(before[own[0]])
+        if (alike and len(own) > 1) or (stub and _is_damaged(rows, at, stub[0], shape)):
             data[at] = True
         elif not any(cells) or shape.is_header(cells):
             continue
-        elif len(years) < len(own) > 1:
+        elif own and all(_is_year(cells[i]) for i in own):
+            data[at] = bool(alike) and _filled(cells) > 1
+        elif len(own) > 1:
             data[at] = True
-        elif follows and _filled(cells) > 1 and not own:
-            gaps = any(x.lower().partition(": ")[0] in MISSING for x in cells if x)
-            between = any(len(x) > 1 for x in marks[at + 1 : at + 2])
-            named = any(map(shape.is_part, cells)) or cells in (x for _, x in rows[:at])
-            data[at] = gaps or (between and not named and _same_keys(before, rows[at + 1][1], stub))
-        elif follows and own and years == own:
-            data[at] = (
-                own[:1] == stub and bool(_YEARS.fullmatch(before[own[0]])) and _filled(cells) > 1
-            )
         elif follows and own:
             # A footnote's number can stand in the column of keys.
             prose = (x for x, y in zip(cells, before, strict=False) if not y or is_figure(y))
             data[at] = not any(len(words(x)) > 3 and not is_figure(x) for x in prose)
+        elif follows and _filled(cells) > 1:
+            data[at] = any(x.lower().partition(": ")[0] in MISSING for x in cells if x)
     # A table's first rows can have a key and no figures.
     for at in reversed(range(len(rows) - 1)):
         cells, own = rows[at][1], marks[at]
         if not data[at] and data[at + 1] and len(own) == 1 and own[0] in marks[at + 1]:
-            data[at] = not (_YEARS.fullmatch(cells[own[0]]) or shape.is_header(cells))
+            data[at] = not (_is_year(cells[own[0]]) or shape.is_header(cells))
     return data
 
 
-def _same_keys(before: list[str], after: list[str], stub: list[int]) -> bool:
-    """Whether the keys go on rising past a row of words, which is then a damaged row of data."""
-    ends = [cells[i] for i in stub for cells in (before, after) if i < len(cells)]
-    return len(ends) == 2 and all(map(str.isdecimal, ends)) and int(ends[0]) <= int(ends[1])
+def _is_damaged(rows: list[Row], at: int, key: int, shape: Shape) -> bool:
+    """Whether the keys go on rising past a row that is neither a label nor a repeated header."""
+    cells = rows[at][1]
+    ends = [re.search(r"\d+", "".join(x[key : key + 1])) for _, x in rows[at - 1 : at + 2 : 2]]
+    keys = [int(x[0][:9]) for x in ends if x]
+    if len(keys) < 2 or not 0 <= keys[1] - keys[0] <= 10 or _filled(cells) < 2:
+        return False
+    labels = any(map(shape.is_part, filter(None, cells))) or _is_year(str(keys[0]))
+    return not (labels or any(cells == x for _, x in rows[:at]) or is_note(text_of(cells)))
 
 
 def _is_preamble(block: Block, shape: Shape) -> bool:
@@ -317,7 +322,7 @@ def written_once(cells: "pd.Series[str]") -> "pd.Series[str]":
     filled = (cells != "").to_numpy()
     if not filled[0] or filled.mean() > 0.5 or (filled[1:] & filled[:-1]).any():
         return cells
-    return cells.iloc[filled.nonzero()[0][filled.cumsum() - 1]].set_axis(cells.index)
+    return pd.Series(cells.to_numpy()[filled][filled.cumsum() - 1], cells.index, object)
 
 
 def warn_of_skipped(grid: Grid, rows: Sequence[Row]) -> None:

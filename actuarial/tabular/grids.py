@@ -100,7 +100,7 @@ def _text(path: Path, encoding: str | None) -> Grid:
 
     content, encoding = delimited.contents(path, encoding)
     mark = delimiter_of(content)
-    rows = [(n, [x.strip() for x in cells]) for n, cells in delimited.rows_of(content, mark)]
+    rows = [(n, list(map(str.strip, cells))) for n, cells in delimited.rows_of(content, mark)]
     for line, cells in rows if b'"' in content else ():
         for later in (x.split("\n")[1:] for x in cells if "\n" in x):
             if any(

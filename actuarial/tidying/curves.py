@@ -109,7 +109,7 @@ def iso_dates(cells: "pd.Series[str]") -> "pd.Series[str]":
     # A year of two digits has been read as one of this century.
     late = read.short & (read.found.dt.year > datetime.date.today().year + 1)
     found = read.found.where(~late, read.found - pd.DateOffset(years=100))
-    return found.dt.strftime("%Y-%m-%d").fillna("").iloc[read.codes].set_axis(cells.index)
+    return pd.Series(found.dt.strftime("%Y-%m-%d").fillna("").to_numpy()[read.codes], cells.index)
 
 
 def _per_year(header: str) -> int | None:
@@ -129,24 +129,26 @@ def shape(mapped: Mapping[str, str] | None) -> Shape:
         before = takewhile(lambda x: not (is_figure(x) or _is_key(x)), cells)
         if any(meaning(x, mapped) in ("maturity", "date") for x in before):
             return True
-        return sum(map(_is_key, worded)) > 2 and not any(map(is_figure, cells))
+        keys = sum(map(_is_key, worded))
+        return keys > 1 and (keys > 2 or not _is_key(cells[0])) and not any(map(is_figure, cells))
 
     return Shape(_is_key, is_header, lambda _: False)
 
 
 def curves_in(block: Block, mapped: Mapping[str, str] | None) -> Curves | None:
     cells, stacks = block.cells, block.stacks
+    places = range(len(stacks))
     exact = [meaning(x, mapped) for x in block.names]
-    sample = {i: [x for x in cells[i].iloc[:: len(cells) // 200 + 1] if x] for i in cells}
+    sample = {i: [x for x in cells[i].iloc[:: len(cells) // 200 + 1] if x] for i in places}
 
     def mostly(i: int, test: Callable[[str], object]) -> bool:
         given = [x for x in sample[i] if x.lower() not in MISSING]
         return 2 * sum(bool(test(x)) for x in given) > len(given)
 
-    dated = [i for i in cells if mostly(i, looks_like_date)]
-    dated = [i for i in cells if exact[i] == "date" and sample[i]] or dated
-    figures = [i for i in cells if i not in dated and (exact[i] == "rate" or mostly(i, is_figure))]
-    worded = [i for i in cells if i not in dated and i not in figures and sample[i]]
+    dated = [i for i in places if mostly(i, looks_like_date)]
+    dated = [i for i in places if exact[i] == "date" and sample[i]] or dated
+    figures = [i for i in places if i not in dated and (exact[i] == "rate" or mostly(i, is_figure))]
+    worded = [i for i in places if i not in dated and i not in figures and sample[i]]
     terms = [i for i in (*figures, *worded) if exact[i] == "maturity"]
     terms = (
         terms
@@ -173,7 +175,7 @@ def curves_in(block: Block, mapped: Mapping[str, str] | None) -> Curves | None:
     skipped: list[Row] = []
     for number, row in reversed(block.body):
         first = next(filter(None, row))
-        if _is_key(own := cells.at[number, key]) or is_figure(own):
+        if _is_key(own := str(cells.at[number, key])) or is_figure(own):
             break
         if not (is_note(first) or is_total(first) or first.endswith(":")):
             break
@@ -181,8 +183,8 @@ def curves_in(block: Block, mapped: Mapping[str, str] | None) -> Curves | None:
     rows = cells.index[: len(cells) - len(skipped)]
     if not terms:
         # A bank's sheet can have an error where a blank row's date would be.
-        own = cells.loc[rows]
-        rows = rows[(own[list(rates)] != "").any(axis=1) | ~own[key].str.startswith("#")]
+        body = cells.loc[rows]
+        rows = rows[(body[list(rates)] != "").any(axis=1) | ~body[key].str.startswith("#")]
     skipped = [row for row in skipped if ":" not in "".join(row[1])]
     return Curves(
         block, rows, next(iter(terms), None), next(iter(dated), None), worded, rates, skipped

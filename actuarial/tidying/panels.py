@@ -61,8 +61,8 @@ class Column:
     def name(self) -> str | None:
         return self.holds.name
 
-    def taken_for(self, name: str | None, **more: str | None) -> "Column":
-        holds = attrs.evolve(self.holds, name=name, **more)  # type: ignore[arg-type]
+    def taken_for(self, name: str | None, **more: Any) -> "Column":
+        holds = attrs.evolve(self.holds, name=name, **more)
         return Column(self.labels, holds, Certainty.INFERRED)
 
 
@@ -75,6 +75,10 @@ class Panel:
     keys: dict[int, Column]
     values: dict[int, Column]
 
+    @property
+    def places(self) -> list[int]:
+        return [int(i) for i in self.cells.columns]
+
     def place(self, name: str) -> int | None:
         return next((i for i, x in self.keys.items() if x.name == name), None)
 
@@ -86,7 +90,7 @@ class Panel:
     def described(self, values: dict[int, Column]) -> str:
         """What each header was taken for."""
         taken, shown = {**self.keys, **values}, []
-        for i in self.cells:
+        for i in self.places:
             holds = taken[i].holds if i in taken else Heading()
             name = repr(self.block.names[i][:40]) if self.block.names[i] else f"column {i + 1}"
             if holds.name and (holds.name != "value" or taken[i].certainty):
@@ -151,7 +155,7 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         exact = [Heading(OTHER) if x else own for x, own in zip(commuted, exact, strict=True)]
     cells = block.cells.copy()
     keys = _keys(block, exact)
-    for i in cells:
+    for i in range(len(exact)):
         named = exact[i].name not in (None, "age", "year", "birth_year", "sex")
         if not named and (i in keys or not any(map(is_figure, cells[i].unique()))):
             cells[i] = written_once(cells[i])
@@ -204,7 +208,7 @@ def _keys(block: Block, exact: list[Heading]) -> dict[int, Column]:
                 if name in _TESTS and _share(cells[i], _TESTS[name]) > 0.8:
                     keys.setdefault(i, Column(tuple(stack), Heading(name), Certainty.INFERRED))
     ages_across = sum(bool(x.age) for x in exact) > 1
-    for i in (i for i in cells if i not in keys and exact[i].name is None):
+    for i in (i for i in range(len(exact)) if i not in keys and exact[i].name is None):
         held = {x.name for x in keys.values()}
         found = None
         if "sex" not in held and _are_sexes(cells[i]):
@@ -363,8 +367,11 @@ def _in_agreement(values: dict[int, Column]) -> dict[int, Column]:
 def _with_evidence(panel: Panel, hints: Hints) -> Panel:
     """Survivors show themselves, and then which column is q and which deaths are their own."""
     values, names = dict(panel.values), [x.name for x in panel.values.values()]
-    settled = all(x.certainty == Certainty.NAMED for x in values.values())
-    if len(values) < 2 or (settled and "deaths" not in names) or panel.place("age") is None:
+    # Nothing is left to find if the headers name all that is needed.
+    named = {x.name for x in values.values() if x.certainty == Certainty.NAMED}
+    sure = {"q", "survivors"} <= named or {"deaths", "exposure"} <= named
+    sure |= "deaths" not in names and all(x.certainty == Certainty.NAMED for x in values.values())
+    if sure or len(values) < 2 or panel.place("age") is None:
         return panel
     figures = {}
     with suppress(InputError):  # which is raised later, if it is about a column that is needed
@@ -372,7 +379,6 @@ def _with_evidence(panel: Panel, hints: Hints) -> Panel:
         figures = {i: numbers(read[i])[0] for i in values}
     unknown = [i for i in figures if values[i].name == "value"]
     alive = [i for i in figures if values[i].name == "survivors"]
-    named = any(values[i].certainty == Certainty.NAMED for i in alive)
     if not (alive or {"q", "m", "exposure"} & set(names) or hints.measure):
         alive = [i for i in unknown if not values[i].certainty and are_survivors(figures[i])]
         values |= {i: values[i].taken_for("survivors") for i in alive}
@@ -388,13 +394,13 @@ def _with_evidence(panel: Panel, hints: Hints) -> Panel:
                 if values[i].name == "q"
             )
             if (
-                not named
+                "survivors" not in named
                 and not any(fit and fit.error < 0.25 for fit in fits)
                 and values[survivors].labels[:1] in (("Sx",), ("S(x)",))
             ):
                 values[survivors] = values[survivors].taken_for(OTHER)
             continue
-        doubtful = [i for i in unknown if i not in alive and not named]
+        doubtful = [i for i in unknown if i not in alive and "survivors" not in named]
         doubtful += [i for i in figures if values[i].name == RATE]
         for i in doubtful:
             fit = fit_to_survivors(figures[i], figures[survivors])

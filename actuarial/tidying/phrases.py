@@ -83,7 +83,7 @@ def measure_in(text: str) -> str | None:
 
 def sex_in(texts: Iterable[str]) -> str | None:
     """The one that they name. A letter, or a word that is also a name, counts only on its own."""
-    sexes = set()
+    sexes: set[str | None] = set()
     for text in texts:
         both = set(phrases(text, _BOTH))
         own = {named_sex(x) for x in words(text) if len(x) > 2 and x not in ("man", "mann")}

@@ -318,6 +318,7 @@ def test_a_choice_is_never_made_for_the_user(read, kind, message):
         ("key,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'key' not used, 'qx' as q.*columns="),
         ("Âge;Taux de mortalité\n" + rows("{x};{q}"), {}, "set measure"),
         (",V,,M,\nx,lx,qx,lx,qx\n" + rows("{x},{l},{q},{w[l]},{w[q]}"), MALE, "both give"),
+        ("age,qx\n" + rows("Y{x},{q}").replace("Y50,", "x,"), {}, "line 52: age is 'x'"),
         (",qx\n" + rows("{n},{q}"), {}, "no header row gives both ages"),
         ("age,ex\n" + rows("{x},{e}"), {}, "no header row gives both ages"),
         ("age,qx,lx\n" + rows("{x},{k},{l}"), {"unit": "per-cent"}, "show it is 'per-mille'"),

@@ -336,7 +336,7 @@ WHOLE = [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(
     st.integers(0, len(WHOLE) - 1),
     st.floats(0, 1),

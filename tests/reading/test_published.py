@@ -18,7 +18,7 @@ READERS = {
     "improvement": act.read_improvement,
 }
 # Each takes seconds to read, and their choices are refused by the same code as the others'.
-LARGE = ("statbel", "eiopa", "insee/fm_t68", "statcan")
+LARGE = ("statbel", "eiopa", "insee", "statcan", "destatis/12621", "soa/improvement_scale")
 
 
 def check(entry, **options):

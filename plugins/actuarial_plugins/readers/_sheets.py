@@ -62,8 +62,8 @@ def framed(cells: Iterable[tuple[object, ...]], *names: str) -> pd.DataFrame:
 
 def refuse_a_short_table(reading: Reading) -> Reading:
     """For a publisher whose tables all reach 100. Only a text file can be cut short unnoticed."""
-    ages = reading.frame["age"][reading.frame.index != "none"].astype(str)
-    ages = ages.str.extract(r"(\d+)")[0].astype(float)
+    labels = reading.frame["age"][reading.frame.index != "none"].astype(str)
+    ages = labels.str.extract(r"(\d+)")[0].astype(float)
     if "sheet" not in reading.facts and ages.iloc[-1] < max(ages.max(), 100):
         raise InputError(f"it stops part-way, at line {ages.index[-1]}; download it again.")
     return reading
