@@ -22,6 +22,7 @@ nav:
       - experience.md
       - schemes.md
       - contracts.md
+      - lapses.md
       - policies.md
       - members.md
       - valuation.md

@@ -5,6 +5,7 @@ from .capital.margin import Regime, RiskMargin, risk_margin
 from .capital.one_year import OneYearCapital, one_year_capital
 from .capital.solvency import Capital, solvency_capital
 from .contracts.instrument import Instrument
+from .contracts.lapses import Lapses
 from .contracts.product import Product, Schedule
 from .data.life_table import LifeTable
 from .data.mortality_data import MortalityData
@@ -52,7 +53,7 @@ from .models.smooth.model import SmoothModel
 from .portfolio.basis import Basis
 from .portfolio.block import Block
 from .portfolio.portfolio import Holdings, Portfolio, Trade
-from .portfolio.pricing import net_premium, reserve_adequacy
+from .portfolio.pricing import gross_premium, net_premium, reserve_adequacy
 from .portfolio.stresses import MortalitySensitivity
 from .portfolio.valuation import Valuation
 from .reading.curves import read_curve
@@ -111,6 +112,7 @@ __all__ = [
     "Instrument",
     "Interest",
     "Jumps",
+    "Lapses",
     "LifeTable",
     "MortalityData",
     "MortalityModel",
@@ -152,6 +154,7 @@ __all__ = [
     "fit_changes",
     "from_parameters",
     "future_values",
+    "gross_premium",
     "hookimpl",
     "least_variance_notionals",
     "life_expectancy_swap",

@@ -6,7 +6,7 @@ to allow ``None``.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -16,7 +16,7 @@ import numpy as np
 from actuarial._text import listing, suggestion
 from actuarial.errors import DataWarning, InputError, warn
 
-__all__ = ["flag", "fraction", "months", "number", "one_of", "whole"]
+__all__ = ["flag", "fraction", "months", "number", "one_of", "whole", "yearly"]
 
 
 @attrs.frozen
@@ -100,6 +100,32 @@ def fraction() -> _Check:
                 DataWarning,
             )
         return real
+
+    return _Check(clean)
+
+
+def yearly(*, at_most: float | None = None) -> _Check:
+    """One number, or a list with one for each year, which is stored as a tuple. None is negative.
+
+    A share is given ``at_most``, which catches ``5`` meant as 5%.
+    """
+
+    def one(name: str, value: Any) -> float:
+        real: float = number(at_least=0).clean(name, value)
+        if at_most is not None and real > at_most:
+            raise InputError(
+                f"{name} must be at most {at_most:g}, not {real:g}; "
+                f"for {real:g}%, write {real / 100:g}."
+            )
+        return real
+
+    def clean(name: str, value: Any) -> float | tuple[float, ...]:
+        listed = isinstance(value, Iterable) and not isinstance(value, str | Mapping | set)
+        if not listed or not getattr(value, "ndim", 1):
+            return one(name, value)
+        if not (values := tuple(one(name, each) for each in value)):
+            raise InputError(f"{name} is empty; give one number, or one for each year.")
+        return values
 
     return _Check(clean)
 

@@ -12,7 +12,7 @@ from actuarial import checks
 from actuarial._arrays import ROUNDING, Floats, Ints, added, sparse
 from actuarial._notebook import figures_html
 from actuarial.capital.in_force import ByStatus, InForce, death_rates
-from actuarial.capital.solvency import Shock, aggregated, charges_of, offset, shocks
+from actuarial.capital.solvency import Shock, aggregated, charges_of, offset, other_charges, shocks
 from actuarial.contracts.instrument import checked_payments
 from actuarial.engine.moments import Moments
 from actuarial.errors import InputError
@@ -151,6 +151,9 @@ def _projected_charges(value: Valuation, per: str) -> pd.DataFrame:
         charges = np.array(list(map(offset, *sizes, hedged)))
         charges[charges <= ROUNDING * moments.size] = 0
         columns[name] = pd.Series(charges / valuer.interest.discount(np.arange(len(charges))))
+    for name, charges in other_charges(value, per).items():
+        if name in ("lapse", "expense"):
+            columns[name] = pd.Series(charges / valuer.interest.discount(np.arange(len(charges))))
     table = pd.DataFrame(columns).fillna(0.0)
     for name, charge in charges_of(value, per).items():
         table.loc[0, name] = charge

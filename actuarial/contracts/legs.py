@@ -21,6 +21,8 @@ HORIZON = MAX_AGE + 1
 STATUSES = ("first", "second", "both")
 """What a leg can depend on: either life of a couple, or both being alive."""
 
+PURPOSES = ("benefits", "premiums", "expenses", "commission")
+"""What results count a payment as."""
 
 WHOLE_YEAR = (0, 12)
 
@@ -30,7 +32,7 @@ class Leg:
     """The terms that a run of yearly amounts share.
 
     Attributes:
-        event: What the payments depend on.
+        event: What the payments depend on. Those on a lapse are nothing unless a policy can lapse.
         timing: When they are made within their period, or after the death.
         frequency: Instalments a year.
         if_alive_at: The time that the status must reach for certain payments to be made.
@@ -38,15 +40,19 @@ class Leg:
         months: The part of each year in which the leg is in force, in months from its start. The
             amounts are still those of a whole year.
         phase: How late the instalments fall, in twelfths of the time between two.
+        purpose: One of the `PURPOSES`.
+        inflation: For expenses, the yearly growth that the amounts already include.
     """
 
-    event: Literal["survival", "death", "certain"]
+    event: Literal["survival", "death", "certain", "lapse"]
     timing: str
     frequency: int = 1
     if_alive_at: float = 0
     status: str = "first"
     months: tuple[int, int] = WHOLE_YEAR
     phase: int = 0
+    purpose: str = "benefits"
+    inflation: float = 0
 
     @property
     def contingent(self) -> bool:
@@ -59,13 +65,23 @@ class Leg:
         return Leg(self.event, self.timing, self.frequency, months=self.months, phase=self.phase)
 
     @property
+    def is_cost(self) -> bool:
+        """Whether it is paid to others than the policyholder."""
+        return self.purpose in ("expenses", "commission")
+
+    @property
     def smooth(self) -> bool:
         return self.timing in ("continuous", "immediate")
 
     @property
+    def on_exit(self) -> bool:
+        """Whether it is a lump sum on a death or a lapse."""
+        return self.event in ("death", "lapse")
+
+    @property
     def varies(self) -> bool:
         """Whether the value depends on when in its year the death falls."""
-        return self.event != "certain" and (self.smooth or self.cells > 1)
+        return self.event in ("survival", "death") and (self.smooth or self.cells > 1)
 
     @property
     def cells(self) -> int:
@@ -78,7 +94,7 @@ class Leg:
     @functools.cached_property
     def dates(self) -> Floats:
         """Those of its instalments, if it has any, as fractions of the year."""
-        if self.smooth or self.event == "death":
+        if self.smooth or self.on_exit:
             return np.zeros(0)
         due = 12 * np.arange(self.frequency + 1) + self.phase
         start, stop = (month * self.frequency for month in self.months)
@@ -94,7 +110,7 @@ class Leg:
 
     def lived(self, force: Floats) -> Floats:
         """The value at the start of each year of an amount of 1, if the year is survived."""
-        if self.event == "death":
+        if self.on_exit:
             return np.zeros_like(force)
         return self.died(force, np.full(1, np.inf))[:, 0]
 
@@ -106,6 +122,8 @@ class Leg:
                 self.timing, 1
             )
             return np.asarray(np.exp(-force * paid) * ((start <= moments) & (moments < stop)))
+        if self.event == "lapse":
+            return np.zeros((len(force), len(moments)))
         if self.smooth:
             return np.asarray(
                 np.exp(-force * start) * _flow(force, moments.clip(start, stop) - start)
@@ -120,7 +138,8 @@ class Leg:
         part = "" if self.months == WHOLE_YEAR else ", months {} to {}".format(*self.months)
         given = f", if alive at {self.if_alive_at:g}" if self.if_alive_at else ""
         whose = {"first": "", "second": ", second life", "both": ", both lives"}[self.status]
-        return f"{self.event} ({self.timing}{often}{late}{part}{given}{whose})"
+        cost = f", {self.purpose}" if self.is_cost else ""
+        return f"{self.event} ({self.timing}{often}{late}{part}{given}{whose}{cost})"
 
 
 Legs = Mapping[Leg, Floats]
@@ -145,7 +164,7 @@ def paying(legs: Legs) -> Legs:
     return {
         leg: amounts
         for leg, amounts in legs.items()
-        if amounts.any() and (leg.dates.size or leg.smooth or leg.event == "death")
+        if amounts.any() and (leg.dates.size or leg.smooth or leg.on_exit)
     }
 
 
@@ -155,6 +174,15 @@ def summed(*parts: Legs) -> Legs:
         for leg, amounts in legs.items():
             total[leg] = added(total[leg], amounts) if leg in total else amounts
     return paying(total)
+
+
+def netted(legs: Legs) -> Legs:
+    """With premiums set against the benefits that are paid on the same terms."""
+    if all(leg.purpose != "premiums" for leg in legs):
+        return legs
+    return summed(
+        *({k if k.is_cost else attrs.evolve(k, purpose="benefits"): x} for k, x in legs.items())
+    )
 
 
 def between(legs: Legs, start: int, stop: int | None) -> Legs:
@@ -194,7 +222,8 @@ def after(legs: Legs, time: int) -> Legs:
     later = []
     for leg, amounts in legs.items():
         moved = attrs.evolve(leg, if_alive_at=max(leg.if_alive_at - time, 0))
-        later.append({moved if moved.contingent else moved.pattern: amounts[time:]})
+        moved = moved if moved.contingent else attrs.evolve(moved, status="first")
+        later.append({moved: amounts[time:]})
     return summed(*later)
 
 

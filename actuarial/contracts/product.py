@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from numbers import Real
-from typing import ClassVar, Literal, overload
+from typing import Any, ClassVar, Literal, overload
 
 import attrs
 import numpy as np
@@ -14,11 +14,13 @@ from actuarial._arrays import Floats, floats
 from actuarial._text import listing
 from actuarial.contracts.legs import (
     HORIZON,
+    PURPOSES,
     STATUSES,
     Leg,
     Legs,
     between,
     delayed,
+    netted,
     on_two_lives,
     paying,
     summed,
@@ -112,6 +114,11 @@ class Schedule(Product):
         return _of({Leg("death", timing): _yearly(amounts)})
 
     @staticmethod
+    def on_lapse(amounts: ArrayLike) -> "Schedule":
+        """The surrender value ``amounts[k]`` for a lapse at the end of a month of policy year k."""
+        return _of({Leg("lapse", "month-end"): _yearly(amounts)})
+
+    @staticmethod
     def certain(
         amounts: ArrayLike, *, timing: _Timing = "arrears", frequency: int = 1, if_alive_at: int = 0
     ) -> "Schedule":
@@ -137,6 +144,24 @@ class Schedule(Product):
         return Schedule(
             {attrs.evolve(k, status=status) if k.contingent else k: x for k, x in legs.items()}
         )
+
+    def counted_as(
+        self,
+        purpose: Literal["benefits", "premiums", "expenses", "commission"],
+        *,
+        inflation: float = 0,
+    ) -> "Schedule":
+        """The same payments, which results count under this heading. By default it is benefits.
+
+        Args:
+            purpose: The heading.
+            inflation: For expenses, the yearly growth that the amounts already include. Only
+                Solvency II's stress of it needs to know.
+        """
+        checks.one_of(*PURPOSES).clean("purpose", purpose)
+        growth = checks.number(above=-1).clean("inflation", inflation)
+        terms: dict[str, Any] = {"purpose": purpose, "inflation": growth}
+        return Schedule(summed(*({attrs.evolve(k, **terms): x} for k, x in self._legs.items())))
 
     def part(self, status: Literal["first", "second", "both"]) -> "Schedule":
         """The payments on one status, as if on a single life: the reverse of `on`.
@@ -202,7 +227,9 @@ class Schedule(Product):
 
     def to_frame(self) -> pd.DataFrame:
         """The amounts, with a row a policy year and a column for each kind of payment."""
-        columns = {str(leg): pd.Series(amounts) for leg, amounts in self._legs.items()}
+        legs = netted(self._legs).items()
+        shown = summed(*({attrs.evolve(leg, inflation=0): amounts} for leg, amounts in legs))
+        columns = {str(leg): pd.Series(amounts) for leg, amounts in shown.items()}
         return pd.DataFrame(columns).fillna(0.0).rename_axis("policy_year")
 
     def _single(self, asked: str) -> Legs:
@@ -240,10 +267,10 @@ class Schedule(Product):
 
     def __bool__(self) -> bool:
         """Whether anything is ever paid."""
-        return bool(self._legs)
+        return bool(netted(self._legs))
 
     def __repr__(self) -> str:
-        return f"<Schedule: {listing(self._legs) or 'no payments'}>"
+        return f"<Schedule: {listing(netted(self._legs)) or 'no payments'}>"
 
 
 def legs_of(schedule: Schedule) -> Legs:
@@ -270,7 +297,7 @@ def level_premiums(term: float | None, frequency: int) -> Schedule:
     if term is not None and not checks.months().clean("term", term):
         raise InputError("term must be at least 1 month, not 0.")
     for_life = Schedule.on_survival(np.full(HORIZON, -1.0), timing="advance", frequency=frequency)
-    return for_life.between(stop=term)
+    return for_life.between(stop=term).counted_as("premiums")
 
 
 def _of(legs: Legs) -> Schedule:

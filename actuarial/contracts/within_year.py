@@ -57,7 +57,7 @@ class WithinYear:
         weighted = np.swapaxes(shapes * weights, 1, 2)
         mean = (weighted @ (2 * later))[:, :, 0]
         own = weighted @ (2 * later * shapes) - mean[:, :, None] * mean[:, None]
-        cross = weighted @ (later * shapes + self._integrals())
+        cross = weighted @ (later * shapes + integrals(shapes, self.weights))
         one, zero = np.zeros((2, years, width, width))
         one += np.eye(width)
         back = np.swapaxes(cross, 1, 2)
@@ -66,16 +66,17 @@ class WithinYear:
         )
         return Tie(mean, axes * np.sqrt(np.maximum(sizes, 0))[:, None])
 
-    def _integrals(self) -> Floats:
-        """Of the shapes, from the start of the year to each moment."""
-        legendre, (cells, nodes) = np.polynomial.legendre, self.moments.shape
-        points = legendre.leggauss(nodes)[0]
-        fitted = np.linalg.inv(legendre.legvander(points, nodes - 1))
-        partial = legendre.legvander(points, nodes) @ legendre.legint(fitted, lbnd=-1) / 2
-        shapes = self.shapes.reshape(len(self.shapes), cells, nodes, self.shapes.shape[2])
-        whole = (shapes * self.weights[:, :, None]).sum(axis=2, keepdims=True)
-        inside = partial @ shapes * self.weights.sum(axis=1)[:, None, None]
-        return np.asarray(whole.cumsum(axis=1) - whole + inside).reshape(self.shapes.shape)
+
+def integrals(values: Floats, weights: Floats) -> Floats:
+    """From the start of the year to each moment of death, which is the middle of three axes."""
+    legendre, (cells, nodes) = np.polynomial.legendre, weights.shape
+    points = legendre.leggauss(nodes)[0]
+    fitted = np.linalg.inv(legendre.legvander(points, nodes - 1))
+    partial = legendre.legvander(points, nodes) @ legendre.legint(fitted, lbnd=-1) / 2
+    by_cell = values.reshape(len(values), cells, nodes, values.shape[2])
+    whole = (by_cell * weights[:, :, None]).sum(axis=2, keepdims=True)
+    inside = partial @ by_cell * weights.sum(axis=1)[:, None, None]
+    return np.asarray(whole.cumsum(axis=1) - whole + inside).reshape(values.shape)
 
 
 def within_year(legs: Iterable[Leg], force: Floats, *, even: bool = False) -> WithinYear:
@@ -88,7 +89,7 @@ def within_year(legs: Iterable[Leg], force: Floats, *, even: bool = False) -> Wi
 def _within_year(legs: tuple[Leg, ...], forces: bytes, even: bool) -> WithinYear:
     force = np.frombuffer(forces)
     varying = [leg for leg in legs if leg.varies]
-    moments, weights = _even(varying) if even else _quadrature(varying)
+    moments, weights = moments_of_death(varying, even=even)
     paths = {leg: leg.died(force[:HORIZON], moments.ravel()) for leg in legs}
     died = {leg: x @ weights.ravel() if leg.varies else x[:, 0] for leg, x in paths.items()}
     # The constant comes first, which leaves the other shapes with a mean of zero.
@@ -106,6 +107,12 @@ def _within_year(legs: tuple[Leg, ...], forces: bytes, even: bool) -> WithinYear
 
 
 _remembered = functools.lru_cache(maxsize=16)(_within_year)
+
+
+def moments_of_death(legs: Iterable[Leg], *, even: bool) -> tuple[Floats, Floats]:
+    """The ``moments`` and ``weights`` of `WithinYear` for these legs."""
+    varying = [leg for leg in legs if leg.varies]
+    return _even(varying) if even else _quadrature(varying)
 
 
 def _quadrature(legs: list[Leg]) -> tuple[Floats, Floats]:

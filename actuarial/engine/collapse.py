@@ -9,11 +9,14 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, Mask, ranks, sparse
+from actuarial.contracts.lapses import averaged
 from actuarial.contracts.legs import STATUSES, Legs, horizon
+from actuarial.contracts.outcomes import Contract
 from actuarial.contracts.product import legs_of
 from actuarial.economy.interest import Interest
 from actuarial.engine.columns import Columns
 from actuarial.engine.couple import Unit, members
+from actuarial.engine.lapsing import Lapsing, lapsing
 from actuarial.engine.layout import Layout, lay_out
 from actuarial.engine.payoffs import Payoffs, payoffs, times
 from actuarial.engine.units import units_of
@@ -29,7 +32,7 @@ class Book:
 
     Attributes:
         layout: The cohorts and groups.
-        schedules: The distinct schedules.
+        schedules: The distinct schedules, each averaged over its time of lapse.
         payoffs: What they are worth.
         group: For each entry, its group.
         schedule: For each entry, its schedule.
@@ -37,6 +40,7 @@ class Book:
         variants: The book's lives and holdings, at whole ages.
         entry: For each holding of the variants, its entry.
         amounts: A sparse matrix of what each variant holds of each entry.
+        lapsing: The policies that can lapse, if there are any.
     """
 
     layout: Layout
@@ -48,6 +52,7 @@ class Book:
     variants: Variants
     entry: Ints
     amounts: Any
+    lapsing: Lapsing | None
 
     @cached_property
     def starts(self) -> Ints:
@@ -61,6 +66,19 @@ class Book:
         Adding up a life's holdings before squaring is what allows for their ending together.
         """
         return _products(self.amounts, self.variants.columns.lives)
+
+    @cached_property
+    def policy_products(self) -> Any:
+        """Like `products`, but summed over the policies that can lapse."""
+        assert self.lapsing is not None
+        found = _products(self.lapsing.amounts, self.variants.columns.lives[self.lapsing.variant])
+        found.eliminate_zeros()
+        return found
+
+    @property
+    def holds_anything(self) -> bool:
+        """Whether anything is left once holdings have offset each other."""
+        return bool(self.amounts.data.any() or (self.lapsing and self.lapsing.amounts.data.any()))
 
     @cached_property
     def between(self) -> Any:
@@ -111,14 +129,20 @@ def collapse(variants: Variants, futures: Futures, interest: Interest) -> Book:
     distinct = {id(each): each for each in columns.schedules}
     number = {key: i for i, key in enumerate(distinct)}
     listed = np.array([number[id(each)] for each in columns.schedules], np.int64)
-    used, schedule = ranks(listed[columns.schedule])
-    held = list(distinct.values())
-    schedules, width = [legs_of(held[i]) for i in used], max(len(used), 1)
+    laws = {law: i for i, law in enumerate(dict.fromkeys([None, *columns.lapses]))}
+    law, terms = np.zeros(0, np.int64), listed[columns.schedule]
+    if len(laws) > 1:
+        law = np.array([laws[each] for each in columns.lapses], np.int64)[columns.lapse]
+        terms = terms + len(distinct) * law
+    used, schedule = ranks(terms)
+    payments, lapses = list(map(legs_of, distinct.values())), list(laws)
+    held = [(payments[i % len(distinct)], lapses[i // len(distinct)]) for i in used.tolist()]
+    schedules, width = [averaged(*each) for each in held], max(len(used), 1)
 
     units, unit = units_of(columns, futures)
     kinds, kind = ranks(unit * width + schedule)
     horizons = np.zeros(len(units), np.int64)
-    ends = np.array([horizon(legs) for legs in schedules], np.int64)
+    ends = np.array([horizon(legs) for legs, _ in held], np.int64)
     np.maximum.at(horizons, kinds // width, ends[kinds % width])
     layout, group = laid_out(units, horizons, futures)
     entries, of_kind = ranks(group[kinds // width] * width + kinds % width)
@@ -141,7 +165,11 @@ def collapse(variants: Variants, futures: Futures, interest: Interest) -> Book:
     )
     totals = np.asarray(every.T @ columns.lives)
     group, schedule = np.divmod(entries, width)
-    return Book(layout, schedules, values, group, schedule, totals, variants, entry, amounts)
+    contracts = {i: Contract(legs, own) for i, (legs, own) in enumerate(held) if own}
+    policies = lapsing(variants, contracts, interest, law, entry) if contracts else None
+    return Book(
+        layout, schedules, values, group, schedule, totals, variants, entry, amounts, policies
+    )
 
 
 def laid_out(units: Sequence[Unit], horizons: Ints, futures: Futures) -> tuple[Layout, Ints]:

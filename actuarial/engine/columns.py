@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats, Ints, Mask
+from actuarial.contracts.lapses import Lapses
 from actuarial.contracts.legs import on_two_lives
 from actuarial.contracts.product import Schedule, legs_of
 from actuarial.engine.couple import Unit
@@ -34,6 +35,8 @@ class Columns:
     age_fraction: Floats
     second_age_fraction: Floats
     second_chance: Floats
+    lapses: tuple[Lapses | None, ...]
+    lapse: Ints
 
 
 BY_LIFE = ("lives", "age_fraction", "second_age_fraction", "second_chance")
@@ -48,6 +51,11 @@ def needs_second_life(book: Columns) -> Mask:
     return np.array([on_two_lives(legs_of(each)) for each in book.schedules], bool)[book.schedule]
 
 
+def can_lapse(book: Columns) -> Mask:
+    """For each holding."""
+    return np.array([each is not None for each in book.lapses], bool)[book.lapse]
+
+
 def count_lives(book: Columns) -> float:
     """The number of lives that hold something."""
     return float(book.lives[np.bincount(book.life, minlength=len(book.lives)) > 0].sum())
@@ -55,5 +63,5 @@ def count_lives(book: Columns) -> float:
 
 def rows_only(book: AnyColumns, rows: Ints) -> AnyColumns:
     """Some of the holdings, among the same lives and policies."""
-    columns = ("life", "schedule", "amount", "policy")
+    columns = ("life", "schedule", "amount", "policy", "lapse")
     return attrs.evolve(book, **{name: getattr(book, name)[rows] for name in columns})

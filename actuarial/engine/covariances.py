@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import Floats, Ints, pairs_within, sparse
+from actuarial.engine.lapse_variances import LapseShares
 from actuarial.engine.layout import Layout
 from actuarial.engine.lifetimes import Expected
 from actuarial.engine.means import entry_means
@@ -18,7 +19,7 @@ _AT_A_TIME = 4096
 
 @attrs.frozen(eq=False)
 class Shares:
-    """For each holding, on all the lives of its row."""
+    """For each holding, on all the lives of its row. A policy's lapses count with one of its."""
 
     pooling: Floats
     systematic: Floats
@@ -41,16 +42,25 @@ def shares(moments: Moments) -> Shares:
     if variants.any_mixed:
         crossed, which = np.unique(codes, return_inverse=True)
         levels = book.payoffs.levels_of(book.schedule)
-        questions.append(_MeanProducts(VariancesOfLives(book), levels, *np.divmod(crossed, size)))
+        questions.append(
+            _MeanProducts(VariancesOfLives(book, lapses=False), levels, *np.divmod(crossed, size))
+        )
     moved = _Moved(book.layout, moments.departures)
-    expected, *found = moments.valuer.total([moved, *questions], [book.layout])
+    lapses = [LapseShares(book)] if book.lapsing else []
+    expected, *found = moments.valuer.total([moved, *lapses, *questions], [book.layout])
+    of_lapses = np.zeros(len(amount))
+    if book.lapsing is not None:
+        _, first = np.unique(book.lapsing.row, return_index=True)
+        of_lapses[book.lapsing.holdings[first]] = lapses[0].by_policy(book, found.pop(0))
 
     covariances = np.zeros(len(left))
     covariances[alike] = np.hstack([[], *found[: len(batches)]])[pair]
     if variants.any_mixed:
         covariances += (alike - variants.chance[variant[right]]) * found[-1][which]
     with_life = np.bincount(left, amounts[right] * covariances)[holding]
-    pooling = np.bincount(variants.holding, amount * with_life * columns.lives[columns.life])
+    pooling = np.bincount(
+        variants.holding, (amount * with_life + of_lapses) * columns.lives[columns.life]
+    )
     return Shares(pooling.astype(np.float64), book.by_holding(entry_means(book, expected)))
 
 

@@ -180,9 +180,17 @@ class Valuer:
             # Cash flows, policy values and several hedges need these, and so spare a pass.
             "expected": _expected(book.layout),
         }
-        if variances and book.amounts.data.any():
+        if variances and book.holds_anything:
             matrices = [book.products, book.between] if book.variants.any_mixed else [book.products]
-            key = book.key, *((each.indices.tobytes(), each.indptr.tobytes()) for each in matrices)
+            contracts = None
+            if book.lapsing is not None:
+                matrices.append(book.policy_products)
+                contracts = book.lapsing.key, book.schedule.tobytes()
+            key = (
+                book.key,
+                contracts,
+                *((x.indices.tobytes(), x.indptr.tobytes()) for x in matrices),
+            )
             question = partial(VariancesOfLives, book)
             wanted["variances"] = Wanted(
                 key, np.hstack([each.data for each in matrices]), question, np.append
@@ -267,5 +275,5 @@ def _figures(book: Book, answers: dict[str, Any]) -> Figures:
     lives = answers["lives"]
     whole = lives + answers["instruments"] if "instruments" in answers else lives
     values = np.where(np.abs(whole.values) < ROUNDING * whole.sizes, 0, whole.values)
-    variances = answers.get("variances") if book.amounts.data.any() else np.zeros(len(values))
+    variances = answers.get("variances") if book.holds_anything else np.zeros(len(values))
     return Figures(lives, attrs.evolve(whole, values=read_only(values)), variances)

@@ -7,6 +7,8 @@ m the entries' means in the scenario, a group's variance is
 
 The first sum is a table of second moments times the chances of the years of death. The second is
 the square of the mean. Both are measured above the levels, which have no variance.
+
+The Y here are means over the time of lapse. `lapse_variances` has the rest.
 """
 
 from collections.abc import Iterator
@@ -19,6 +21,7 @@ import numpy as np
 from actuarial._arrays import ROUNDING, Floats, sparse
 from actuarial.contracts.legs import STATUSES
 from actuarial.engine.collapse import Book
+from actuarial.engine.lapse_variances import LapseVariances
 from actuarial.engine.lifetimes import Lifetimes
 from actuarial.engine.passes import Chunk
 from actuarial.engine.payoffs import times
@@ -31,16 +34,21 @@ _AT_A_TIME = 512
 class VariancesOfLives:
     """The question of a book's variance in each scenario."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Book, *, lapses: bool = True) -> None:
+        self._lapses = LapseVariances(book) if lapses and book.lapsing else None
         self._layout, self._entries = book.layout, len(book.group)
         self._parts: list[_Singles | _Couples] = [*_singles(book), *_couples(book)]
         self._between = _Between.of(book) if book.variants.any_mixed else None
 
     def __call__(self, chunk: Chunk) -> Floats:
         if self._between is None:
-            return self._within_variants(chunk, None)
-        means = np.empty((self._entries, len(chunk.weights)))
-        return self._within_variants(chunk, means) + self._between.variances(means)
+            total = self._within_variants(chunk, None)
+        else:
+            means = np.empty((self._entries, len(chunk.weights)))
+            total = self._within_variants(chunk, means) + self._between.variances(means)
+        if self._lapses is not None:
+            total += self._lapses.variances(chunk.lifetimes(self._layout))
+        return total
 
     def entry_means(self, chunk: Chunk) -> Floats:
         """Above the levels, by entry and scenario."""

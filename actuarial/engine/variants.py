@@ -117,6 +117,8 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
         age_fraction=none,
         second_age_fraction=none,
         second_chance=none + 1,
+        lapses=book.lapses,
+        lapse=book.lapse[originals],
     )
     return Variants(columns, life, chance, originals, np.arange(len(lives)) >= len(holding))
 
@@ -205,4 +207,5 @@ def _corrections(
                 benefit = (
                     leg if leg.event == "death" else Leg("death", "immediate", status=leg.status)
                 )
+                benefit = attrs.evolve(benefit, purpose=leg.purpose, inflation=leg.inflation)
                 yield at, Schedule({benefit: amounts}), gains * 12 / np.ptp(benefit.months)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from actuarial._arrays import Floats, added
 from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.legs import PURPOSES
 from actuarial.contracts.year_values import yearly
 from actuarial.engine.cash_flows import Flows, amounts_by_leg, flows, years_needed
 from actuarial.engine.collapse import Book
@@ -41,10 +42,21 @@ class CashFlows:
             self._at_year_starts(self._force) * self._discount[: len(paid)],
             settled * self._valuer.settling.discount(np.arange(len(settled))),
         )
-        table = pd.DataFrame(columns)
-        table = table[: np.flatnonzero(table.any(axis=1)).max(initial=0) + 1]
-        name = "policy_year" if first_year is None else "year"
-        return table.set_axis(pd.Index(np.arange(len(table)) + (first_year or 0), name=name))
+        return _years_of_payment(pd.DataFrame(columns), first_year)
+
+    def by_purpose(self, first_year: int | None, *, discounted: bool) -> pd.DataFrame:
+        """By year, the mean of each of the `PURPOSES`, and of any instruments."""
+        expected, columns = self._valuer.expected(self._layout), {}
+        force, settled = self._force * discounted, self._mean_settlements()
+        for purpose in PURPOSES:
+            own = {leg: x for leg, x in self._amounts.items() if leg.purpose == purpose}
+            paid = flows(self._layout, own, force).mean(expected)
+            columns[purpose] = paid * self._discount[: len(paid)] if discounted else paid
+        if self._moments.instruments:
+            discount = self._valuer.settling.discount(np.arange(len(settled))) if discounted else 1
+            columns["instruments"] = _by_year(np.zeros(1), settled * discount)
+        table = pd.DataFrame({name: pd.Series(x) for name, x in columns.items()}).fillna(0.0)
+        return _years_of_payment(table, first_year)
 
     def by_scenario(self) -> Floats:
         """The expected payments by year and scenario."""
@@ -85,6 +97,13 @@ def for_bands(_: Valuer, book: Book) -> list[Wanted]:
         return flows(book.layout, amounts, np.zeros(years_needed(amounts)))
 
     return [Wanted(("flows", book), NO_AMOUNTS, question, partial(np.append, axis=1))]
+
+
+def _years_of_payment(table: pd.DataFrame, first_year: int | None) -> pd.DataFrame:
+    """Labelled by year, up to the last in which anything is paid."""
+    table = table[: np.flatnonzero(table.any(axis=1)).max(initial=0) + 1]
+    name = "policy_year" if first_year is None else "year"
+    return table.set_axis(pd.Index(np.arange(len(table)) + (first_year or 0), name=name))
 
 
 def _settlements(instruments: tuple[Instrument, ...], chunk: Chunk) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Ints
-from actuarial.engine.columns import BY_LIFE, AnyColumns, Columns
+from actuarial.engine.columns import BY_LIFE, AnyColumns, Columns, can_lapse
 from actuarial.errors import InputError
 
 
@@ -22,9 +22,14 @@ def with_riders(book: AnyColumns, riders: Columns) -> AnyColumns:
             "riders must be on the book's own lives; derive them from its holdings(), "
             "or pass other lives as added."
         )
-    labels, policy = book.labels, riders.policy
+    labels, policy, lapse = book.labels, riders.policy, riders.lapse + len(book.lapses)
     if not labels.equals(riders.labels):
         labels, policy = _stacked([labels, riders.labels]), policy + len(labels)
+    elif (lapsing := can_lapse(book)).any():
+        # A rider that was made without its policy's lapses still ends with the policy.
+        of_policy = np.full(len(labels), -1)
+        of_policy[book.policy[lapsing]] = book.lapse[lapsing]
+        lapse = np.where(can_lapse(riders) | (of_policy[policy] < 0), lapse, of_policy[policy])
     return attrs.evolve(
         book,
         schedules=book.schedules + riders.schedules,
@@ -33,6 +38,8 @@ def with_riders(book: AnyColumns, riders: Columns) -> AnyColumns:
         amount=np.append(book.amount, riders.amount),
         policy=np.append(book.policy, policy),
         labels=labels,
+        lapses=book.lapses + riders.lapses,
+        lapse=np.append(book.lapse, lapse),
     )
 
 
@@ -52,6 +59,8 @@ def side_by_side(books: Sequence[AnyColumns]) -> AnyColumns:
         schedule=renumbered("schedule", "schedules"),
         amount=np.concatenate([book.amount for book in books]),
         policy=renumbered("policy", "labels"),
+        lapses=tuple(law for book in books for law in book.lapses),
+        lapse=renumbered("lapse", "lapses"),
         labels=_stacked([book.labels for book in books]),
         **{x: np.concatenate([getattr(book, x) for book in books]) for x in BY_LIFE},
     )

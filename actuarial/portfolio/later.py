@@ -1,4 +1,4 @@
-"""A book at a future date, given that its lives have survived to it."""
+"""A book at a future date, given that its lives have survived to it and have not lapsed."""
 
 import attrs
 import numpy as np
@@ -6,6 +6,7 @@ import numpy as np
 from actuarial._ages import MAX_AGE
 from actuarial._arrays import Floats
 from actuarial.contracts.instrument import Instrument, checked_payments
+from actuarial.contracts.lapses import to_come
 from actuarial.contracts.legs import after
 from actuarial.contracts.product import Schedule, legs_of
 from actuarial.engine.columns import AnyColumns, needs_second_life
@@ -88,4 +89,7 @@ def aged(book: AnyColumns, scenarios: Scenarios, years: int) -> AnyColumns:
     held = np.transpose(np.unravel_index(kinds, shape)).tolist()
     schedules = [survivors(book.schedules[i], *times) for i, *times in held]
     cohorts = [older(unit) for unit in book.cohorts]
-    return attrs.evolve(book, cohorts=tuple(cohorts), schedules=tuple(schedules), schedule=which)
+    lapses = tuple(to_come(each, years) for each in book.lapses)
+    return attrs.evolve(
+        book, cohorts=tuple(cohorts), schedules=tuple(schedules), schedule=which, lapses=lapses
+    )

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from actuarial._arrays import ROUNDING, Ints, pairs_within, sparse
-from actuarial.contracts.legs import Leg, paying
+from actuarial.contracts.legs import Leg, netted, paying
 from actuarial.contracts.product import Schedule, legs_of
 from actuarial.engine.columns import Columns, needs_second_life
 
@@ -20,7 +20,8 @@ _AT_A_TIME = 8192
 def positive(book: Columns) -> tuple[Ints, list[Schedule], Ints]:
     """The holdings that keep something, the schedules they keep, and the position of each's."""
     coupled = bool(needs_second_life(book).any())
-    cells = _Cells.of([_by_state(each, 1) if coupled else each for each in book.schedules])
+    net_payments = (Schedule(netted(legs_of(each))) for each in book.schedules)
+    cells = _Cells.of([_by_state(each, 1) if coupled else each for each in net_payments])
     rows = np.flatnonzero((book.amount != 0) & (np.diff(cells.amounts.indptr) > 0)[book.schedule])
     if not rows.size:
         return rows, [], rows

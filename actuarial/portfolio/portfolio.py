@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actuarial._ages import AGE
-from actuarial._arrays import Floats, Ints, floats, ints, keeps_read_only
+from actuarial._arrays import Floats, Ints, Mask, floats, ints, keeps_read_only
 from actuarial._dates import years_later
 from actuarial._frames import as_pandas
 from actuarial._tasks import Progress, lending
 from actuarial._text import count
 from actuarial.contracts.instrument import Instrument
+from actuarial.contracts.lapses import Lapses, to_come
 from actuarial.contracts.legs import horizon
 from actuarial.contracts.product import Product, Schedule, legs_of, name_of, schedule_of
 from actuarial.engine.columns import Columns, count_lives, needs_second_life, rows_only
@@ -33,7 +34,7 @@ from actuarial.portfolio.basis import (
     valuer_of,
     years_on,
 )
-from actuarial.portfolio.block import Block, unit_held
+from actuarial.portfolio.block import Block, lapses_of, payments_of, unit_held
 from actuarial.portfolio.invented_ends import warn_of_invented_ends
 from actuarial.portfolio.joining import side_by_side
 from actuarial.portfolio.later import LaterInstrument, aged
@@ -103,7 +104,8 @@ class Portfolio(ABC):
 
         Args:
             basis: The mortality, interest and date.
-            after: Value the book this many years on, given that its lives are then all alive.
+            after: Value the book this many years on, given that its lives are then all alive and
+                its policies in force.
                 Earlier payments are left out, and the scenarios keep their weights. This is not
                 a one-year view: its risk is still that of the whole run-off, as seen from today.
             pricing: A basis on which to work out ``cost``, which is otherwise the mean.
@@ -149,6 +151,10 @@ class Holdings(Columns, Portfolio):
         second_age_fraction: The same for the second life of a couple.
         second_chance: For each couple, the probability that there is a second life, such as a
             proportion married; by default 1. Without one, only the first life's payments are made.
+        lapses: The `Lapses` that occur, with None for a policy that never lapses. What is kept of
+            each is the part from time 0 on.
+        lapse: For each holding, its position in ``lapses``; by default the first. Holdings of one
+            policy with the same lapses end together, and two policies lapse independently.
     """
 
     def __init__(
@@ -166,6 +172,8 @@ class Holdings(Columns, Portfolio):
         age_fraction: ArrayLike | None = None,
         second_age_fraction: ArrayLike | None = None,
         second_chance: ArrayLike | None = None,
+        lapses: Iterable[Lapses | None] = (None,),
+        lapse: ArrayLike | None = None,
     ) -> None:
         cohorts, payments = tuple(cohorts), tuple(map(schedule_of, schedules))
         lives, amount = floats(lives, "lives"), floats(amount, "amount")
@@ -174,6 +182,7 @@ class Holdings(Columns, Portfolio):
         policy = ints(np.arange(amount.size) if policy is None else policy, "policy")
         if labels is None:
             labels = pd.DataFrame(index=pd.RangeIndex(policy.max(initial=-1) + 1))
+        laws = _laws(lapses, lapse is not None)
         self.__attrs_init__(
             cohorts,
             _positions(cohort, "cohort", len(cohorts), "lives", lives),
@@ -187,6 +196,10 @@ class Holdings(Columns, Portfolio):
             _by_life(age_fraction, "age_fraction", 0, lives),
             _by_life(second_age_fraction, "second_age_fraction", 0, lives),
             _by_life(second_chance, "second_chance", 1, lives),
+            laws,
+            np.broadcast_to(np.int64(0), amount.shape)
+            if lapse is None
+            else _positions(lapse, "lapse", len(laws), "amount", amount),
         )
         coupled = np.array([isinstance(each, Couple) for each in cohorts], bool)[self.cohort]
         if (alone := needs_second_life(self) & ~coupled[self.life]).any():
@@ -204,13 +217,15 @@ class Holdings(Columns, Portfolio):
             cohorts=[unit_held(block) for block in blocks],
             cohort=rows,
             lives=[block.lives for block in blocks],
-            schedules=[block.product for block in blocks],
+            schedules=[payments_of(block) for block in blocks],
             life=rows,
             schedule=rows,
             amount=np.ones(len(blocks)),
             age_fraction=[block.age % 1 for block in blocks],
             second_age_fraction=[(block.second_age or 0) % 1 for block in blocks],
             second_chance=[block.second_chance for block in blocks],
+            lapses=[lapses_of(block) for block in blocks],
+            lapse=rows,
             labels=pd.DataFrame({"product": [name_of(block.product) for block in blocks]}),
         )
 
@@ -251,17 +266,29 @@ class Holdings(Columns, Portfolio):
     def annuities(self) -> "Holdings":
         """The same lives, each holding only its annuity: its `positive` survival payments.
 
-        They include any guarantee, but an annuity certain alone is no annuity.
+        They include any guarantee and surrender value, but neither of those alone is an annuity.
+        Expenses and commission are left out.
         """
         living = [
-            Schedule({leg: x for leg, x in legs_of(each).items() if leg.event != "death"})
+            Schedule(
+                {
+                    leg: x
+                    for leg, x in legs_of(each).items()
+                    if leg.event != "death" and not leg.is_cost
+                }
+            )
             for each in self.schedules
         ]
         kept = attrs.evolve(self, schedules=tuple(living)).positive()
-        for_life = np.array([horizon(legs_of(each)) > 0 for each in kept.schedules], bool)[
-            kept.schedule
+        ends = [
+            horizon({k: x for k, x in legs_of(each).items() if not k.on_exit})
+            for each in kept.schedules
         ]
-        return rows_only(kept, np.flatnonzero(np.isin(kept.life, kept.life[for_life])))
+        for_life = np.array(ends, bool)[kept.schedule]
+        return rows_only(
+            kept,
+            np.flatnonzero(np.isin(kept.policy, kept.policy[for_life]) | _beside(kept, for_life)),
+        )
 
     def __repr__(self) -> str:
         return f"<Holdings: {count(len(self.life), 'row')} on {self.n_lives:,.10g} lives>"
@@ -362,6 +389,23 @@ class _Later(Portfolio):
 
 def _parts(book: Portfolio) -> tuple[Portfolio, ...]:
     return book.parts if isinstance(book, _Sum) else (book,)
+
+
+def _laws(given: Iterable[Lapses | None], placed: bool) -> tuple[Lapses | None, ...]:
+    laws = tuple(given) if isinstance(given, Iterable) else (given,)
+    if not all(each is None or isinstance(each, Lapses) for each in laws):
+        raise InputError(f"lapses must be a list like [Lapses(0.05), None], not {given!r}.")
+    if len(laws) != 1 and not placed:
+        raise InputError(
+            "give lapse, each holding's position in lapses, or give only one of those."
+        )
+    return tuple(map(to_come, laws))
+
+
+def _beside(book: Holdings, annuities: Mask) -> Mask:
+    """The holdings on the same lives as some annuities, other than bare surrender values."""
+    surrenders = [all(leg.on_exit for leg in legs_of(each)) for each in book.schedules]
+    return np.isin(book.life, book.life[annuities]) & ~np.array(surrenders, bool)[book.schedule]
 
 
 def _by_life(values: ArrayLike | None, name: str, usual: float, lives: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Net premiums, and whether a reserve on the pricing basis is still enough."""
+"""Net and gross premiums, and whether a reserve on the pricing basis is still enough."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
+from actuarial.contracts.lapses import MOST_COMMISSION, by_year, commission_legs, to_come
 from actuarial.contracts.legs import HORIZON, on_two_lives
 from actuarial.contracts.product import (
     Product,
@@ -19,7 +20,7 @@ from actuarial.contracts.product import (
 )
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis, checked_basis, time_zero_of
-from actuarial.portfolio.block import Block
+from actuarial.portfolio.block import Block, lapses_of, payments_of
 from actuarial.portfolio.later import aged
 from actuarial.portfolio.portfolio import Holdings
 
@@ -39,10 +40,39 @@ def net_premium(
     It is paid in advance, ``frequency`` times a year, for at most ``term`` years and by default
     for life. On a couple, ``while_alive`` says who must be alive.
     """
-    benefits = _each(block, _checked(block).product).value(basis).mean
-    return (
-        benefits / -_each(block, level_premiums(term, frequency).on(while_alive)).value(basis).mean
-    )
+    return gross_premium(block, basis, term=term, frequency=frequency, while_alive=while_alive)
+
+
+def gross_premium(
+    block: Block,
+    basis: Basis,
+    *,
+    term: float | None = None,
+    frequency: int = 1,
+    while_alive: Status = "first",
+    commission: float | Iterable[float] = 0,
+) -> float:
+    """The level premium, as a year's total for each life, that pays for all a block's costs.
+
+    Args:
+        block: Its product holds the benefits and any `Expenses`, but not the premiums.
+        basis: The pricing basis.
+        term: The most years of premiums; by default for life.
+        frequency: Instalments a year, each in advance.
+        while_alive: On a couple, who must be alive.
+        commission: The share of each premium that is paid away: one, or one for each year from
+            time 0, with the last holding for ever.
+    """
+    premiums = level_premiums(term, frequency).on(while_alive)
+    shares = by_year("commission", commission, at_most=MOST_COMMISSION)
+    premiums += Schedule(commission_legs(legs_of(premiums), shares, 0))
+    outgo = _each(_checked(block), payments_of(block)).value(basis).mean
+    if (income := -_each(block, premiums).value(basis).mean) <= 0:
+        raise InputError(
+            "nothing is left of the premiums after commission, so none can pay for the contract; "
+            "give commission as a share, such as 0.05 for 5%."
+        )
+    return outgo / income
 
 
 def reserve_adequacy(
@@ -83,6 +113,8 @@ def reserve_adequacy(
         )
     if _checked(block).second_age is not None:
         raise InputError("the adequacy test is for single lives; leave second_age out.")
+    if to_come(lapses_of(block)) is not None:
+        raise InputError("the adequacy test has take_up in the place of lapses; leave lapses out.")
     shares = take_up if isinstance(take_up, Iterable) else [take_up]
     rates = np.array([checks.number(at_least=0, at_most=1).clean("take_up", x) for x in shares])
 
@@ -119,7 +151,8 @@ def _checked(block: Block) -> Block:
 def _each(block: Block, product: Product) -> Holdings:
     """One of the block's lives, holding this."""
     alone = {} if on_two_lives(legs_of(schedule_of(product))) else _NO_PARTNER
-    return Holdings.from_blocks([attrs.evolve(block, product=product, lives=1, **alone)])
+    one = attrs.evolve(block, product=product, lives=1, surrender_values=None, **alone)
+    return Holdings.from_blocks([one])
 
 
 def _elapsed(pricing: Basis, basis: Basis, given: int | None) -> int:

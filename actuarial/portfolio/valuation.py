@@ -198,6 +198,23 @@ class Valuation:
         """
         return by_scenario.simulated_values(self._moments, draws, method, seed)
 
+    def components(self) -> "pd.Series[float]":
+        """The mean as ``benefits``, ``premiums``, ``expenses`` and ``commission``, which add to it.
+
+        Premiums are negative, and surrender values are benefits. A book that holds index
+        ``instruments`` has an entry for those too.
+        """
+        parts = self.component_cash_flows(discounted=True).sum()
+        return parts.rename("value").rename_axis("component")
+
+    def component_cash_flows(self, *, discounted: bool = False) -> pd.DataFrame:
+        """The mean payments by year, with a column for each of the `components`.
+
+        With ``discounted`` they are present values at time 0.
+        """
+        checks.flag().clean("discounted", discounted)
+        return CashFlows(self._moments).by_purpose(self.basis.year, discounted=discounted)
+
     @property
     def duration(self) -> float:
         """The mean time of payment, weighted by present value, in years.

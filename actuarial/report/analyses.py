@@ -17,6 +17,8 @@ _CHARGES = {
     "mortality": "Mortality: q up 15%",
     "longevity": "Longevity: q down 20%",
     "catastrophe": "Catastrophe: q up 0.0015 for a year",
+    "lapse": "Lapse: the worst of up, down and mass",
+    "expense": "Expense: up 10%, and inflation up a point",
     "aggregate": "Standard formula, aggregated",
     "run_off": "The model's own 99.5% run-off",
     "run_off_error": "  its Monte Carlo error",
@@ -35,6 +37,9 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         }
         for by, part in table.groupby("by", sort=False):
             yield headed(f"By {by}", _largest(part.set_index("group"), columns))
+    if (table := tables.get("components")) is not None:
+        body = figures("", table.set_index("component"), {"value": ("Value", money)})
+        yield headed("What the value is made of", body)
     if (table := tables.get("cash_flows")) is not None:
         columns = {name: (name.capitalize(), money) for name in ("mean", "lower", "upper")}
         columns["present_value"] = ("Present value", money)
@@ -74,7 +79,9 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         body = figures("Level", table.set_index(table["level"].map("{:.10g}".format)), columns)
         yield headed("The tail", group(body, text(f"Method: {table['method'].iloc[0]}.")))
     if (table := tables.get("capital")) is not None:
-        amounts = table[list(_CHARGES)].rename(columns=_CHARGES).T.set_axis(["amount"], axis=1)
+        amounts = (
+            table.filter(list(_CHARGES)).rename(columns=_CHARGES).T.set_axis(["amount"], axis=1)
+        )
         body = figures("Solvency II", amounts, {"amount": ("Capital", money)})
         method = text(f"Run-off method: {table['run_off_method'].iloc[0]}.")
         yield headed("Capital above the expected value", group(body, method))
@@ -87,9 +94,10 @@ def sections(tables: Mapping[str, pd.DataFrame], digits: int) -> Iterator[Block]
         columns = {"scr": ("SCR", money), "weight": ("Weight", ".2f"), "cost": ("Cost", money)}
         total = text(f"The risk margin is {table['cost'].sum():{money}}. --out has every year.")
         yield headed("The risk margin", group(figures("Year", some_years(table), columns), total))
-    if (table := tables.get("net_premiums")) is not None:
-        body = figures("Contract", table.set_index("contract"), {"premium": ("A year", ",.8g")})
-        yield headed("Net premiums", body)
+    for kind in ("net", "gross"):
+        if (table := tables.get(f"{kind}_premiums")) is not None:
+            body = figures("Contract", table.set_index("contract"), {"premium": ("A year", ",.8g")})
+            yield headed(f"{kind.capitalize()} premiums", body)
     if (table := tables.get("adequacy")) is not None:
         own = "z,.0f" if table["reserve"].abs().min() >= 1e4 else "z,.4f"
         columns = {"take_up": ("Take-up", ".0%")}

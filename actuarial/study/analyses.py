@@ -10,12 +10,12 @@ from actuarial._text import sentence
 from actuarial.capital.future import FutureValues
 from actuarial.capital.margin import checked_regime, margin_of
 from actuarial.capital.one_year import OneYearCapital
-from actuarial.capital.solvency import capital_of
+from actuarial.capital.solvency import capital_of, figures_of
 from actuarial.contracts.product import name_of
 from actuarial.errors import InputError, prefixed
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
-from actuarial.portfolio.pricing import net_premium, reserve_adequacy
+from actuarial.portfolio.pricing import gross_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation, note_on
 from actuarial.registry.options import Options
 from actuarial.scenarios.asking import (
@@ -46,6 +46,9 @@ def of_book(study: Study, value: Valuation) -> Analyses:
         yield "policies", table.reset_index(drop=table.index.name in (None, *table.columns))
     if spec.cash_flows:
         yield "cash_flows", value.cash_flows(spec.band).reset_index()
+    if spec.components:
+        yield "components", value.components().reset_index()
+        yield "component_cash_flows", value.component_cash_flows().reset_index()
     if spec.duration:
         yield "duration", pd.DataFrame([{"duration": value.duration, "convexity": value.convexity}])
     if spec.mortality_sensitivity:
@@ -63,7 +66,7 @@ def of_book(study: Study, value: Valuation) -> Analyses:
         yield "tail", tail.reset_index()
     if spec.capital:
         capital = capital_of(value, spec.capital_per, spec.tail_method, study.seed, spec.draws)
-        yield "capital", pd.DataFrame([attrs.asdict(capital)])
+        yield "capital", pd.DataFrame([figures_of(capital)])
     if spec.risk_margin:
         margin = margin_of(value, checked_regime(spec.risk_margin), spec.capital_per)
         yield "risk_margin", margin.to_frame().reset_index()
@@ -94,15 +97,15 @@ def of_capital(
 
 
 def of_contracts(study: Study, mortality: Mortality, basis: Basis, options: Options) -> Analyses:
-    premiums, tests = [], []
-    for number, x in enumerate(study.net_premiums, 1):
-        with prefixed(f"in net_premiums #{number}"):
-            amount = net_premium(
-                x.block, basis, term=x.term, frequency=x.frequency, while_alive=x.while_alive
-            )
-        premiums.append({"contract": _name(x.block), "premium": amount})
-    if premiums:
-        yield "net_premiums", pd.DataFrame(premiums)
+    for name in ("net_premiums", "gross_premiums"):
+        premiums = []
+        for number, x in enumerate(getattr(study, name), 1):
+            with prefixed(f"in {name} #{number}"):
+                amount = gross_premium(basis=basis, **attrs.asdict(x, recurse=False))
+            premiums.append({"contract": _name(x.block), "premium": amount})
+        if premiums:
+            yield name, pd.DataFrame(premiums)
+    tests = []
     for number, test in enumerate(study.adequacy, 1):
         with prefixed(f"in adequacy #{number}"):
             pricing = _pricing(test.pricing, test.block, mortality, basis, options)

@@ -123,7 +123,8 @@ def _covers(study: Study, options: Options) -> str:
         words = f"data for {spans(year for each in data.values() for year in each.years)}"
     with prefixed("in portfolio"):
         units_of(study.portfolio.holdings(), scenarios)
-    for number, spec in enumerate(study.net_premiums, 1):
-        with prefixed(f"in net_premiums #{number}"):
-            units_of(Holdings.from_blocks([spec.block]), scenarios)
+    for name in ("net_premiums", "gross_premiums"):
+        for number, spec in enumerate(getattr(study, name), 1):
+            with prefixed(f"in {name} #{number}"):
+                units_of(Holdings.from_blocks([spec.block]), scenarios)
     return words

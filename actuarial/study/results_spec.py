@@ -18,6 +18,7 @@ class ResultsSpec:
     data_checks: bool = False
     policies: bool = False
     cash_flows: bool = False
+    components: bool = False
     band: float = attrs.field(default=0.95, validator=checks.number(above=0, at_most=0.9999))
     duration: bool = False
     mortality_sensitivity: bool = False
@@ -48,6 +49,11 @@ class PremiumSpec:
     term: float | None = None
     frequency: int = 1
     while_alive: Literal["first", "second", "both", "either"] = "first"
+
+
+@attrs.frozen(kw_only=True)
+class GrossPremiumSpec(PremiumSpec):
+    commission: float | tuple[float, ...] = 0.0
 
 
 @attrs.frozen(kw_only=True)

@@ -37,7 +37,7 @@ from actuarial.study.hedging_spec import (
     JudgingSpec,
     SweepSpec,
 )
-from actuarial.study.results_spec import AdequacySpec, PremiumSpec, ResultsSpec
+from actuarial.study.results_spec import AdequacySpec, GrossPremiumSpec, PremiumSpec, ResultsSpec
 
 FORMAT = 1
 
@@ -125,6 +125,7 @@ class Study:
     life_expectancy_swap: ExpectancySwapSpec | None = None
     results: ResultsSpec = attrs.field(factory=ResultsSpec)
     net_premiums: tuple[PremiumSpec, ...] = ()
+    gross_premiums: tuple[GrossPremiumSpec, ...] = ()
     adequacy: tuple[AdequacySpec, ...] = ()
 
     def __attrs_post_init__(self) -> None:

@@ -37,6 +37,7 @@ from actuarial_plugins.portfolios.policies import PolicyPortfolio
 from actuarial_plugins.products.annuity_certain import AnnuityCertain
 from actuarial_plugins.products.decreasing_insurance import DecreasingInsurance
 from actuarial_plugins.products.endowment import Endowment
+from actuarial_plugins.products.expenses import Expenses
 from actuarial_plugins.products.first_death_insurance import FirstDeathInsurance
 from actuarial_plugins.products.increasing_insurance import IncreasingInsurance
 from actuarial_plugins.products.joint_life_annuity import JointLifeAnnuity
@@ -65,6 +66,7 @@ __all__ = [
     "DecreasingInsurance",
     "Endowment",
     "Ensemble",
+    "Expenses",
     "FirstDeathInsurance",
     "FixedPayments",
     "Gompertz",

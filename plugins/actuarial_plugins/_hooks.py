@@ -47,6 +47,7 @@ def register_products(register: Register) -> None:
     register("first-death-insurance", builtin.FirstDeathInsurance)
     register("second-death-insurance", builtin.SecondDeathInsurance)
     register("premiums", builtin.Premiums)
+    register("expenses", builtin.Expenses)
 
 
 @hookimpl

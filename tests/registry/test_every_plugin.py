@@ -55,5 +55,6 @@ def test_every_combination(entries):
 @pytest.mark.parametrize("entry", REGISTRY.entries("product"), ids=lambda entry: entry.name)
 def test_a_built_in_product_is_as_proportional_as_it_says(entry):
     small, large = (attrs.evolve(make(entry), amount=x).schedule(60).to_frame() for x in (1, 1e9))
-    assert entry.cls.proportional
+    # An initial expense is a sum of its own.
+    assert entry.cls.proportional or entry.name == "expenses"
     assert large.to_numpy() == pytest.approx(1e9 * small.to_numpy(), rel=1e-14)

@@ -9,9 +9,11 @@ from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial._text import count
 from actuarial.engine.columns import Columns, rows_only
+from actuarial.engine.lapse_variances import LapseShares
 from actuarial.engine.moments import Moments
 from actuarial.engine.passes import Chunk
 from actuarial.engine.tails.distribution import Distribution
+from actuarial.engine.tails.lapses import beyond_counts
 from actuarial.engine.tails.sampling import ONE_BY_ONE, sample
 from actuarial.engine.tails.skew import LifeMoments, life_moments
 from actuarial.errors import DataWarning, InputError, warn
@@ -53,7 +55,9 @@ def distribution(
         stds, ones = np.sqrt(moments.variances), np.ones(len(weights), np.int64)
         return Distribution(moments.means, stds, ones, weights, random, "normal given the scenario")
 
-    every, work = (np.minimum(each[order], ONE_BY_ONE).sum() for each in (columns.lives, counts))
+    most = np.full(len(counts), float(ONE_BY_ONE))
+    most[moments.book.variants.life[beyond_counts(moments.book)]] = np.inf
+    every, work = (np.minimum(each, most)[order].sum() for each in (columns.lives, counts))
     work = max(work, min(every, _SMALL_BOOK))
     total = options.draws or np.clip(_DEATHS / work, _FEWEST_DRAWS, _MOST_DRAWS)
     # Two give a scenario's own error, which a random sample of scenarios does not need.
@@ -65,7 +69,8 @@ def distribution(
     part = attrs.evolve(rows_only(columns, np.flatnonzero(counts[columns.life])), lives=counts)
     drawn = sample(part, order[counts[order] > 0], valuer, draws, options.seed)
 
-    words, rest = f"deaths sampled in {draws.sum():,} draws", [moments.paid, 0 * weights]
+    events = "deaths" if moments.book.lapsing is None else "deaths and lapses"
+    words, rest = f"{events} sampled in {draws.sum():,} draws", [moments.paid, 0 * weights]
     if (columns.lives[order] - counts[order] > 1e-9).any():
         words += f" for {counts.sum():,.0f} lives, and the rest normal given the scenario"
         # Lives are independent given the scenario, so the rest is the whole less the sampled.
@@ -116,12 +121,16 @@ def _sampled(lives: Floats, skews: Floats, allowed: float, method: str) -> Float
 
 def _pilot(moments: Moments) -> LifeMoments:
     """A few scenarios of each model are enough to judge skewness."""
-    book, valuer, parts = moments.book, moments.valuer, []
+    book, valuer, chunks = moments.book, moments.valuer, []
     for rows, stratum in strata(valuer.futures):
         few = slice(0, min(len(stratum), _PILOT_SCENARIOS))
         weights = np.full(few.stop, moments.weights[rows].sum() / few.stop)
-        parts.append(Chunk(stratum.subset(few), few, weights, valuer.year).expected(book.layout))
-    return life_moments(book, sum(parts[1:], parts[0]), len(moments.columns.lives))
+        chunks.append(Chunk(stratum.subset(few), few, weights, valuer.year))
+    parts, lapses = [chunk.expected(book.layout) for chunk in chunks], np.zeros(0)
+    if book.lapsing is not None:
+        question = LapseShares(book)
+        lapses = question.by_policy(book, np.sum([question(chunk) for chunk in chunks], axis=0))
+    return life_moments(book, sum(parts[1:], parts[0]), len(moments.columns.lives), lapses)
 
 
 def _by_skew(columns: Columns, lives: LifeMoments) -> Ints:

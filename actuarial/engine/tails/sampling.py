@@ -1,4 +1,4 @@
-"""Draws of the present value of some lives, by sampling their deaths."""
+"""Draws of the present value of some lives, by sampling their deaths and lapses."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -15,6 +15,7 @@ from actuarial.engine.columns import Columns
 from actuarial.engine.couple import youngest_first
 from actuarial.engine.lifetimes import still_alive
 from actuarial.engine.payoffs import Values, payoffs
+from actuarial.engine.tails.lapses import Policies, PolicySampler, beyond_counts
 from actuarial.engine.valuer import Valuer
 from actuarial.scenarios.asking import rates
 from actuarial.scenarios.contract import Cohort, Futures
@@ -28,7 +29,7 @@ _COHORTS_KEPT = 64
 
 
 def sample(columns: Columns, order: Ints, valuer: Valuer, draws: Ints, seed: int) -> Floats:
-    """Rows of each draw's mean and variance. Only the moments of death in large rows leave any.
+    """Rows of each draw's mean and variance. Only timing within a year, in large rows, leaves any.
 
     Args:
         columns: Whole numbers of lives.
@@ -70,10 +71,12 @@ class _Group:
     Attributes:
         cohorts: That of the life, or those of the couple.
         last_years: For each, the last year of death that matters.
-        values: Those of the group's entries.
+        values: Those of the group's entries, with nothing for one that can lapse.
         amounts: A sparse matrix of what each row of lives holds of each entry.
         counts: How many lives each row stands for.
         choices: For each row, which variant of its lives it is, if they have several.
+        singly: For each row, whether its lives are drawn one by one.
+        policies: Those that can lapse, if there are any.
     """
 
     cohorts: tuple[Cohort, ...]
@@ -82,6 +85,8 @@ class _Group:
     amounts: Any
     counts: Ints
     choices: list[_Choice | None]
+    singly: Mask
+    policies: Policies | None
 
 
 def _groups(columns: Columns, order: Ints, valuer: Valuer) -> Iterator[_Group]:
@@ -96,13 +101,16 @@ def _groups(columns: Columns, order: Ints, valuer: Valuer) -> Iterator[_Group]:
     layout, amounts = book.layout, book.amounts[chosen]
     counts = columns.lives[book.variants.life[chosen]].astype(np.int64)
     group_of = book.group[amounts.indices[amounts.indptr[:-1]]]
+    singly, variants = (counts <= ONE_BY_ONE) | beyond_counts(book)[chosen], np.array(chosen)
     ends = np.array([horizon(legs) for legs in book.schedules], np.int64)
+    lapsing = book.lapsing.contracts if book.lapsing else {}
     for groups, lives in (
         (range(layout.singles), 1),
         (range(layout.singles, len(layout.first)), 2),
     ):
         held = np.unique(book.schedule[book.starts[groups.start] : book.starts[groups.stop]])
-        table = payoffs([book.schedules[i] for i in held], valuer.interest, layout.years, even=True)
+        lasting = [{} if i in lapsing else book.schedules[i] for i in held]
+        table = payoffs(lasting, valuer.interest, layout.years, even=True)
         for group in groups:
             entries, rows = (
                 slice(*book.starts[group : group + 2]),
@@ -120,6 +128,8 @@ def _groups(columns: Columns, order: Ints, valuer: Valuer) -> Iterator[_Group]:
                 amounts[rows][:, entries],
                 counts[rows],
                 [choices[row] for row in rows],
+                singly[rows],
+                Policies.of(book, variants[rows], max(last_years) + 1),
             )
 
 
@@ -155,16 +165,20 @@ class _Block:
 
         for group in self.groups:
             chances, counts = list(map(deaths, group.cohorts, group.last_years)), group.counts
-            singly = np.repeat(np.arange(len(counts)), np.where(counts <= ONE_BY_ONE, counts, 0))
+            singly = np.repeat(np.arange(len(counts)), counts * group.singly)
+            policies = group.policies and PolicySampler(group.policies, sampler.random)
             place = np.arange(len(singly)) - np.searchsorted(singly, singly)
             for i in range(0, len(singly), batch):
                 rows, own = np.unique(singly[i : i + batch], return_inverse=True)
                 living = np.array([numbers(group, row) for row in rows])[own]
                 lives = group.values.combined(group.amounts[singly[i : i + batch]])
-                moments[0] += sampler.one_by_one(
-                    lives, chances, place[i : i + batch, None] < living
-                )
-            for row in np.flatnonzero(counts > ONE_BY_ONE).tolist():
+                present = place[i : i + batch, None] < living
+                moments[0] += sampler.one_by_one(lives, chances, present, policies, rows[own])
+            for row in np.flatnonzero(~group.singly).tolist():
+                if policies and policies.holds(row):
+                    hazards = _hazards(chances[0])
+                    moments += policies.by_counts(row, hazards, scenario, numbers(group, row))
+                    continue
                 life = group.values.combined(group.amounts[[row]])
                 moments += sampler.by_counts(life, chances, numbers(group, row))
         return moments
@@ -177,8 +191,15 @@ class _Sampler:
     random: np.random.Generator
     scenario: Ints
 
-    def one_by_one(self, lives: Values, deaths: list[Floats], present: Mask) -> Floats:
-        """``present`` says, by life and draw, whether it is to be drawn."""
+    def one_by_one(
+        self,
+        lives: Values,
+        deaths: list[Floats],
+        present: Mask,
+        policies: PolicySampler | None,
+        rows: Ints,
+    ) -> Floats:
+        """``present`` says, by life and draw, whether to draw it. ``rows`` is each life's."""
         shapes, (life, draw) = lives.within.shapes, np.nonzero(present)
         cells, scenario = shapes.shape[1], self.scenario[draw]
         # A time of death is a year and one of its equally likely cells.
@@ -196,6 +217,13 @@ class _Sampler:
                     "lct,tuc->ltu", parts[:, 1:], shapes[: parts.shape[2]]
                 )
                 values += table.reshape(len(table), -1)[life, end]
+        if policies is not None:
+            times = [(end + self.random.random(len(draw))) / cells for end in ends[: len(deaths)]]
+            times += [np.minimum(*times)] if len(deaths) == 2 else []
+            row_of_draw = rows[life]
+            for row in filter(policies.holds, np.unique(rows).tolist()):
+                own = slice(*np.searchsorted(row_of_draw, [row, row + 1]))
+                values[own] += policies.one_by_one(row, [each[own] for each in times])
         return np.bincount(draw, values, len(self.scenario)).astype(np.float64)
 
     def by_counts(self, life: Values, deaths: list[Floats], everyone: Ints) -> Floats:

@@ -10,6 +10,7 @@ from actuarial.engine.collapse import Book
 from actuarial.engine.lifetimes import Expected
 from actuarial.engine.means import entry_means
 from actuarial.engine.payoffs import Values
+from actuarial.engine.tails.lapses import swings
 
 _AT_A_TIME = 512
 
@@ -23,8 +24,11 @@ class LifeMoments:
     skews: Floats
 
 
-def life_moments(book: Book, expected: Expected, rows: int) -> LifeMoments:
-    """All that a life holds is netted first: two mild annuities can differ by one rare payment."""
+def life_moments(book: Book, expected: Expected, rows: int, lapses: Floats) -> LifeMoments:
+    """All that a life holds is netted first: two mild annuities can differ by one rare payment.
+
+    ``lapses`` is the variance that they add to each row of `Lapsing`.
+    """
     from scipy.sparse import identity, vstack
 
     amounts, entries = book.amounts, len(book.group)
@@ -46,7 +50,13 @@ def life_moments(book: Book, expected: Expected, rows: int) -> LifeMoments:
         central.append(_central(values, some @ means - values.levels, expected, groups))
     second, fourth = np.maximum(np.hstack(central), 0)[:, case]
     skews = np.abs(scale) ** 3 * np.sqrt(second * fourth)
-    return _over_variants(book, LifeMoments(amounts @ means, scale**2 * second, skews), rows)
+    variances = scale**2 * second
+    if book.lapsing is not None:
+        # By Minkowski's inequality, the cube roots of third absolute moments add to a bound.
+        variant, roots = book.lapsing.variant, np.cbrt(lapses * swings(book))
+        skews = (np.cbrt(skews) + np.bincount(variant, roots, len(held))) ** 3
+        variances += np.bincount(variant, lapses, len(held))
+    return _over_variants(book, LifeMoments(amounts @ means, variances, skews), rows)
 
 
 def _over_variants(book: Book, own: LifeMoments, rows: int) -> LifeMoments:

@@ -3,11 +3,24 @@
 from collections import Counter
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
-from actuarial import Basis, Block, Cohort, Couple, Holdings, InputError, Portfolio, Schedule
+from actuarial import (
+    Basis,
+    Block,
+    Cohort,
+    Couple,
+    Holdings,
+    InputError,
+    Portfolio,
+    Schedule,
+    checks,
+)
 from actuarial_plugins._types import Floats, Ints
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
+
+LAPSES = attrs.validators.optional(checks.yearly(at_most=1))
 
 
 def annuities_of(portfolio: Portfolio, basis: Basis) -> tuple[Holdings, float]:
@@ -61,10 +74,16 @@ def totals(book: Holdings) -> tuple[Floats, Ints, Ints]:
     return held, *np.divmod(pairs, width)
 
 
-def insured_lives(book: Holdings, age: int, lives: float, population: str | None) -> Holdings:
+def insured_lives(
+    book: Holdings,
+    age: int,
+    lives: float,
+    population: str | None,
+    lapses: float | tuple[float, ...] | None,
+) -> Holdings:
     """Whole-life insurance of 1 on other lives, by default of the book's largest population."""
     population = population or largest_population(book)
-    block = Block(WholeLifeInsurance(), age=age, lives=lives, population=population)
+    block = Block(WholeLifeInsurance(), age=age, lives=lives, population=population, lapses=lapses)
     return Holdings.from_blocks([block])
 
 
@@ -84,7 +103,12 @@ def whose(insurance: Holdings) -> str:
     """The insured lives, in words."""
     (cohort,) = insurance.cohorts
     named = "" if cohort.population is None else f" ({cohort.population})"
-    return f"{figure(insurance.n_lives)} other lives{named} aged {cohort.age}"
+    words = f"{figure(insurance.n_lives)} other lives{named} aged {cohort.age}"
+    if (lapses := insurance.lapses[0]) is None:
+        return words
+    first, last = (f"{rate * 100:g}%" for rate in (lapses.rates[0], lapses.rates[-1]))
+    later = f" at first and {last} in the end" * (len(lapses.rates) > 1)
+    return f"{words} who lapse at {first} a year{later}"
 
 
 def figure(value: float) -> str:

@@ -12,7 +12,7 @@ from actuarial import (
     Valuation,
     checks,
 )
-from actuarial_plugins.hedges._shared import figure, insured_lives, whose
+from actuarial_plugins.hedges._shared import LAPSES, figure, insured_lives, whose
 
 
 @attrs.frozen(kw_only=True)
@@ -25,6 +25,7 @@ class ClassicHedge(HedgeStrategy):
         sizing: The benefit gives the least CV, or the least variance, or is Gruca's midpoint:
             half the largest benefit that would lower the CV if the two books were independent.
         population: Theirs, where the basis has several; by default the book's largest.
+        lapses: Those of the insured lives, as in `Block`; by default none.
     """
 
     age: int = attrs.field(validator=checks.whole())
@@ -35,6 +36,7 @@ class ClassicHedge(HedgeStrategy):
         default="min-cv", validator=checks.one_of("min-cv", "min-variance", "midpoint")
     )
     population: str | None = None
+    lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         holdings = portfolio.holdings()
@@ -44,7 +46,7 @@ class ClassicHedge(HedgeStrategy):
                 "no life in the book holds an annuity for insurance to offset; "
                 "use q-forwards instead, or set lives."
             )
-        insurance = insured_lives(holdings, self.age, lives, self.population)
+        insurance = insured_lives(holdings, self.age, lives, self.population, self.lapses)
         unit = insurance.value(basis)
         benefit = self._benefit(portfolio.value(basis), unit)
         trade = Trade(

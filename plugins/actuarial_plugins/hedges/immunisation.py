@@ -14,7 +14,7 @@ from actuarial import (
     Trade,
     checks,
 )
-from actuarial_plugins.hedges._shared import figure, largest_population, whose
+from actuarial_plugins.hedges._shared import LAPSES, figure, largest_population, whose
 from actuarial_plugins.products.whole_life import WholeLifeInsurance
 
 
@@ -28,6 +28,7 @@ class ImmunisationHedge(HedgeStrategy):
         age: Their age.
         shift: The force of mortality is multiplied, as in Filip (2018), or has a constant added.
         population: Theirs, where the basis has several; by default the book's largest.
+        lapses: Those of the new policies, as in `Block`; by default none.
     """
 
     product: Product = attrs.field(factory=WholeLifeInsurance)
@@ -36,13 +37,16 @@ class ImmunisationHedge(HedgeStrategy):
         default="proportional", validator=checks.one_of("proportional", "parallel")
     )
     population: str | None = None
+    lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         book = portfolio.holdings()
         population = self.population or largest_population(book)
 
         def written(lives: float) -> Holdings:
-            block = Block(self.product, age=self.age, lives=lives, population=population)
+            block = Block(
+                self.product, age=self.age, lives=lives, population=population, lapses=self.lapses
+            )
             return Holdings.from_blocks([block])
 
         unit = written(1).value(basis)

@@ -1,7 +1,7 @@
 import attrs
 
 from actuarial import Basis, HedgedPortfolio, HedgeStrategy, Portfolio, Trade, checks
-from actuarial_plugins.hedges._shared import annuities_of, figure, insured_lives, whose
+from actuarial_plugins.hedges._shared import LAPSES, annuities_of, figure, insured_lives, whose
 
 
 @attrs.frozen(kw_only=True)
@@ -15,16 +15,18 @@ class MortalitySwap(HedgeStrategy):
         age: The age of the counterparty's lives.
         share: The fraction of the annuity payments handed over; 5% is 0.05.
         population: That of its lives, where the basis has several; by default the book's largest.
+        lapses: Those of the counterparty's lives, as in `Block`; by default none.
     """
 
     age: int = attrs.field(validator=checks.whole())
     share: float = attrs.field(validator=checks.number(above=0, at_most=1))
     population: str | None = None
+    lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         annuities, _ = annuities_of(portfolio, basis)
         lives, given = annuities.n_lives, annuities.value(basis)
-        insurance = insured_lives(annuities, self.age, lives, self.population)
+        insurance = insured_lives(annuities, self.age, lives, self.population, self.lapses)
         unit = insurance.value(basis)
         leg = self.share * given.mean
         benefit = leg / unit.mean

@@ -50,5 +50,10 @@ def at_maturity(amount: float, term: float, years: int) -> Schedule:
     if not 0 < term <= years:
         return Schedule()
     if term % 1:
-        return Schedule.on_survival([amount], timing="advance").delayed(term)
+        # In arrears, so that it comes before any lapse at the end of the last month.
+        return (
+            Schedule.on_survival([12 * amount], frequency=12)
+            .between(stop=1 / 12)
+            .delayed(term - 1 / 12)
+        )
     return Schedule.on_survival([amount]).delayed(term - 1)
