@@ -35,11 +35,12 @@ class Columns:
     age_fraction: Floats
     second_age_fraction: Floats
     second_chance: Floats
+    duration_fraction: Floats
     lapses: tuple[Lapses | None, ...]
     lapse: Ints
 
 
-BY_LIFE = ("lives", "age_fraction", "second_age_fraction", "second_chance")
+BY_LIFE = ("lives", "age_fraction", "second_age_fraction", "second_chance", "duration_fraction")
 """With ``cohort``, the columns of the table of lives."""
 
 

@@ -4,6 +4,9 @@ With deaths uniform between birthdays, a life aged x + s survives whole years ju
 lives aged x and x + 1 does, in the proportion (1 - s) to s (1 - q(x)). Each way that a life or a
 couple can be is a variant of it. The engine values the variants as separate lives, and adds the
 variance that comes from not knowing which is the one.
+
+On a select table, a life that is part of the way through a year of duration is likewise a mixture
+of two durations.
 """
 
 from collections.abc import Iterator
@@ -27,6 +30,8 @@ _SCENARIOS = 64
 # Years. In a longer contract, the errors within one year and the next nearly cancel.
 _SHORT = 5
 _YOUNGER, _OLDER, _ABSENT = 0, 1, 2
+# Years. An anniversary of selection this near a birthday is taken to be on it.
+_SAME_DAY = 1 / 24
 
 
 @attrs.frozen(eq=False)
@@ -58,9 +63,9 @@ class Variants:
 
 
 def variants(book: Columns, futures: Futures, year: int) -> Variants:
-    if not (
-        book.age_fraction.any() or book.second_age_fraction.any() or (book.second_chance < 1).any()
-    ):
+    part_years = book.age_fraction.any() or book.second_age_fraction.any()
+    select = futures.select_period > 0 and book.duration_fraction.any()
+    if not (part_years or select or (book.second_chance < 1).any()):
         lives, holdings = np.arange(len(book.lives)), np.arange(len(book.life))
         return Variants(book, lives, np.ones(len(lives)), holdings, np.zeros(len(holdings), bool))
     units, of_holding = units_of(book, futures)
@@ -69,8 +74,15 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
     q = _first_year_rates(units, futures, year)[unit]
     chances = _chances(book, q, np.array([isinstance(each, Couple) for each in units])[unit])
     life, first, second = np.nonzero(chances)
-    shape = len(units), *chances.shape[1:]
-    kinds, cohort = ranks(np.ravel_multi_index((unit[life], first, second), shape))
+    chance, later = chances[life, first, second], np.zeros(len(life), np.int64)
+    if select:
+        selected = np.array([each.duration is not None for each in units])[unit]
+        shares = _durations(book, chances[:, _OLDER].sum(axis=1), selected)[life, first]
+        kept, later = np.nonzero(shares)
+        life, first, second = life[kept], first[kept], second[kept]
+        chance = chance[kept] * shares[kept, later]
+    shape = len(units), 2, *chances.shape[1:]
+    kinds, cohort = ranks(np.ravel_multi_index((unit[life], later, first, second), shape))
 
     # Each holding, once for each variant of its life.
     counts = np.bincount(life, minlength=len(book.lives))
@@ -86,7 +98,7 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
     schedule = schedule[holding] + len(book.schedules) * (second[variant] == _ABSENT)
     rows = [(holding, variant, schedule, book.amount[holding])]
     states = np.transpose(np.unravel_index(kinds, shape)).tolist()
-    cohorts = [_variant(units[i], of_first, of_second) for i, of_first, of_second in states]
+    cohorts = [_variant(units[i], *state) for i, *state in states]
     q = _first_year_rates(cohorts, futures, year)[cohort]
     ages = (
         _Ages(first == _OLDER, book.age_fraction[life], q[:, 0]),
@@ -107,7 +119,7 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
     columns = Columns(
         cohorts=tuple(cohorts),
         cohort=cohort,
-        lives=book.lives[life] * (chance := chances[life, first, second]),
+        lives=book.lives[life] * chance,
         schedules=tuple(schedules),
         life=lives,
         schedule=held,
@@ -117,6 +129,7 @@ def variants(book: Columns, futures: Futures, year: int) -> Variants:
         age_fraction=none,
         second_age_fraction=none,
         second_chance=none + 1,
+        duration_fraction=none,
         lapses=book.lapses,
         lapse=book.lapse[originals],
     )
@@ -153,9 +166,25 @@ def _chances(book: Columns, q: Floats, coupled: Mask) -> Floats:
     return np.asarray(of_first[:, :, None] * of_second[:, None])
 
 
-def _variant(unit: Unit, first: int, second: int) -> Unit:
+def _durations(book: Columns, older: Floats, selected: Mask) -> Floats:
+    """By life and by its being younger or older, the chances of the lower duration and the higher.
+
+    ``older`` is the chance of the higher age. The higher duration goes with it as far as it can,
+    which keeps the age at selection where it was.
+    """
+    together = np.abs(book.duration_fraction - book.age_fraction) < _SAME_DAY
+    higher = np.where(together, older, book.duration_fraction)
+    higher *= selected & (book.duration_fraction > 0)
+    both = np.minimum(higher, older)
+    joint, ages = np.column_stack([higher - both, both]), np.column_stack([1 - older, older])
+    given_age = np.divide(joint, ages, out=np.zeros_like(joint), where=ages > 0)
+    return np.stack([1 - given_age, given_age], axis=-1)
+
+
+def _variant(unit: Unit, later: int, first: int, second: int) -> Unit:
+    duration = None if unit.duration is None else unit.duration + later
     lives = [
-        attrs.evolve(cohort, age=cohort.age + 1) if state == _OLDER else cohort
+        attrs.evolve(cohort, age=cohort.age + (state == _OLDER), duration=duration)
         for cohort, state in zip(members(unit), (first, second), strict=False)
         if state != _ABSENT
     ]

@@ -151,6 +151,8 @@ class Holdings(Columns, Portfolio):
         second_age_fraction: The same for the second life of a couple.
         second_chance: For each couple, the probability that there is a second life, such as a
             proportion married; by default 1. Without one, only the first life's payments are made.
+        duration_fraction: For each life, how far past its cohort's duration it is, from 0 up to 1;
+            by default 0. Only select mortality depends on it.
         lapses: The `Lapses` that occur, with None for a policy that never lapses. What is kept of
             each is the part from time 0 on.
         lapse: For each holding, its position in ``lapses``; by default the first. Holdings of one
@@ -172,6 +174,7 @@ class Holdings(Columns, Portfolio):
         age_fraction: ArrayLike | None = None,
         second_age_fraction: ArrayLike | None = None,
         second_chance: ArrayLike | None = None,
+        duration_fraction: ArrayLike | None = None,
         lapses: Iterable[Lapses | None] = (None,),
         lapse: ArrayLike | None = None,
     ) -> None:
@@ -196,6 +199,7 @@ class Holdings(Columns, Portfolio):
             _by_life(age_fraction, "age_fraction", 0, lives),
             _by_life(second_age_fraction, "second_age_fraction", 0, lives),
             _by_life(second_chance, "second_chance", 1, lives),
+            _by_life(duration_fraction, "duration_fraction", 0, lives),
             laws,
             np.broadcast_to(np.int64(0), amount.shape)
             if lapse is None
@@ -223,6 +227,7 @@ class Holdings(Columns, Portfolio):
             amount=np.ones(len(blocks)),
             age_fraction=[block.age % 1 for block in blocks],
             second_age_fraction=[(block.second_age or 0) % 1 for block in blocks],
+            duration_fraction=[(block.duration or 0) % 1 for block in blocks],
             second_chance=[block.second_chance for block in blocks],
             lapses=[lapses_of(block) for block in blocks],
             lapse=rows,

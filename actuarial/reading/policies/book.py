@@ -19,6 +19,7 @@ from actuarial.portfolio.portfolio import Holdings, Portfolio
 from actuarial.reading.dispatch import Source, naming
 from actuarial.reading.policies.births import AGE_RULES, Dating
 from actuarial.reading.policies.doubts import doubts
+from actuarial.reading.policies.insurance import read_costs, read_lapses
 from actuarial.reading.policies.lives import People, read_lives
 from actuarial.reading.policies.members import Tranche, checked_tranches, headers_of, read_pensions
 from actuarial.reading.policies.names import NUMERIC, SPANS, Names, key_of
@@ -126,7 +127,7 @@ def read_policies(
 def _holdings(
     people: People, catalogue: Catalogue, tranches: Sequence[Tranche], allowed: list[str] | None
 ) -> Holdings:
-    table, spouses = people.table, None
+    table, spouses, contracts, premiums = people.table, None, None, None
     tidy = release_memory if len(table) > _LARGE else lambda: None
     if table.members:
         spouses = people.spouses()
@@ -138,14 +139,17 @@ def _holdings(
         contracts = read_contracts(table, names, amounts, catalogue)
         parts, labels = [contracts.part()], {"product": names}
         if "premium" in table:
-            parts.append(read_premiums(table, names, contracts, catalogue.fields))
+            parts.append(premiums := read_premiums(table, names, contracts, catalogue.fields))
             labels["premium"] = table.read("premium")[0]
+        parts += read_costs(table, names, contracts, premiums, catalogue.fields)
     tidy()
     held = joined(parts)
+    lapses = {} if contracts is None else read_lapses(table, contracts, held.policy)
     lives = read_lives(people, spouses, held.on_two_lives(len(table)), allowed)
     tidy()
     holdings = Holdings(
         **lives,
+        **lapses,
         schedules=held.schedules,
         life=people.life[held.policy],
         schedule=held.schedule,

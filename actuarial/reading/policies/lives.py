@@ -122,9 +122,9 @@ def read_lives(
         numbers = np.nan_to_num(table.numbers("lives"), nan=1)
         lives = people.of_life(numbers, "lives", "number of lives")
     if "duration" in table:
-        durations = table.numbers("duration", whole=(0, MAX_AGE))
+        durations = table.numbers("duration", within=(0, MAX_AGE))
         cure = "the years since selection cannot exceed the age."
-        table.fault(durations > people.ages, "duration", cure)
+        table.fault(np.floor(durations) > people.ages, "duration", cure)
         # The latest selection is the one that tells of a life's health.
         found["duration"] = np.full(people.count, np.nan)
         np.fmin.at(found["duration"], people.life, durations)
@@ -143,6 +143,8 @@ def read_lives(
     for name in ("age", "second_age"):
         if people.dating.rule == "exact" and name in found and (found[name] % 1 > 0).any():
             arguments[f"{name}_fraction"] = np.nan_to_num(found[name] % 1)
+    if "duration" in found and (found["duration"] % 1 > 0).any():
+        arguments["duration_fraction"] = np.nan_to_num(found["duration"] % 1)
     codes = {name: np.fmax(x, -1).astype(np.int32) for name, x in found.items()}  # -1 for NaN
     cohort, examples = grouped(*codes.values())
     order = ("age", "population", "duration", "second_age", "second_population")

@@ -20,9 +20,11 @@ _SHARED = (
     *(f"{whose}{name}" for whose in ("", "second_") for name in _OF_EACH_LIFE),
     *(span + form for span in SPANS[:3] for form in FORMS),
 )
+_OF_COSTS = ("expenses", "expense_inflation", "expense_frequency", "initial_expense", "commission")
 STANDARD = (
     *("product", *_SHARED, "premium", "premium_term", "premium_frequency"),
     *(f"premium_term{form}" for form in FORMS),
+    *("lapses", "surrender_values", *_OF_COSTS),
 )
 """The columns of a table of policies, besides the options of its products."""
 _OWN_TO_MEMBERS = (
@@ -38,8 +40,10 @@ NUMERIC = {
     *("age", "second_age", "duration", "lives", "amount", "premium", "premium_frequency"),
     *("proportion_married", "age_gap", "retirement_age", "revaluation", "lump_sum"),
     *("spouse_pension", "reversion", "escalation", "frequency"),
+    *("lapses", "surrender_values", *_OF_COSTS),
     *(span + form for span in SPANS for form in ("", "_months", "_end_age")),
 }
+_RATES = ("revaluation", "proportion_married", "lapses", "expense_inflation", "commission")
 PER_CENT = re.compile(r"[\s_]*[(\[]?(?<![^\W_])(in )?(pct|per ?cent)\b.*|\s*[(\[]?(in )?%.*", re.I)
 """The end of a header that says that its figures are in per cent."""
 IN_MONEY = r"\s*[(\[](EUR|GBP|USD|CHF|PLN|CZK|[$£€]|zł|Kč)[)\]]$"
@@ -188,7 +192,7 @@ class Names:
     def is_rate(self, name: str) -> bool:
         """Whether a column of this name could be in per cent."""
         optional = name in self.options and name not in (*STANDARD, *SPANS, "frequency")
-        return optional or name in ("revaluation", "proportion_married")
+        return optional or name in _RATES
 
     def check(self, others: Sequence[str], found: Mapping[str, str], *, members: bool) -> list[str]:
         """Refuse a table that lacks a column, or misspells one. Gives the headers it warned of."""

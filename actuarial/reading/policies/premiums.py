@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from actuarial.contracts.legs import HORIZON
-from actuarial.contracts.product import Product, level_premiums
+from actuarial.contracts.lapses import span_of
+from actuarial.contracts.legs import HORIZON, on_two_lives
+from actuarial.contracts.product import Product, Schedule, Status, legs_of, level_premiums
 from actuarial.reading.policies.parts import Part
 from actuarial.reading.policies.products import Contracts, Fields
 from actuarial.reading.policies.spans import read_years
@@ -31,9 +32,22 @@ def read_premiums(
     paying &= terms > 0
     months = np.round(12 * np.minimum(terms[paying], HORIZON)).astype(np.int64)
     frequencies = np.nan_to_num(often[paying], nan=1).astype(np.int64)
-    which, first = grouped(months, frequencies)
-    schedules = [level_premiums(months[i] / 12, frequencies[i]) for i in first]
+    statuses = list(map(_payers, contracts.products, contracts.schedules))
+    payers = np.unique(statuses, return_inverse=True)[1][contracts.schedule[paying]]
+    which, first = grouped(months, frequencies, payers)
+    schedules = [
+        level_premiums(months[i] / 12, frequencies[i]).on(statuses[own])
+        for i, own in zip(first, contracts.schedule[paying][first], strict=True)
+    ]
     return Part(np.flatnonzero(paying), schedules, which, premiums[paying])
+
+
+def _payers(product: Product | None, schedule: Schedule) -> Status:
+    """Cover on two lives is paid for until its claim, and anything else by the first life."""
+    cover = getattr(product, "timing", None) in _ON_DEATH
+    return (
+        span_of(legs_of(schedule)).status if cover and on_two_lives(legs_of(schedule)) else "first"
+    )
 
 
 def _usual_term(product: Product | None) -> float:

@@ -39,6 +39,7 @@ FREQUENCIES = vocabulary(
 )
 _MARRIED = vocabulary({"1": "yes, y, true, married", "0": "no, n, false, single, unmarried"})
 _WORDS = {"status": STATUSES, "premium_frequency": FREQUENCIES, "proportion_married": _MARRIED}
+_WORDS["expense_frequency"] = FREQUENCIES
 _SHARES = ("reversion", "proportion_married")
 
 
