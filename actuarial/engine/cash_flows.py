@@ -78,13 +78,15 @@ def amounts_by_leg(book: Book) -> dict[Leg, Floats]:
             holders[leg].append(i)
     shape = len(book.layout.first), len(book.schedules)
     totals, found = sparse((book.totals, (book.group, book.schedule)), shape).tocsc(), {}
+    # The months of a leg that can lapse all have the same holders.
+    held = {own: totals[:, list(own)] for own in set(map(tuple, holders.values()))}
     for leg, schedules in holders.items():
         rows = [book.schedules[i][leg] for i in schedules]
         years = max(map(len, rows)) if leg.event == "certain" else book.layout.years
         table = np.zeros((len(rows), years))
         for padded, amounts in zip(table, rows, strict=True):
             padded[: len(amounts)] = amounts[:years]
-        found[leg] = np.asarray(totals[:, schedules] @ table)
+        found[leg] = np.asarray(held[tuple(schedules)] @ table)
     return found
 
 

@@ -113,16 +113,21 @@ class _Singles:
 def _singles(book: Book) -> list[_Singles]:
     starts = book.starts[: book.layout.singles + 1]
     products = book.products[: starts[-1], : starts[-1]]
-    parts = book.payoffs.parts[book.payoffs.rows["first"][book.schedule[: starts[-1]]]]
-    crossed = times(products, parts)
-    second_moments = np.einsum("ect,ect->et", parts, crossed)
-    gross = np.einsum("ect,ect->et", parts, parts) * products.diagonal()[:, None]
+    parts, rows = book.payoffs.parts, book.payoffs.rows["first"][book.schedule[: starts[-1]]]
+    by_part = sparse(
+        (products.data, rows[products.indices], products.indptr), (len(rows), len(parts))
+    )
+    means, crossed = parts[rows, 0], times(by_part, parts[:, 0])
+    gross = np.einsum("rct,rct->rt", parts, parts)[rows] * products.diagonal()[:, None]
+    second_moments = means * crossed
+    for component in range(1, parts.shape[1]):
+        second_moments += parts[rows, component] * (by_part @ parts[:, component])
     found = []
     for cohort, ends in zip(book.layout.first.tolist(), pairwise(starts.tolist()), strict=False):
         entries, years = slice(*ends), book.layout.last_year[cohort] + 1
         squares = np.array([each[entries, :years].sum(axis=0) for each in (second_moments, gross)])
-        table = left = parts[entries, 0, :years].copy()
-        right = crossed[entries, 0, :years].copy()
+        table = left = means[entries, :years].copy()
+        right = crossed[entries, :years].copy()
         if len(left) > years:
             # The same sum of products, with a row for each year in place of each entry.
             left, right = np.eye(years), left.T @ right

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, Future
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-PEERS = ["pystmomo", "heavylight"]
+PEERS = ["pystmomo", "heavylight", "lifelib", "openpyxl"]
 
 
 def seconds(work, repeats):

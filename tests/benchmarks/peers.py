@@ -3,6 +3,7 @@
 import json
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 from measuring import seconds
@@ -48,5 +49,20 @@ def annuities(ages, amounts, terms, q, rate):
     return {"seconds": seconds(work, 5) / len(q), "means": work()}
 
 
+def basic_term():
+    """Its inputs are read before the clock starts, and its results are forgotten between runs."""
+    import lifelib
+    import modelx
+
+    model = modelx.read_model(Path(lifelib.__file__).parent / "libraries/basiclife/BasicTerm_M")
+
+    def work():
+        model.clear_all()
+        return model.Projection.result_pv().sum().tolist()
+
+    return {"seconds": seconds(work, 5), "totals": work()}
+
+
 if __name__ == "__main__":
-    print(json.dumps({"fit": fit, "annuities": annuities}[sys.argv[1]](**json.load(sys.stdin))))
+    case = {"fit": fit, "annuities": annuities, "basic_term": basic_term}[sys.argv[1]]
+    print(json.dumps(case(**json.load(sys.stdin))))
