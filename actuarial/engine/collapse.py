@@ -90,7 +90,9 @@ class Book:
         (lives, life), chance = ranks(variants.life[mixed]), variants.chance[mixed]
         amounts, numbers = self.amounts[mixed], variants.columns.lives[mixed]
         on_average = sparse((chance, (life, range(len(mixed)))), (len(lives), len(mixed))) @ amounts
-        return _products(amounts, numbers) - _products(on_average, np.bincount(life, numbers) * 1.0)
+        return _products(amounts, numbers) - _products(
+            on_average, np.bincount(life, numbers).astype(np.float64)
+        )
 
     def by_holding(self, by_entry: Floats) -> Floats:
         """For each original holding, over all its lives, its amounts times those figures."""

@@ -231,7 +231,8 @@ def _corrections(
                 own = variant[at]
                 # Which life's death ends a joint status is in proportion to their rates.
                 odds = [each.q[own] + np.finfo(np.float64).tiny for each in ages]
-                firsts = {"first": 1, "second": 0, "both": odds[0] / sum(odds)}[leg.status]
+                joint = odds[0] / (odds[0] + odds[1])
+                firsts = joint if leg.status == "both" else float(leg.status == "first")
                 gains = firsts * ages[0].gains(leg, own) + (1 - firsts) * ages[1].gains(leg, own)
                 benefit = (
                     leg if leg.event == "death" else Leg("death", "immediate", status=leg.status)

@@ -410,7 +410,8 @@ def _laws(given: Iterable[Lapses | None], placed: bool) -> tuple[Lapses | None, 
 def _beside(book: Holdings, annuities: Mask) -> Mask:
     """The holdings on the same lives as some annuities, other than bare surrender values."""
     surrenders = [all(leg.on_exit for leg in legs_of(each)) for each in book.schedules]
-    return np.isin(book.life, book.life[annuities]) & ~np.array(surrenders, bool)[book.schedule]
+    beside: Mask = np.isin(book.life, book.life[annuities])
+    return beside & ~np.array(surrenders, bool)[book.schedule]
 
 
 def _by_life(values: ArrayLike | None, name: str, usual: float, lives: Floats) -> Floats:

@@ -222,8 +222,9 @@ def test_opposite_policies_leave_the_risk_of_their_lapses():
     assert attrs.evolve(both, amount=np.array([1.0, -1.0])).value(BASIS).std > 0.1
 
 
-@pytest.mark.parametrize("lives", [3, 200])
-@pytest.mark.parametrize("value", [endowment, second_death])
+@pytest.mark.parametrize(
+    ("value", "lives"), [(endowment, 3), (endowment, 70), (second_death, 3), (second_death, 70)]
+)
 def test_the_tail_is_that_of_simulated_lives(value, lives):
     random, totals = np.random.default_rng(1), []
     for q in Q:
@@ -237,6 +238,26 @@ def test_the_tail_is_that_of_simulated_lives(value, lives):
     assert found.expected_shortfall(1e-3, method="sample", draws=10_000) == pytest.approx(
         found.mean, abs=0.04 * found.std
     )
+
+
+@pytest.mark.parametrize("value", CASES)
+@pytest.mark.parametrize("lives", [2, 10**6])
+def test_draws_have_the_exact_mean_and_variance(value, lives):
+    found = case(value, lives, duration=0.5).value(BASIS)
+    drawn, exact = found.simulated_values(seed=1, draws=20_000, method="sample"), found.conditional
+    errors = (drawn.mean(axis=1) - exact["mean"]) / np.sqrt(exact["variance"] / 20_000)
+    assert errors.abs().max() < 4
+    assert drawn.var(axis=1).tolist() == pytest.approx(exact["variance"].tolist(), rel=0.04)
+
+
+def test_many_lives_with_two_policies_each_are_drawn_too():
+    products, laws = [CASES[first_death][0], LifeAnnuity(amount=30)], [act.Lapses(RATES), None]
+    found = on_one_couple(products, [0, 1], laws, lives=70).value(BASIS)
+    drawn, exact = found.simulated_values(seed=1, draws=2000, method="sample"), found.conditional
+    assert drawn.mean(axis=1).tolist() == pytest.approx(
+        exact["mean"].tolist(), abs=0.1 * exact["variance"].max() ** 0.5
+    )
+    assert drawn.var(axis=1).tolist() == pytest.approx(exact["variance"].tolist(), rel=0.12)
 
 
 def test_a_few_policies_whose_only_risk_is_lapse_are_sampled():

@@ -14,13 +14,13 @@ from actuarial.engine.collapse import Book
 def beyond_counts(book: Book) -> Mask:
     """For each variant, whether its lives must be drawn one by one, however many they are.
 
-    Yearly counts can follow a single life whose holdings all lapse together, and no other lapses.
+    Yearly counts can follow lapses only if all that a life holds lapses together.
     """
     if (lapsing := book.lapsing) is None:
         return np.zeros(book.amounts.shape[0], bool)
     variants, held = book.amounts.shape[0], book.amounts.tocoo()
     policies = np.bincount(lapsing.variant, minlength=variants)
-    others = ~np.isin(book.schedule, list(lapsing.contracts)) | (book.group >= book.layout.singles)
+    others = ~np.isin(book.schedule, list(lapsing.contracts))
     return np.asarray(
         (policies > 0) & (policies + np.bincount(held.row, others[held.col], variants) > 1)
     )
@@ -97,34 +97,42 @@ class PolicySampler:
                     values += np.where(lapse < months[cell], on_lapse, died.ravel()[cell])
         return values
 
-    def by_counts(self, row: int, hazards: Floats, scenario: Ints, everyone: Ints) -> Floats:
+    def by_counts(self, row: int, hazards: list[Floats], scenario: Ints, everyone: Ints) -> Floats:
         """Rows of the mean and variance given each year's numbers of deaths and of lapses.
 
-        The row is of single lives with one policy. ``hazards`` is q by year and scenario.
+        The row's lives hold one policy. ``hazards`` has each life's q by year and scenario.
         """
         own, moments = self._outcomes(self._policies.starts[row]), np.zeros((2, len(scenario)))
-        living, month_ends = everyone.copy(), np.arange(1, 13) / 12
 
-        def leave(chance: Floats, sums: Floats) -> None:
-            """``sums`` is by scenario: E[1], E[value] and E[value squared] over such exits."""
-            number = self._random.binomial(living, chance.clip(0, 1)[scenario])
-            mean, square = np.divide(sums[1:], sums[0], np.zeros_like(sums[1:]), where=sums[0] > 0)
-            moments[0] += number * mean[scenario]
-            moments[1] += number * np.maximum(square - mean**2, 0)[scenario]
-            np.subtract(living, number, out=living)
+        def leave(living: Ints, exits: list[Floats], staying: Floats) -> list[Ints]:
+            """How many take each of the exits. They are taken out of ``living``."""
+            numbers = []
+            for i, sums in enumerate(exits):
+                rest = staying + sum(later[0] for later in exits[i:])
+                chance = np.divide(sums[0], rest, np.zeros_like(rest), where=rest > 0)
+                numbers.append(number := self._random.binomial(living, chance.clip(0, 1)[scenario]))
+                mean, square = np.divide(sums[1:], sums[0], 0 * sums[1:], where=sums[0] > 0)
+                moments[0] += number * mean[scenario]
+                moments[1] += number * np.maximum(square - mean**2, 0)[scenario]
+                living -= number
+            return numbers
 
-        for year, q in enumerate(hazards):
-            if not living.any():
+        both, alone = 0 * everyone, [everyone.copy()]
+        if len(hazards) == 2:
+            both, alone = everyone.copy(), [0 * everyone, 0 * everyone]
+        for time in range(max(map(len, hazards))):
+            if not own.in_force[12 * time]:
                 break
-            stays = own.in_force[12 * year : 12 * year + 13] / own.in_force[12 * year]
-            powers, in_year = np.arange(3)[:, None], slice(12 * year, 12 * year + 12)
-            at_death = stays[self._calendar.month[0]]
-            deaths = (own.died[0, year] ** powers * at_death).mean(axis=1)[:, None] * q
-            by_month = -np.diff(stays)[:, None] * (1 - month_ends[:, None] * q)
-            lapses = own.lapsed[0, in_year] ** powers @ by_month
-            leave(deaths[0], deaths)
-            rest = lapses[0] + stays[12] * (1 - q)
-            leave(np.divide(lapses[0], rest, np.ones_like(q), where=rest > 0), lapses)
+            year = _Year.of(own, time, self._calendar.month[0])
+            q = [each[min(time, len(each) - 1)] for each in hazards]
+            for who, living in enumerate(alone):
+                if living.any():
+                    leave(living, year.exits_alone(who, q[who]), year.stays[12] * (1 - q[who]))
+            if both.any():
+                exits = [*year.after_death(0, q), *year.after_death(1, q), year.lapse_of_both(q)]
+                numbers = leave(both, exits, year.stays[12] * (1 - q[0]) * (1 - q[1]))
+                alone[1] += numbers[0]
+                alone[0] += numbers[3]
         return moments
 
     def _outcomes(self, policy: int) -> Outcomes:
@@ -136,3 +144,63 @@ class PolicySampler:
             np.tensordot(matrix.data[held], x, (0, 1)) for x in (each.died, each.lapsed)
         )
         return Outcomes(died, lapsed, each.in_force[0])
+
+
+_POWERS = np.arange(3)[:, None]
+_MONTH_ENDS = np.arange(1, 13)[:, None] / 12
+
+
+@attrs.frozen(eq=False)
+class _Year:
+    """The ways for a policy to leave its state in one year, if it starts the year in force.
+
+    Each *exit* has three rows, by scenario: its chance, and that times the mean of the value that
+    it settles, and times the mean square.
+
+    Attributes:
+        died: By status and moment, as in `Outcomes`. The moments are equally likely.
+        lapsed: By status and month, likewise.
+        stays: The chance of no lapse before each month starts, and lastly in the whole year.
+        month: That of each moment.
+    """
+
+    died: Floats
+    lapsed: Floats
+    stays: Floats
+    month: Ints
+
+    @staticmethod
+    def of(policy: Outcomes, year: int, month: Ints) -> "_Year":
+        stays = policy.in_force[12 * year : 12 * year + 13]
+        lapsed = policy.lapsed[:, 12 * year : 12 * year + 12]
+        return _Year(policy.died[:, year], lapsed, stays / stays[0], month)
+
+    def exits_alone(self, who: int, q: Floats) -> list[Floats]:
+        """The death of the only life, and a lapse."""
+        death = (self.died[who] ** _POWERS * self.stays[self.month]).mean(axis=1)
+        return [np.outer(death, q), self.lapsed[who] ** _POWERS @ self._lapses(q)]
+
+    def lapse_of_both(self, q: list[Floats]) -> Floats:
+        chances = self._lapses(q[0]) * (1 - _MONTH_ENDS * q[1])
+        return np.asarray(self.lapsed.sum(axis=0) ** _POWERS @ chances)
+
+    def after_death(self, who: int, q: list[Floats]) -> list[Floats]:
+        """One of a couple dies first. The other then ends the year in force, lapses or dies."""
+        other, moments = 1 - who, len(self.month)
+        own = (self.died[who] + self.died[2]) ** _POWERS / moments
+        so_far = own.cumsum(axis=1)
+        by_month_end = so_far[:, np.searchsorted(self.month, np.arange(12), "right") - 1]
+        lapses = _plus(by_month_end, self.lapsed[other]) @ self._lapses(q[other])
+        dies = _plus(so_far - own / 2, self.died[other]) @ self.stays[self.month] / moments
+        lasts = np.outer(so_far[:, -1] * self.stays[12], 1 - q[other])
+        return [q[who] * each for each in (lasts, lapses, np.outer(dies, q[other]))]
+
+    def _lapses(self, q: Floats) -> Floats:
+        """By month and scenario, the chance of a lapse that this life is alive for."""
+        return np.asarray(-np.diff(self.stays)[:, None] * (1 - _MONTH_ENDS * q))
+
+
+def _plus(sums: Floats, value: Floats) -> Floats:
+    """The three rows of an exit, if ``value`` is added to what it settles."""
+    chance, first, second = sums
+    return np.array([chance, first + chance * value, second + value * (2 * first + chance * value)])

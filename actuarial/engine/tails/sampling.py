@@ -10,7 +10,7 @@ import numpy as np
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._survival import survival
 from actuarial._tasks import in_order
-from actuarial.contracts.legs import horizon
+from actuarial.contracts.legs import Legs, horizon
 from actuarial.engine.columns import Columns
 from actuarial.engine.couple import youngest_first
 from actuarial.engine.lifetimes import still_alive
@@ -109,7 +109,7 @@ def _groups(columns: Columns, order: Ints, valuer: Valuer) -> Iterator[_Group]:
         (range(layout.singles, len(layout.first)), 2),
     ):
         held = np.unique(book.schedule[book.starts[groups.start] : book.starts[groups.stop]])
-        lasting = [{} if i in lapsing else book.schedules[i] for i in held]
+        lasting: list[Legs] = [{} if i in lapsing else book.schedules[i] for i in held]
         table = payoffs(lasting, valuer.interest, layout.years, even=True)
         for group in groups:
             entries, rows = (
@@ -166,7 +166,7 @@ class _Block:
         for group in self.groups:
             chances, counts = list(map(deaths, group.cohorts, group.last_years)), group.counts
             singly = np.repeat(np.arange(len(counts)), counts * group.singly)
-            policies = group.policies and PolicySampler(group.policies, sampler.random)
+            policies = PolicySampler(group.policies, sampler.random) if group.policies else None
             place = np.arange(len(singly)) - np.searchsorted(singly, singly)
             for i in range(0, len(singly), batch):
                 rows, own = np.unique(singly[i : i + batch], return_inverse=True)
@@ -176,7 +176,7 @@ class _Block:
                 moments[0] += sampler.one_by_one(lives, chances, present, policies, rows[own])
             for row in np.flatnonzero(~group.singly).tolist():
                 if policies and policies.holds(row):
-                    hazards = _hazards(chances[0])
+                    hazards = [_hazards(each) for each in chances]
                     moments += policies.by_counts(row, hazards, scenario, numbers(group, row))
                     continue
                 life = group.values.combined(group.amounts[[row]])

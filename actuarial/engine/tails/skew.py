@@ -52,9 +52,10 @@ def life_moments(book: Book, expected: Expected, rows: int, lapses: Floats) -> L
     skews = np.abs(scale) ** 3 * np.sqrt(second * fourth)
     variances = scale**2 * second
     if book.lapsing is not None:
-        # By Minkowski's inequality, the cube roots of third absolute moments add to a bound.
-        variant, roots = book.lapsing.variant, np.cbrt(lapses * swings(book))
-        skews = (np.cbrt(skews) + np.bincount(variant, roots, len(held))) ** 3
+        # A third absolute moment is at most the variance times the range. Half as much again
+        # allows for the terms that cross lapses with deaths.
+        variant = book.lapsing.variant
+        skews += 1.5 * np.bincount(variant, lapses * swings(book), len(held))
         variances += np.bincount(variant, lapses, len(held))
     return _over_variants(book, LifeMoments(amounts @ means, variances, skews), rows)
 

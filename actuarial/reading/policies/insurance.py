@@ -153,7 +153,8 @@ def _lists(
 ) -> _Lists:
     codes, texts = table.distinct(name)
     numbers, blank = columns.numbers(pd.Series(texts))
-    values, position = [(0.0,)], np.zeros(len(texts), np.int64)
+    values: list[tuple[float, ...]] = [(0.0,)]
+    position = np.zeros(len(texts), np.int64)
     faults: dict[str, list[int]] = {}
     for i in np.flatnonzero(~blank).tolist():
         try:
