@@ -19,7 +19,7 @@ def fit(
             "-m",
             metavar="KIND",
             help="A model, such as cbd or 'lee-carter(factors=2)'; repeat it to compare several. "
-            "By default lee-carter. 'actuarial plugins' lists them.",
+            "By default lee-carter; for risk, prefer ensemble. 'actuarial plugins' lists them.",
         ),
     ] = None,
     sex: Annotated[str | None, typer.Option(help="female, male or total.")] = None,

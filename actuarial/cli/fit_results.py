@@ -121,7 +121,7 @@ class FitResults:
         bootstrapped = any(isinstance(fit, BootstrapFit) for fit in self.fits.values())
         note = "Parameter risk is included." if bootstrapped else "--bootstrap adds parameter risk."
         title = f"Cohort life expectancy at {first['age']:.0f} on 1 January {first['year']:.0f}"
-        plain = not all(isinstance(fit, EnsembleFit) for fit in self.fits.values())
+        plain = any(isinstance(fit, GridFit | BootstrapFit) for fit in self.fits.values())
         return headed(title, group(body, *[text(note)] * plain))
 
 

@@ -158,6 +158,8 @@ def test_if_no_member_passes_that_is_told(men):
         Ensemble(models=[Latest(2)]).fit(men)
     with pytest.raises(act.InputError, match="no member of the ensemble could be fitted"):
         Ensemble().fit(men.select(years=(2018, 2019)))
+    with pytest.warns(act.DataWarning, match="only 6 years"):
+        SMALL.fit(men.select(years=(2014, 2019))).forecast()
 
 
 def test_populations_keep_their_correlation_and_each_members_share(men, mixed):

@@ -19,9 +19,11 @@ from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import InputError, prefixed
 from actuarial.models.ensemble.blend import Blend, Continued, MixedQuantiles
 from actuarial.models.grid.cells import single_ages
+from actuarial.models.grid.fit import BootstrapFit
 from actuarial.models.grid.futures import Projected
 from actuarial.models.model import FittedModel, MortalityModel, Recipe, unchecked
 from actuarial.models.plausibility import implausibilities
+from actuarial.models.trends import RECENT_YEARS
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.contract import Futures
 from actuarial.scenarios.draws import Sampling
@@ -169,7 +171,13 @@ class EnsembleFit(FittedModel):
             central = self.forecast(**options)
         extension = options.get("kannisto_slope") is None
         used = np.broadcast_to(~np.isin(data.years, self._idle), data.rates.shape)
-        return list(implausibilities(data, central, used=used, extension=extension))
+        findings = list(implausibilities(data, central, used=used, extension=extension))
+        if (years := int(used[0].sum())) < RECENT_YEARS:
+            findings.append(
+                f"Its members rest on only {years} years, which say little of the trend and may "
+                f"hide a shock. Long projections are unreliable; fit more years."
+            )
+        return findings
 
     def refit(self, data: MortalityData | Mapping[str, MortalityData]) -> "EnsembleFit":
         """Refit each member from its own first year. The members, weights and shock years stay.
@@ -214,6 +222,8 @@ class EnsembleFit(FittedModel):
 
     def summary(self) -> dict[str, str | float | bool]:
         facts: dict[str, str | float | bool] = {"members": len(self.fits)}
+        if refits := sum(len(x) for x in self.fits.values() if isinstance(x, BootstrapFit)):
+            facts["refits"] = refits
         if self.shock_years:
             facts["shock_years"] = spans(self.shock_years)
         if lost := [f"{x.model} on {x.window} years" for x in self._members if x.fit is None]:

@@ -21,9 +21,8 @@ from actuarial.scenarios.populations import named
 from actuarial.series.arima import Arima
 from actuarial.series.jumps import Jumps
 
-# The standard deviation of a year's change in a large population's log death rate. It is on the
-# high side, so that too little of a small population's swings is put down to chance, not too much.
-_YEARLY_SPREAD = 0.03
+# The usual standard deviation of a year's change in a large population's log death rate.
+_YEARLY_SPREAD = 0.02
 _RANDOM_WALK = Arima(order=(0, 1, 0))
 
 Data = Mapping[Any, MortalityData]

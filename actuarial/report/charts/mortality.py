@@ -62,6 +62,7 @@ def members(fit: EnsembleFit, age: int = 65, *, ax: "Axes | None" = None) -> "Ax
     ax.plot(list(years.values()), range(len(years)), "o", color=style.COLOURS[0])
     ax.set_yticks(range(len(years)), [style.short(x, 40) for x in years], fontsize="small")
     ax.invert_yaxis()
+    ax.locator_params(axis="x", nbins=4)
     return ax
 
 
@@ -152,7 +153,11 @@ def evidence(
             (ax.plot(own["year"], own["forecast"], **style.line(i))[0], f"From {origin}")
         )
     missed = table["year"].isin(table["year"][~table["covered"] & ~table["shock"]])
-    for rows, mark, name in ((~missed, "ko", "Observed"), (missed, "kx", "Outside an interval")):
+    for rows, mark, name in (
+        (~missed & ~table["shock"], "ko", "Observed"),
+        (missed, "kx", "Outside an interval"),
+        (table["shock"], "k+", "A shock, not counted"),
+    ):
         if not (own := table[rows].drop_duplicates("year")).empty:
             entries.append((ax.plot(own["year"], own["observed"], mark, markersize=4)[0], name))
     style.legend(ax, entries)
