@@ -3,6 +3,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from actuarial import CentredModel, InputError, MortalityData, MortalityModel, checks
 from actuarial_plugins._types import Floats
@@ -83,8 +84,8 @@ class ConvergingImprovement(CentredModel):
         ages = np.arange(min(known), _OLDEST + 1)[:, None]
         steps = np.arange(1, max(self.period_years, self.cohort_years) + 2)
 
-        def path(start: Floats, end: Floats, years: Floats | int) -> Floats:
-            done = np.minimum(steps / years, 1)
+        def path(start: ArrayLike, end: ArrayLike, years: ArrayLike) -> Floats:
+            done = np.minimum(np.divide(steps, years), 1)
             first, last = _by_age(known, start), _by_age(ultimate, end)
             return np.asarray(last + (first - last) * (1 - 3 * done**2 + 2 * done**3))
 
@@ -99,5 +100,5 @@ class ConvergingImprovement(CentredModel):
         )
 
 
-def _by_age(points: Mapping[int, float], ages: Floats) -> Floats:
-    return np.asarray(np.interp(ages, list(points), list(points.values())))
+def _by_age(points: Mapping[int, float], ages: ArrayLike) -> Floats:
+    return np.asarray(np.interp(np.asarray(ages, float), list(points), list(points.values())))
