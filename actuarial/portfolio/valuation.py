@@ -337,7 +337,9 @@ def note_on(value: Valuation) -> str:
 def any_law_of(value: Valuation) -> Distribution:
     """The distribution as it was last found, if it has been."""
     kept = value._laws  # noqa: SLF001
-    return next(iter(kept.values()), None) or law_of(value, [], TailOptions())
+    # Exact ages and assumed spouses make a draw several times dearer, and a chart needs few.
+    draws = 10_000 if moments_of(value).book.variants.any_mixed else None
+    return next(iter(kept.values()), None) or law_of(value, [], TailOptions(draws=draws))
 
 
 def law_of(value: Valuation, levels: list[float], options: TailOptions) -> Distribution:
