@@ -39,7 +39,9 @@ def floats(values: ArrayLike, name: str, *, finite: bool = True) -> Floats:
 def ints(values: ArrayLike, name: str) -> Ints:
     """Like `floats`, for whole numbers."""
     if isinstance(values, np.ndarray) and values.dtype == np.int64:
-        return read_only(values.copy())
+        # One that is locked and has its own memory cannot change.
+        locked = values.flags.owndata and not values.flags.writeable
+        return values if locked else read_only(values.copy())
     array = floats(values, name)
     if (bad := (array != np.round(array)) | (np.abs(array) > 2**53)).any():
         raise InputError(f"{name} must hold whole numbers, not {array[bad].flat[0]:g}.")

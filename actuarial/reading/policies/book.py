@@ -11,6 +11,7 @@ import pandas as pd
 
 from actuarial import checks
 from actuarial._ages import YEAR
+from actuarial._arrays import read_only
 from actuarial._dates import checked_date, in_words, time_zero
 from actuarial._frames import as_pandas
 from actuarial._text import count, listing, spans
@@ -151,10 +152,10 @@ def _holdings(
         **lives,
         **lapses,
         schedules=held.schedules,
-        life=people.life[held.policy],
-        schedule=held.schedule,
+        life=read_only(held.policy if people.apart else people.life[held.policy]),
+        schedule=read_only(held.schedule),
         amount=held.amount,
-        policy=held.policy,
+        policy=read_only(held.policy),
         labels=table.frame.assign(**labels, amount=amounts),
     )
     tidy()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from actuarial._ages import MAX_AGE
-from actuarial._arrays import Floats, Ints, Mask
+from actuarial._arrays import Floats, Ints, Mask, read_only
 from actuarial._problems import SHEET_ERROR
 from actuarial._text import count, listing
 from actuarial.engine.couple import unit_of
@@ -72,9 +72,14 @@ class People:
         life, first = _identified(table, "life_id")
         return People(table, dating, life, len(first), *read_ages(table, "", dating)[:2])
 
+    @property
+    def apart(self) -> bool:
+        """Whether each row is a life of its own, and so they are in order."""
+        return self.count == len(self.life)
+
     def of_life(self, values: Floats, name: str, what: str, *, rows: Mask | bool = True) -> Floats:
         """The one value that a life's rows give."""
-        if self.count == len(self.life):  # each has one row, and they are in order
+        if self.apart:
             return values if rows is True else np.where(rows, values, np.nan)
         given = np.flatnonzero(~np.isnan(values) & rows)[::-1]
         own = np.full(self.count, np.nan)
@@ -85,7 +90,7 @@ class People:
 
     def on_any_row(self, rows: Mask) -> Mask:
         """The rows of every life that has one of these."""
-        if self.count == len(self.life):
+        if self.apart:
             return rows
         return np.asarray((np.bincount(self.life, rows) > 0)[self.life])
 
@@ -154,7 +159,7 @@ def read_lives(
         unit_of(a, names[p], None if d < 0 else d, None if b < 0 else b, names[q])
         for a, p, d, b, q in zip(*keys, strict=True)
     ]
-    return arguments | {"cohort": cohort, "cohorts": cohorts}
+    return arguments | {"cohort": read_only(cohort), "cohorts": cohorts}
 
 
 def _second_lives(

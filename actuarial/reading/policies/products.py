@@ -142,12 +142,14 @@ def read_contracts(
     table: PolicyTable, names: pd.Categorical, amounts: Floats, catalogue: Catalogue
 ) -> Contracts:
     """A row that has no name has no contract."""
-    fields, used, keys = catalogue.fields, list(names.categories), [names.codes]
+    fields, used = catalogue.fields, list(names.categories)
+    keys: list[Any] = [names.codes]
     cells = {x: table.distinct(x) for x in catalogue.options if x != "amount" and x in table}
     for option, (codes, _) in cells.items():
         has = np.array([*(option in fields[k] for k in used), False])
         keys.append(codes if has[:-1].all() else np.where(has[names.codes], codes, -1))
-    group, first = grouped(*keys)
+    one_product = len(used) == 1 and len(keys) > 1 and names.codes.min() == 0
+    group, first = grouped(*(keys[1:] if one_product else keys))
     found = Contracts([None], [Schedule()], np.zeros(len(table), np.int64), np.zeros(len(table)))
     probes, typed = max(_PROBES // len(first), 3), cache(_typed)
     for rows, example, code in zip(_members(group), first, names.codes[first], strict=True):
