@@ -12,7 +12,7 @@ HEADERS += ["Tax free cash", "Spouse DOB", "Date joined"]
 AGES = {"P": (60, 92), "D": (48, 64), "W": (66, 96), "Deceased": (75, 95)}
 
 
-def members(n=300):
+def members(n=120):
     rng = np.random.default_rng(1)
 
     def years_ago(years):
@@ -43,7 +43,7 @@ def members(n=300):
 def write(path):
     rows = list(members())
     pensioners = [row for row in rows if row[1] == "P"]
-    rows.append(["00301", *pensioners[3][1:]])  # one member, entered twice
+    rows.append(["00121", *pensioners[3][1:]])  # one member, entered twice
     pensioners[9][6] = round(100 * pensioners[9][6])  # in pence
     pensioners[20][1] = "p "
     pensioners[30][3] = f"{pensioners[30][3]:%d %b %Y}"
@@ -53,7 +53,7 @@ def write(path):
         sheet = book.add_worksheet("Members")
         sheet.set_column(1, len(HEADERS), 14)
         sheet.write(0, 1, "Example Pension Scheme: membership as at 31 March 2025")
-        for number, row in enumerate([HEADERS, *rows[:150], [], *rows[150:]], 2):
+        for number, row in enumerate([HEADERS, *rows[:60], [], *rows[60:]], 2):
             sheet.write_row(number, 1, row)
 
 
