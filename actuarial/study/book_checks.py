@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Floats
+from actuarial._arrays import Floats, Ints
 from actuarial._sexes import named_sex
+from actuarial.engine.rough_shares import FEW, rough_shares
 from actuarial.portfolio.portfolio import Holdings, Portfolio
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Valuation, moments_of
 
 _SHARES = (0.01, 0.05, 0.1, 0.25)
+_EXACT_UP_TO = 2 * FEW
 
 
 def tables(book: Portfolio, value: Valuation, *, full: bool) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -77,18 +79,30 @@ def _concentration(rows: pd.DataFrame, value: Valuation) -> pd.DataFrame:
     ends = np.unique(np.searchsorted(reached, np.ceil(wanted)))
     if not len(ends := ends[ends < len(order) - 1]):
         return pd.DataFrame()
-    band = np.empty(len(order), np.int64)
-    band[order] = np.searchsorted(ends, np.arange(len(order)))
-    found = value.breakdown(band[life]).iloc[: len(ends)].cumsum()
-    pooling = found["pooling_variance"] / (value.pooling_variance or np.nan)
+    pooling, systematic = _variances(value, life, len(counts))
+
+    def share(of_lives: Floats, whole: float) -> Floats:
+        return np.asarray(of_lives[order].cumsum()[ends] / (whole or np.nan))
+
     return pd.DataFrame(
         {
             "lives": reached[ends],
             "lives_share": reached[ends] / reached[-1],
             "least_amount": amounts[order[ends]],
-            "amount_share": (amounts * counts)[order].cumsum()[ends] / (amounts @ counts or np.nan),
-            "value_share": found["value_share"].to_numpy(),
-            "pooling_share": pooling.to_numpy(),
-            "risk_share": found["risk_share"].to_numpy(),
+            "amount_share": share(amounts * counts, amounts @ counts),
+            "value_share": share(np.bincount(life, rows["value"]), value.mean),
+            "pooling_share": share(pooling, value.pooling_variance),
+            "risk_share": share(pooling + systematic, value.variance),
         }
     )
+
+
+def _variances(value: Valuation, life: Ints, lives: int) -> tuple[Floats, Floats]:
+    """Each life's part of the pooling and of the systematic variance."""
+    moments = moments_of(value)
+    if len(moments.weights) > _EXACT_UP_TO and not moments.instruments:
+        # To be exact would take another pass over all the scenarios.
+        pooling, systematic = (x[:lives] for x in rough_shares(moments))
+        return pooling * value.pooling_variance, systematic * value.systematic_variance
+    found = value.breakdown(life).reindex(range(lives), fill_value=0)
+    return found["pooling_variance"].to_numpy(), found["systematic_variance"].to_numpy()

@@ -54,7 +54,8 @@ def dates(
     If no date shows whether the day or the month comes first, the columns ``beside`` may.
     """
     codes, values = distinct(cells)
-    written = pd.Series(values).str.replace(_TIME, "", regex=True).str.removesuffix(".0")
+    written = pd.Series(values).str.replace("\xa0", " ")
+    written = written.str.replace(_TIME, "", regex=True).str.removesuffix(".0")
     blank, rows = written.str.lower().isin(EMPTY), np.bincount(codes, minlength=len(values))
 
     def parsed(given: "pd.Series[str]", *formats: str) -> "pd.Series[Any]":

@@ -69,7 +69,7 @@ def test_tranches_revaluation_and_a_lump_sum(basis):
         "sex": ["M", "M", "F"],
         "Old": [1000, 2000, None],
         "New": [50, 30, 10],
-        "Bridge": [None, 500, None],
+        "Bridge": ["-", 500, None],
         "NRA": [65, 65, None],
         "Lump sum": [9000, 7000, None],
     }
@@ -183,7 +183,7 @@ def test_terms_that_have_run_out_or_nearly(basis):
     }
     assert values(rows, basis) == near([0, 0, 0, 100 * alive(60)[1] * DISCOUNT[1]])
     assert findings(read(rows)) == {
-        "The term has run out, so it is worth nothing": (3, "row 0, 1, 2")
+        "The term has run out, so it is worth nothing": (3, "rows 0, 1, 2")
     }
 
 
@@ -218,7 +218,7 @@ def test_codes_and_filters():
         "columns": {"Cat": "status"},
         "codes": {"status": {"P": "pensioner"}, "Sex": {1: "male", 2: "female"}},
         "include": {"Section": "A"},
-        "exclude": {"Cat": ["X"]},
+        "exclude": {"Cat": ["X"], "status": "Deceased"},
     }
     book = pickle.loads(pickle.dumps(read(rows, **options)))
     assert repr(book) == "<PolicyPortfolio: 2 on 2 lives at 31 March 2025; 3 rows left out>"
@@ -228,7 +228,7 @@ def test_codes_and_filters():
         (80, "female"),
     }
     assert list(findings(book).items())[:2] == [
-        ("Section is not 'A'", (2, "row 3, 4")),
+        ("Section is not 'A'", (2, "rows 3, 4")),
         ("Cat is 'X'", (1, "row 1")),
     ]
 
@@ -330,11 +330,11 @@ def test_what_looks_wrong():
     rows.loc[30, "birth_date"] = "1995-05-05"
     rows.loc[[40, 41], "amount"] = [3e6, 0]
     found = findings(read(rows, **options))
-    assert {" ".join(k.split()[:4]): (n, x[:6]) for k, (n, x) in found.items()} == {
+    assert {" ".join(k.split()[:4]): (n, x[:7]) for k, (n, x) in found.items()} == {
         "A pensioner is under": (1, "row 30"),
-        "A possible duplicate: an": (1, "row 7"),
-        "The date of birth": (12, "row 10"),
-        "The age is 105": (12, "row 10"),
+        "Possible duplicates, with the": (2, "rows 3,"),
+        "The date of birth": (12, "rows 10"),
+        "The age is 105": (12, "rows 10"),
         "The amount is far": (1, "row 40"),
         "The amount is 0": (1, "row 41"),
     }

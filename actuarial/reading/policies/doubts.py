@@ -33,10 +33,10 @@ def _tests(book: Holdings) -> Iterator[tuple[str, Mask]]:
     if "birth_date" in labels:
         births, texts = columns.distinct(labels["birth_date"])
         dated = np.array([x.lower() not in columns.EMPTY for x in texts])[births]
-        alike, first = columns.combined(births, cohort, kind, pd.factorize(amounts)[0])
+        alike = columns.combined(births, cohort, kind, pd.factorize(amounts)[0])[0]
         # Round amounts are shared by chance.
-        again = (first[alike] != np.arange(len(labels))) & dated & (amounts % 100 > 0)
-        yield "A possible duplicate: an earlier row has its date of birth, sex and amount", again
+        again = (np.bincount(alike)[alike] > 1) & dated & (amounts % 100 > 0)
+        yield "Possible duplicates, with the same date of birth, sex and amount", again
         lives = np.bincount(births[np.unique(life, return_index=True)[1]], minlength=len(texts))
         usual = np.median(lives[lives > 0])
         common = (lives >= max(10, 10 * usual))[births] & dated

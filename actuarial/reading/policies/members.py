@@ -265,7 +265,8 @@ def _of_tranche(table: PolicyTable, tranche: Tranche) -> PolicyTable:
     for name, value in terms.items():
         if isinstance(value, str):
             cells = table.frame[table.column_for(value, "tranches")].rename(value)
-            own = table.with_column(name, cells.array, cells)
+            # Accounts write a dash for nothing.
+            own = table.with_column(name, cells.mask(cells.isin(["-", "\u2013"])).array, cells)
             if name in _RATES and PER_CENT.search(value):
                 own = own.with_column(name, fractions(own, name, {}), cells)
             if name in (*_RATES, "term_end_age") and name in table:

@@ -1,5 +1,6 @@
 """From a table as it came to one in the reader's words: filters, codes, per cent and constants."""
 
+import difflib
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -12,7 +13,7 @@ import pandas as pd
 from actuarial._arrays import Mask
 from actuarial._problems import Problems
 from actuarial._sexes import judged_sexes, named_sex
-from actuarial._text import bare, listing, suggestion, vocabulary
+from actuarial._text import bare, listing, vocabulary
 from actuarial.errors import InputError
 from actuarial.reading.policies.names import PER_CENT, Names
 from actuarial.reading.policies.table import CONSTANT, Finding, PolicyTable, recoded
@@ -170,9 +171,11 @@ def _matching(
     wanted, held = {_code(_text(x)) for x in values}, set[str]().union(*forms)
     for value in sorted(wanted - held):
         # A value may be absent from this year's extract, but a near miss is a slip.
-        cure = suggestion(value, held - wanted)
-        if cure.startswith("did") and len(value) > 3 and not re.search(r"\d", value):
-            raise InputError(f"{option} has {value!r}, but no row of that column does; {cure}")
+        near = difflib.get_close_matches(value, held - wanted, 1, 0.85)
+        if near and not re.search(r"\d|\b\w\b", value):  # Section A is no slip for Section B.
+            raise InputError(
+                f"{option} has {value!r}, but no row of that column does; did you mean {near[0]!r}?"
+            )
     return np.array([bool(x & wanted) for x in forms])[which]
 
 

@@ -34,7 +34,8 @@ class Finding(NamedTuple):
     @staticmethod
     def of(kind: str, finding: str, index: "pd.Index[Any]", rows: Mask) -> "Finding":
         at = np.flatnonzero(rows)
-        first = f"{index.name} {listing(index[at[:5]])}{', ...' * (len(at) > 5)}"
+        unit, more = f"{index.name}{'s' * (len(at) > 1)}", ", ..." * (len(at) > 5)
+        first = f"{unit} {listing(index[at[:5]])}{more}"
         return Finding(kind, finding, len(at), first if len(at) else "")
 
 

@@ -35,7 +35,8 @@ class Annuity(Product):
         term = max(guarantee, min(years if self.term is None else self.term, years - self.deferral))
         amounts = self.amount * (1 + self.escalation) ** np.arange(math.ceil(term))
         paid = Schedule.on_survival(amounts, timing=self.timing, frequency=self.frequency)
-        paid = paid.between(guarantee, term) if guarantee or (term == self.term and term % 1) else paid
+        if guarantee or (term == self.term and term % 1):
+            paid = paid.between(guarantee, term)
         if guarantee:
             sure = Schedule.certain(amounts, timing=self.timing, frequency=self.frequency)
             paid += sure.between(stop=guarantee)
