@@ -338,3 +338,15 @@ def test_what_looks_wrong():
         "The amount is far": (1, "row 40"),
         "The amount is 0": (1, "row 41"),
     }
+
+
+def test_a_rows_own_cell_counts_before_a_constant(basis):
+    rows = {"status": "deferred", "age": 55, "sex": "M", "amount": 1, "NRA": [60, None]}
+    found = values(rows, basis, constants={"retirement_date": datetime.date(2035, 3, 31)})
+    assert found == near([alive(55) @ paid(0, x) for x in (60, 120)])
+
+
+def test_a_constant_is_for_the_products_that_have_the_option(basis):
+    rows = {"product": ["whole-life", "life-annuity"], "age": 55, "sex": "M", "amount": 1}
+    found = values(rows, basis, constants={"frequency": "monthly"})
+    assert found == values(rows | {"frequency": [None, 12]}, basis)

@@ -22,7 +22,7 @@ b;Retired;M;14.03.1948;200,25;42000;01.01.1952
 c;Transferred out;M;15.04.1970;0;28000;
 d;Preserved;M;16.05.1969;50,00;39000;
 """
-BASIS = '[table]\nsource = "soa:2585"\n[populations.male]\n[populations.female]\n[interest]'
+BASIS = '[populations]\nmale.source = "soa:2585"\nfemale.source = "soa:2586"\n[table]\n[interest]'
 
 
 def drafted(cli, *arguments):

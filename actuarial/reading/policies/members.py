@@ -203,8 +203,11 @@ class _Members:
         if "retirement_date" in table:
             years = np.where(np.isnan(years), self._until_retirement(table), years)
         ages = table.numbers("retirement_age", within=(1, OLDEST), rows=rows)
-        # A member's own date counts before an age, unless the age is that of the tranche.
-        by_age = np.isnan(years) | table.assumed.get("deferral", False)
+        # The tranche's age counts first, then the row's date, the row's age, and the constants.
+        constant = table.assumed.get("deferral", False) | table.assumed.get(
+            "retirement_date", False
+        )
+        by_age = np.isnan(years) | (constant & ~table.assumed.get("retirement_age", np.False_))
         if "tranche_retirement_age" in table:
             own = table.numbers("tranche_retirement_age", within=(1, OLDEST), rows=rows)
             ages, by_age = np.where(np.isnan(own), ages, own), by_age | ~np.isnan(own)

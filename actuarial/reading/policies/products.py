@@ -272,6 +272,8 @@ def _check_applies(
                 DataWarning,
             )
         return
+    # A constant is only for the products that have the option.
+    says &= ~table.assumed.get(option, np.False_)
     for name in (name for name, own in used.items() if option not in own):
         cure = f"{name} has no such option; empty the cell, or change the product."
         table.fault(says & (names == name), option, cure)
