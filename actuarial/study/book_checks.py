@@ -1,6 +1,7 @@
 """The checks that an actuary makes first: of the data, the membership and the largest amounts."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ def _concentration(rows: pd.DataFrame, value: Valuation) -> pd.DataFrame:
         return pd.DataFrame()
     pooling, systematic = _variances(value, life, len(counts))
 
-    def share(of_lives: Floats, whole: float) -> Floats:
+    def share(of_lives: Any, whole: Any) -> Floats:
         return np.asarray(of_lives[order].cumsum()[ends] / (whole or np.nan))
 
     return pd.DataFrame(

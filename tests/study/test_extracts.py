@@ -49,7 +49,8 @@ def test_a_draft_runs_and_gives_the_checks(cli):
     assert str(drafted(cli, "b.csv")["valuation_date"]) == "2024-06-30"
     rest = Path("study.toml").read_text().split("[interest]")[1]
     Path("study.toml").write_text(BASIS + rest + "[results]\ndata_checks = true\n")
-    assert (result := cli("run", "study.toml", "--json")).err == ""
+    result = cli("run", "study.toml", "--json")
+    assert result.err == ""
     found = json.loads(result.out)
     assert found["warnings"] == []
     rows = {(x["status"], x["sex"]): x for x in found["results"]["membership"]}

@@ -96,7 +96,8 @@ def read_policies(
     dating = Dating(date, age_rule, date_format, earliest)
     hints = Hints(sheet=sheet, decimal=decimal, encoding=encoding)
     catalogue = Catalogue.of(registry)
-    recoding, tranches = Recoding(constants, codes, include, exclude), checked_tranches(tranches)
+    recoding = Recoding(*(x or {} for x in (constants, codes, include, exclude)))
+    tranches = checked_tranches(tranches)
     headers = [header for each in tranches for header in headers_of(each)]
     dated = date is not None
     names = Names(

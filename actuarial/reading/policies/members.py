@@ -189,7 +189,7 @@ class _Members:
             table.note("to check", words, self.status["pensioner"] & (until > 1 / 12))
 
     def _part(self, table: PolicyTable, name: str, amounts: Floats, rows: Mask) -> Part:
-        names = pd.Categorical.from_codes(rows.astype(np.int8) - 1, pd.Index([name]))
+        names: Any = pd.Categorical.from_codes(rows.astype(np.int8) - 1, pd.Index([name]))
         return read_contracts(table, names, amounts, self.catalogue).part(rows)
 
     def _until_retirement(self, table: PolicyTable) -> Floats:
@@ -274,7 +274,7 @@ def _of_tranche(table: PolicyTable, tranche: Tranche) -> PolicyTable:
                 own = own.with_column(name, fractions(own, name, {}), cells)
             if name in (*_RATES, "term_end_age") and name in table:
                 given, usual = (x.cells(name).astype("string") for x in (own, table))
-                own = own.with_column(name, given.where(own.given(name), usual.array).array, cells)
+                own = own.with_column(name, given.where(own.given(name), usual).array, cells)
             table = own
         elif value is not None:
             cells = pd.Series(value, table.frame.index, name=f"{CONSTANT}{name}")

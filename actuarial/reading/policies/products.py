@@ -71,7 +71,8 @@ class Catalogue:
 
     def made(self, name: str, given: Mapping[str, Any]) -> Product:
         """As a study would make it. Values that are of their fields' types need no converting."""
-        fields, plain = self.fields[name], {}
+        fields: Mapping[str, Any] = self.fields[name]
+        plain: dict[str, Any] = {}
         for option, value in given.items():
             kinds = _kinds(fields[option].type)
             if type(value) is int and float in kinds and int not in kinds and abs(value) < 2**53:
@@ -155,7 +156,7 @@ def read_contracts(
     for rows, example, code in zip(_members(group), first, names.codes[first], strict=True):
         if code < 0:
             continue
-        own = fields[name := used[code]]
+        own: Mapping[str, Any] = fields[name := used[code]]
         given = {
             option: typed(text, option, own[option].type)
             for option, (codes, texts) in cells.items()
@@ -259,7 +260,7 @@ def _check_applies(
     """A product without this option accepts only a cell that says nothing: 0, or a default."""
     owners = [own[option] for own in fields.values() if option in own]
     # A term that has run out by its date does say something.
-    silent = [0] * (option != "term" or option not in table.worked)
+    silent: list[Any] = [0] * (option != "term" or option not in table.worked)
     silent += [field.default for field in owners]
     codes, texts = table.distinct(option)
     says = np.array([_typed(x, option, owners[0].type) not in silent for x in texts])[codes]

@@ -50,7 +50,7 @@ def _table_of(example: str) -> Any:
             raise InputError(f"{field.name} must be like {example}, not {given!r}.")
         return {str(key): value for key, value in (given or {}).items()}
 
-    return attrs.field(converter=attrs.Converter(clean, takes_field=True))  # type: ignore[call-overload]
+    return attrs.field(converter=attrs.Converter(clean, takes_field=True))
 
 
 @attrs.frozen

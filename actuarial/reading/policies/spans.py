@@ -95,5 +95,5 @@ def _blamed(one: "pd.Series[Any]", other: "pd.Series[Any]", used: Mask) -> "pd.S
     """The cells of two columns as one, each row's from the column that it used."""
     if one.name == other.name or not used.any():
         return one
-    both = one.astype("string[pyarrow]").mask(used, other.astype("string[pyarrow]").array)
+    both = one.astype("string[pyarrow]").mask(used, other.astype("string[pyarrow]"))
     return both.rename(f"{one.name} or {other.name}")

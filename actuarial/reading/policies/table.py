@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from actuarial._arrays import Floats, Ints, Mask
 from actuarial._problems import Problems
@@ -213,7 +214,7 @@ def recoded(codes: Ints, texts: Iterable[str]) -> pd.Categorical:
     return found.remove_unused_categories()  # type: ignore[no-any-return]
 
 
-def grouped(*keys: Ints) -> tuple[Ints, Ints]:
+def grouped(*keys: NDArray[Any]) -> tuple[Ints, Ints]:
     """Like `columns.combined`, in no set order. Counting is faster than hashing for few codes."""
     codes, size = np.zeros(1, np.int64), 1
     for key in keys:
