@@ -6,7 +6,7 @@ from actuarial._arrays import Floats
 from actuarial.engine.means import entry_means
 from actuarial.engine.moments import Moments
 from actuarial.engine.passes import Chunk
-from actuarial.engine.tails.skew import life_moments
+from actuarial.engine.tails.law import pilot
 from actuarial.scenarios.parts import strata
 
 FEW = 256
@@ -28,13 +28,11 @@ def rough_shares(moments: Moments) -> tuple[Floats, Floats]:
         taken = slice(rows.start, rows.start + size)
         chunks.append(Chunk(stratum.subset(slice(0, size)), taken, weights, valuer.year))
     centre = sum(x.weights @ moments.departures[x.rows] for x in chunks)
-    plain, moved = [], []
-    for chunk in chunks:
-        lifetimes = chunk.lifetimes(book.layout)
-        plain.append(lifetimes.expected(chunk.weights))
-        moved.append(lifetimes.expected(chunk.weights * (moments.departures[chunk.rows] - centre)))
-    lives = len(columns.lives)
-    pooling = life_moments(book, sum(plain[1:], plain[0]), lives).variances * columns.lives
+    moved = [
+        x.lifetimes(book.layout).expected(x.weights * (moments.departures[x.rows] - centre))
+        for x in chunks
+    ]
+    pooling = pilot(moments).variances * columns.lives
     by_holding = book.by_holding(entry_means(book, sum(moved[1:], moved[0])))
-    systematic = np.bincount(columns.life, by_holding, lives)
+    systematic = np.bincount(columns.life, by_holding, len(columns.lives))
     return pooling / (pooling.sum() or 1), systematic / (systematic.sum() or 1)

@@ -47,7 +47,7 @@ def distribution(
     random = samples(valuer.futures)
     counts, order = np.zeros(len(columns.lives)), np.zeros(0, np.int64)
     if options.method != "normal" and moments.variances.any():
-        lives = _pilot(moments)
+        lives = pilot(moments)
         order = _by_skew(columns, lives)
         allowed = _TOLERANCE * float(lives.variances @ columns.lives) * math.sqrt(moments.variance)
         counts[order] = _sampled(columns.lives[order], lives.skews[order], allowed, options.method)
@@ -119,7 +119,7 @@ def _sampled(lives: Floats, skews: Floats, allowed: float, method: str) -> Float
     return np.asarray(whole * needed)
 
 
-def _pilot(moments: Moments) -> LifeMoments:
+def pilot(moments: Moments) -> LifeMoments:
     """A few scenarios of each model are enough to judge skewness."""
     book, valuer, chunks = moments.book, moments.valuer, []
     for rows, stratum in strata(valuer.futures):
