@@ -90,14 +90,17 @@ def inspected(source: str, registry: Registry, hints: Choices) -> tuple[Facts, l
 
 
 def _study(source: str, kind: str, frame: pd.DataFrame, hints: Choices) -> str:
-    """Where a choice is left, the last that there is stands for it."""
+    """Where a choice is left, one of those that there are stands for it."""
     keys, columns = hints.given(), set(frame) if kind == "mortality" else set()
     if "sex" in columns and len(sexes := sorted(set(map(standard_sex, frame["sex"].unique())))) > 1:
         keys["sex"] = sexes[0]
+    if columns and (Rows(frame).groups()[1] > 1).any():
+        keys["ungroup"] = "spline"
     years = Rows(frame).whole("year") if "year" in columns else np.zeros(1)
     if kind == "yield curves":
         countries = {"country": frame["country"].iloc[0]} if "country" in frame else {}
-        section, keys = "interest", {"curve": source, **countries, **keys}
+        assumed = {} if countries else {"compounding": "annual"}
+        section, keys = "interest", {"curve": source, **countries, **assumed, **keys}
     elif kind == "policies":
         section, keys = "portfolio", {"kind": "policies", "source": source, **keys}
     elif "improvement" in columns:

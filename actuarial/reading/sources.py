@@ -86,7 +86,8 @@ def read_life_table(
 ) -> LifeTable:
     """Read one table, from its q column if it has one and otherwise as q = 1 - exp(-m).
 
-    ``sex`` and ``year`` are needed only if the source holds several. Rows with a ``duration``
+    ``sex`` and ``year`` are needed only if the source holds several. In the HMD's cohort files,
+    ``year`` is that of birth. Rows with a ``duration``
     give select rates, by attained age. ``options`` are as in `read_mortality`.
     """
     with naming(source):
@@ -110,6 +111,10 @@ def read_improvement(
 
 def life_table_of(reading: Reading, sex: str | None, year: int | None) -> LifeTable:
     table, select = _rates(reading).of_sex(sex).split_select()
+    if reading.facts.get("tables") == "one for each year of birth":
+        table = table.where(~table.blank(table.measures[0]))
+        born = table.whole("year") - table.groups()[0]
+        table = attrs.evolve(table, frame=table.frame.assign(year=born))
     # The one table of a period serves for any of its years.
     period = period_in([reading.facts.get("period", "")])
     if year and period and period[0] <= year <= period[1] and "year" in table.frame:

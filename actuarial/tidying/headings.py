@@ -65,7 +65,7 @@ def heading(header: object) -> Heading:
 
 def _parts(header: object) -> tuple[str | None, list[str]]:
     """Its unit and its other words."""
-    unit, rest = unit_in(re.sub(r"^([qml]x)([A-Z])$", r"\1 \2", str(header).strip()))
+    unit, rest = unit_in(re.sub(r"^([qml]x)([A-Zmfhwk]|\d{4})$", r"\1 \2", str(header).strip()))
     return unit, rest.split()
 
 

@@ -89,16 +89,19 @@ class Panel:
 
     def described(self, values: dict[int, Column]) -> str:
         """What each header was taken for."""
-        taken, shown = {**self.keys, **values}, []
+        taken, shown, others = {**self.keys, **values}, [], []
         for i in self.places:
-            holds = taken[i].holds if i in taken else Heading()
-            name = repr(self.block.names[i][:40]) if self.block.names[i] else f"column {i + 1}"
-            if holds.name and (holds.name != "value" or taken[i].certainty):
+            stack = self.block.stacks[i]
+            label = next((x for x in stack if measure_in(x)), self.block.names[i])
+            name = repr(label[:40]) if label else f"column {i + 1}"
+            if i in taken and taken[i].name != OTHER and (i in self.keys or taken[i].certainty):
+                holds = taken[i].holds
                 parts = (holds.name, holds.sex, holds.year, holds.age, holds.unit)
                 shown.append(f"{name} as {' '.join(str(x) for x in parts if x)}")
-            elif self.block.names[i]:
-                shown.append(f"{name} {'not known' if i in taken else 'not used'}")
-        return listing(shown, 24)
+            elif label:
+                others.append(name)
+        unused = f"{listing(dict.fromkeys(others), 10)} not used" * bool(others)
+        return "; ".join(filter(None, [listing(shown, 10), unused]))
 
 
 @functools.lru_cache(2**14)
@@ -153,6 +156,11 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         # Among commutation functions, Mx is no rate.
         commuted = (re.fullmatch(r"[MS][_(]?x\)?", name) for name in block.names)
         exact = [Heading(OTHER) if x else own for x, own in zip(commuted, exact, strict=True)]
+    for i, name in enumerate(x.name for x in exact):
+        # A corner's word can be about the headers beside it, and not the labels under it.
+        across = name in ("age", "year") and sum(bool(getattr(x, name)) for x in exact) > 1
+        if across and _share(block.cells[i], _TESTS[str(name)]) == 0:
+            exact[i] = Heading()
     cells = block.cells.copy()
     keys = _keys(block, exact)
     for i in range(len(exact)):

@@ -245,11 +245,15 @@ def _useful(values: dict[int, Column]) -> dict[int, Column]:
     if named & {"q", "m", "improvement"} or {"deaths", "exposure"} <= named:
         values = having("survivors", *named, *(["q"] if "m" in named else []))
     best = {x.name: x.certainty for x in sorted(values.values(), key=lambda x: x.certainty)}
-    values = {
-        i: x
-        for i, x in values.items()
-        if x.certainty == best[x.name] or (x.name == "value" and x.certainty and any(_part(x)))
-    }
+    surest = {(x.name, _part(x)) for x in values.values() if x.certainty == best[x.name]}
+    axes = {(name, *map(bool, part)) for name, part in surest}
+
+    def completes(x: Column) -> bool:
+        """As "Both sexes" does, beside "Male" and "Female"."""
+        fits = (x.name, *map(bool, _part(x))) in axes
+        return bool(x.certainty) and fits and (x.name, _part(x)) not in surest
+
+    values = {i: x for i, x in values.items() if x.certainty == best[x.name] or completes(x)}
     rates = bool({"q", "m"} & set(best))
     counts = Counter((x.name, _part(x)) for x in having("deaths", "exposure").values())
     paired = {"deaths", "exposure"} <= set(best)

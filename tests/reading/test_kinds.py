@@ -219,6 +219,16 @@ KINDS = {
         "Type,Unit,Age,Time,Flag,qx\n" + rows("Period,Years,{x},2019,x,{q}"),
         {"year": 2019},
     ),
+    "both sexes beside each": (
+        "qx\nAge,Male,Female,Both sexes\n" + rows("{x},{o[q]},{w[q]},{q}"),
+        {"sex": "total"},
+    ),
+    "a corner that names the headers": (
+        f"qx\nAge{across('{x}')}\nFemale{across('{q}', WOMEN)}\nMale{across('{q}')}\n",
+        MALE,
+    ),
+    "years in the corner": ("qx\nYear,2018,2019\n" + rows("{x},{o[q]},{q}"), {"year": 2019}),
+    "letters joined to symbols": ("edad,qxm,qxh\n" + rows("{x},{w[q]},{q}"), MALE),
     "words run together": ("Age,FemaleQx,MaleQx\n" + rows("{x},{w[q]},{q}"), MALE),
     "a program's names": ("age,female_death_prob,male_death_prob\n" + rows("{x},{w[q]},{q}"), MALE),
     "letters over the headers": (
@@ -315,7 +325,7 @@ def test_a_choice_is_never_made_for_the_user(read, kind, message):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("key,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'key' not used, 'qx' as q.*columns="),
+        ("key,qx\n" + rows("{x} ikää,{q}"), {}, "line 1 has 'qx' as q; 'key' not used.*columns="),
         ("Âge;Taux de mortalité\n" + rows("{x};{q}"), {}, "set measure"),
         (",V,,M,\nx,lx,qx,lx,qx\n" + rows("{x},{l},{q},{w[l]},{w[q]}"), MALE, "both give"),
         ("age,qx\n" + rows("Y{x},{q}").replace("Y50,", "x,"), {}, "line 52: age is 'x'"),
@@ -387,6 +397,7 @@ def test_the_hmds_cohort_files(read):
     data = read(text, act.read_mortality, sex="male")
     assert data.rates[65, 1965 - data.years[0]] == MEN["m"][65]
     assert np.isnan(data.rates[65, 1964 - data.years[0]])
+    assert read(text, sex="male", year=1901).q(0) == pytest.approx(MEN["q"][0], rel=1e-3)
 
 
 YEARS = range(1, 13)

@@ -53,9 +53,10 @@ class HumanMortalityDatabase(Reader):
             frame = frame.rename(columns={"year": "birth_year"})
         country = next((each.country for each in files if each.title), "")
         facts = {
-            "layout": ("5x1" if first.grouped_ages else "1x1") + ", by cohort" * first.by_cohort,
+            "layout": "5x1" if first.grouped_ages else "1x1",
             "files": ", ".join(x.path.name for x in files),
         }
+        facts |= {"tables": "one for each year of birth"} if first.by_cohort else {}
         facts |= {"population": country} if country else {}
         credit = f"{country}, Human Mortality Database".removeprefix(", ")
         return Reading(frame, credit, tuple(file.path for file in files), facts)
@@ -107,7 +108,7 @@ def _choose(folder: Path) -> list[File]:
 def _chosen(choice: tuple[str, ...], found: Mapping[str, list[File]]) -> list[File]:
     if choice == ("life table",):
         return found["life table"]
-    if choice == ("m",) and {"deaths", "exposure"} & set(found):
+    if choice == ("m",) and {"deaths", "exposure"} & set(found) and not found["m"][0].by_cohort:
         _warn(
             "Only one of Deaths_1x1.txt and Exposures_1x1.txt is there, so rates alone were read."
         )
