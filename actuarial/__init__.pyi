@@ -9,6 +9,7 @@ from .contracts.lapses import Lapses
 from .contracts.product import Product, Schedule
 from .data.life_table import LifeTable
 from .data.mortality_data import MortalityData
+from .economy.generator import InterestGenerator
 from .economy.interest import Interest
 from .engine.couple import Couple
 from .errors import (
@@ -111,6 +112,7 @@ __all__ = [
     "InputError",
     "Instrument",
     "Interest",
+    "InterestGenerator",
     "Jumps",
     "Lapses",
     "LifeTable",

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from actuarial import checks
 from actuarial._arrays import Floats
 from actuarial._dates import checked_date
+from actuarial._frames import as_pandas
 from actuarial._text import count
 from actuarial.economy.curve import plausible, spot_points, through
 from actuarial.economy.paths import DiscountPaths
@@ -118,6 +119,20 @@ class Interest:
         forces = tuple(plausible(method.forces(speed, _LONGEST)).tolist())
         return SmithWilson(forces=forces, description=words, alpha=speed, date=date)
 
+    @staticmethod
+    def from_paths(discount: ArrayLike) -> "Interest":
+        """Interest that differs by scenario, from a generator of your own.
+
+        A result that needs one curve, such as duration or capital, is refused on paths.
+
+        Args:
+            discount: ``discount[scenario, t]`` is the value at time 0 of 1 paid at t = 0, 1, ...
+                years, so each row starts with 1. The force of interest is constant within a year,
+                and the paths must outlast the payments. Row s goes with mortality scenario s; a
+                life table or a single future goes with every row.
+        """
+        return Paths(paths=DiscountPaths.of(as_pandas(discount)))
+
     @property
     def rate(self) -> float:
         return math.expm1(self.force) if self._rate is None else self._rate
@@ -194,6 +209,13 @@ class Paths(Interest):
 
 def paths_of(interest: Interest) -> DiscountPaths | None:
     return interest.paths if isinstance(interest, Paths) else None
+
+
+def mean_curve(paths: DiscountPaths, weights: Floats) -> Interest:
+    """The curve of the mean discount factors, with the scenarios' weights."""
+    logs = paths.logs[:, 0] if paths.identical else np.log(np.exp(paths.logs) @ weights)
+    words = f"mean curve of {count(len(paths), 'path')}"
+    return Curve(forces=tuple((-np.diff(logs)).tolist()), description=words)
 
 
 def curve_through(spot: "Mapping[float, float] | pd.Series[float]", **options: Any) -> Interest:

@@ -9,6 +9,7 @@ from actuarial._arrays import ROUNDING, Floats, Mask
 from actuarial.contracts.instrument import Instrument
 from actuarial.engine.collapse import Book
 from actuarial.engine.columns import Columns
+from actuarial.engine.on_paths import PathValuer
 from actuarial.engine.valuer import Figures, Valuer
 from actuarial.scenarios.parts import model_sizes
 
@@ -28,6 +29,17 @@ class Moments:
     @property
     def book(self) -> Book:
         return self.valuer.collapsed(self.columns)
+
+    @property
+    def on_paths(self) -> bool:
+        return self.figures.on_mean_curve is not None
+
+    @property
+    def on_mean_curve(self) -> "Moments":
+        """On paths of interest, the book on the mean of their discount factors; or else itself."""
+        if not isinstance(self.valuer, PathValuer) or self.figures.on_mean_curve is None:
+            return self
+        return attrs.evolve(self, valuer=self.valuer.certain, figures=self.figures.on_mean_curve)
 
     @property
     def weights(self) -> Floats:
@@ -74,6 +86,11 @@ class Moments:
     def systematic_variance(self) -> float:
         variance = float(self.weights @ (self.means - self.mean) ** 2)
         return variance if variance > (ROUNDING * self.size) ** 2 else 0.0
+
+    @property
+    def interest_variance(self) -> float:
+        rest = self.systematic_variance - self.on_mean_curve.systematic_variance
+        return rest if abs(rest) > ROUNDING * self.size * self.systematic_variance**0.5 else 0.0
 
     @property
     def between_model_variance(self) -> float:

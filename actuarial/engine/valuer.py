@@ -44,11 +44,13 @@ class Figures:
         lives: The means of the payments that depend on its lives.
         whole: The same with its instruments'.
         variances: The variances, if they have been found.
+        on_mean_curve: On paths of interest, the figures on the mean of their discount factors.
     """
 
     lives: Means
     whole: Means
     variances: Floats | None
+    on_mean_curve: "Figures | None" = None
 
 
 @attrs.frozen(eq=False)
@@ -122,7 +124,7 @@ class Valuer:
             wanted = []
             for book, instruments in run:
                 cheap = len(self.futures) > _FEW_SCENARIOS and not book.layout.has_couples
-                wanted.append(self._wanted(book, instruments, variances or cheap))
+                wanted.append(self.wanted(book, instruments, variances or cheap))
             layouts = [book.layout for book, _ in run]
             later = [] if found else [x for more in ahead for x in more(self, run[0][0])]
             asked = [each for own in wanted for each in own.values()]
@@ -170,7 +172,7 @@ class Valuer:
         if run:
             yield run
 
-    def _wanted(
+    def wanted(
         self, book: Book, instruments: tuple[Instrument, ...], variances: bool
     ) -> dict[str, Wanted]:
         wanted = {

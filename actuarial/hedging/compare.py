@@ -20,7 +20,7 @@ from actuarial.hedging.extras import Extras
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.portfolio.basis import Basis, checked_basis, common_date
 from actuarial.portfolio.portfolio import Portfolio, valued
-from actuarial.portfolio.valuation import NO_MEANING, Utility, Valuation, note_on
+from actuarial.portfolio.valuation import NO_MEANING, Utility, Valuation, moments_of, note_on
 
 UNHEDGED = "unhedged"
 
@@ -54,7 +54,8 @@ def compare(
     Args:
         portfolio: The book.
         hedges: The hedges, or a mapping from row labels to them.
-        basis: The basis on which each hedge is sized.
+        basis: The basis on which each hedge is sized. With paths of interest, it is sized on their
+            mean curve, and ``longevity_reduction`` is the fall in the part that it is meant for.
         judged_on: The basis on which every row is valued, by default ``basis``. Fresh paths or
             another model show what a hedge is worth beyond the scenarios it was sized on.
         pricing: As in `Portfolio.value`.
@@ -83,6 +84,7 @@ def compare(
     )
     checks.one_of("raise", "note").clean("errors", errors)
 
+    basis = basis.on_mean_curve()
     with lending(executor):
         if labelled:
             # First, so that a fault of the book is not blamed on a hedge.
@@ -130,7 +132,7 @@ def try_each(
         name = distinct(wanted, books)
         with prefixed(f"hedge {name}"):
             try:
-                books[name] = hedge.apply(portfolio, basis)
+                books[name] = hedge.apply(portfolio, basis.on_mean_curve())
             except InputError as error:
                 if strict:
                     raise
@@ -198,6 +200,12 @@ def tabulate(
             "systematic_reduction": _reduction(each.systematic_variance, base.systematic_variance),
         }
         row["risk_reduction_error"], row["variance_reduction_error"] = reduction_errors(base, each)
+        if moments_of(each).on_paths:
+            row["longevity_variance"] = each.longevity_variance
+            row["interest_variance"] = each.interest_variance
+            row["longevity_reduction"] = _reduction(
+                each.longevity_variance, base.longevity_variance
+            )
         row |= {"basis_variance": basis_risks[name]} if basis_risks else {}
         if extras is not None and costs is not None:
             row |= {"fee": costs[name].fee, "added_cost": costs[name].added}

@@ -19,5 +19,6 @@ class HedgeStrategy(ABC):
         """Size the hedge on ``basis`` and return the hedged book, usually a `HedgedPortfolio`.
 
         The result's ``trades`` tell what was bought. A hedge that cannot apply raises
-        `InputError` with the reason.
+        `InputError` with the reason. On paths of interest, the built-in hedges size themselves on
+        ``basis.on_mean_curve()``, and `compare`, `sweep` and studies give that to every hedge.
         """

@@ -87,7 +87,7 @@ def swept(
         portfolio.value(basis)  # first, so that a fault of the book is not blamed on a hedge
         for i, hedge in enumerate(hedges):
             try:
-                sized[str(i)] = _Sized(hedge.apply(portfolio, basis))
+                sized[str(i)] = _Sized(hedge.apply(portfolio, basis.on_mean_curve()))
             except InputError as error:
                 refusals[str(i)] = str(error)
     if not sized:

@@ -14,14 +14,16 @@ from actuarial._arrays import Floats, read_only
 from actuarial._dates import checked_date, part_of_year, time_zero, years_later
 from actuarial.contracts.instrument import Instrument
 from actuarial.data.life_table import LifeTable
-from actuarial.economy.interest import Curve, Interest, forward
+from actuarial.economy.interest import Curve, Interest, Paths, forward
 from actuarial.engine.couple import Unit, members
 from actuarial.engine.means import instrument_values
+from actuarial.engine.on_paths import PathValuer
 from actuarial.engine.valuer import Valuer
 from actuarial.errors import DataWarning, InputError, warn
 from actuarial.scenarios.asking import start_year
-from actuarial.scenarios.base import Scenarios, as_scenarios
+from actuarial.scenarios.base import Scenarios, as_scenarios, public
 from actuarial.scenarios.dated import from_within_year
+from actuarial.scenarios.repeated import repeated
 
 # Days. A curve from the last working day before a valuation date is that date's.
 _LAST_WORKING_DAY = 5
@@ -33,7 +35,8 @@ class Basis:
 
     Args:
         mortality: Scenarios, or a life table, which is kept as one scenario.
-        interest: The interest from time 0.
+        interest: The interest from time 0. If it has paths, there is one for each scenario; a
+            single future is repeated for each path.
         year: Time 0 is 1 January of this year. It is by default the scenarios' first year, and
             ``None`` for a life table.
         date: Time 0, as a date or as text like ``"2025-03-31"``, in place of ``year``. 31 December
@@ -58,6 +61,8 @@ class Basis:
         scenarios = as_scenarios(mortality)
         if not isinstance(interest, Interest):
             raise InputError(f"interest must be like Interest(rate=0.03), not {interest!r}.")
+        if isinstance(interest, Paths):
+            scenarios = _one_for_each(scenarios, len(interest.paths))
         day, part = None, 0.0
         if date is not None:
             day = checked_date("date", date)
@@ -66,11 +71,26 @@ class Basis:
             year, part = time_zero(day).year, part_of_year(day)
         start = scenarios.first_year if year is None else start_year(scenarios, year)
         self.__attrs_init__(scenarios, interest, start, date=day)
-        valuer = Valuer(
-            from_within_year(scenarios, part), interest, start_year(scenarios, start), part
+        futures, first = from_within_year(scenarios, part), start_year(scenarios, start)
+        valuer = (
+            PathValuer(futures, interest, first, part)
+            if isinstance(interest, Paths)
+            else Valuer(futures, interest, first, part)
         )
         object.__setattr__(self, "_valuer", valuer)
         _warn_of_another_date(interest, time_zero_of(self))
+
+    def on_mean_curve(self) -> "Basis":
+        """This basis with certain interest: the mean of its paths' discount factors, if it has any.
+
+        Hedges are sized and priced on it. Its means are those of the paths only as far as interest
+        is independent of mortality, and it has no interest risk.
+        """
+        if not isinstance(self._valuer, PathValuer):
+            return self
+        certain = attrs.evolve(self, interest=self._valuer.certain.interest)
+        object.__setattr__(certain, "_valuer", self._valuer.certain)  # with what it remembers
+        return certain
 
     def settlement_discount(self, times: ArrayLike) -> Floats:
         """The value at time 0 of 1 that an instrument pays at each of its times 0, 1, 2, ...
@@ -101,6 +121,17 @@ class Basis:
         """Of what each instrument pays, with a row a scenario and a column an instrument."""
         question = partial(instrument_values, tuple(instruments), self._valuer.settling)
         return read_only(np.vstack([values for (values,) in self._valuer.ask([question])]))
+
+
+def _one_for_each(scenarios: Scenarios, paths: int) -> Scenarios:
+    if paths in (1, len(scenarios)):
+        return scenarios
+    if len(scenarios) > 1:
+        raise InputError(
+            f"there are {paths:,} paths of interest for {len(scenarios):,} scenarios of mortality; "
+            "give one path for each."
+        )
+    return public(repeated(scenarios, paths))
 
 
 def valuer_of(basis: Basis) -> Valuer:

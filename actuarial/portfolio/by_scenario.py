@@ -25,11 +25,12 @@ _STREAM = 202
 
 
 def cash_flows(moments: Moments, discounted: bool, by: Any, first_year: int | None) -> pd.DataFrame:
-    valuer, book, scenarios = moments.valuer, moments.book, len(moments.weights)
+    # Only the book's lives and amounts are wanted, which are the same on any interest.
+    valuer, book, scenarios = moments.valuer, moments.on_mean_curve.book, len(moments.weights)
     interest = (
         valuer.interest if checks.flag().clean("discounted", discounted) else Interest(rate=0)
     )
-    labels, parts = (None, iter([book])) if by is None else _split(moments, by)
+    labels, parts = (None, iter([book])) if by is None else _split(moments.on_mean_curve, by)
     found: list[Floats] = []
 
     def ask(questions: list[Question]) -> list[Floats]:

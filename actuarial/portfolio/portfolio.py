@@ -322,7 +322,7 @@ def valued(
     figures = valuer.value(held, variances=variances, progress=progress, ahead=ahead)
     moments = [Moments(valuer, *own, found) for own, found in zip(held, figures, strict=True)]
     for each in moments:
-        warn_of_invented_ends(each)
+        warn_of_invented_ends(each.on_mean_curve)
     found = zip(dates, moments, prices, strict=True)
     return [Valuation(basis, *date, each, price, utility) for date, each, price in found]
 

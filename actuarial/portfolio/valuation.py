@@ -66,8 +66,21 @@ class Valuation:
 
     @property
     def systematic_variance(self) -> float:
-        """Var E[Y | scenario]: uncertain mortality. It grows like the square of that number."""
+        """Var E[Y | scenario]: longevity and interest. It grows like the square of that number."""
         return self._moments.systematic_variance
+
+    @property
+    def longevity_variance(self) -> float:
+        """The systematic variance from mortality alone: that on `Basis.on_mean_curve`."""
+        return self._moments.on_mean_curve.systematic_variance
+
+    @property
+    def interest_variance(self) -> float:
+        """What paths of interest add to that, with their covariance. With certain interest it is 0.
+
+        It is negative if interest moves so as to offset more risk than it brings.
+        """
+        return self._moments.interest_variance
 
     @property
     def between_model_variance(self) -> float:
@@ -119,7 +132,10 @@ class Valuation:
 
     @property
     def extended_value(self) -> float:
-        """The mean value of the policy payments that depend on rates above the fitted ages."""
+        """The mean value of the policy payments that depend on rates above the fitted ages.
+
+        It only shows how much those ages matter, so on paths of interest it is on their mean curve.
+        """
         return self._moments.figures.whole.extended
 
     @property
@@ -172,7 +188,11 @@ class Valuation:
         shows systematic risk, and not chance in who dies. A year includes what is paid in arrears
         at its end. With ``level=None`` there is no band, which saves a pass over the scenarios.
         """
-        return CashFlows(self._moments).table(level, self.basis.year)
+        table = CashFlows(self._moments.on_mean_curve).table(level, self.basis.year)
+        if self._moments.on_paths:
+            present = self._moments.weights @ self.scenario_cash_flows(discounted=True)
+            table["present_value"] = pd.Series(present).reindex(table.index, fill_value=0.0)
+        return table
 
     def scenario_cash_flows(
         self, discounted: bool = False, *, by: str | Sequence[Any] | ArrayLike | None = None

@@ -36,5 +36,10 @@ def register_instruments(register: Register) -> None:
 
 
 @hookspec
+def register_generators(register: Register) -> None:
+    """Add subclasses of `InterestGenerator`."""
+
+
+@hookspec
 def register_readers(register: Register) -> None:
     """Add subclasses of `Reader`."""

@@ -38,7 +38,7 @@ def options_of(cls: type) -> "dict[str, attrs.Attribute[Any]]":
     return {
         field.alias: field
         for field in fields
-        if field.init and field.metadata.get("study") != "registry"
+        if field.init and field.metadata.get("study") not in ("registry", "curve")
     }
 
 

@@ -15,6 +15,7 @@ from actuarial import checks
 from actuarial._text import listing, suggestion
 from actuarial.contracts.instrument import Instrument
 from actuarial.contracts.product import Product
+from actuarial.economy.generator import InterestGenerator
 from actuarial.errors import InputError, PluginError, PluginWarning, warn
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
@@ -28,6 +29,7 @@ KINDS: dict[str, type] = {
     "portfolio": Portfolio,
     "hedge": HedgeStrategy,
     "instrument": Instrument,
+    "generator": InterestGenerator,
     "reader": Reader,
 }
 

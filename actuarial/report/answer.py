@@ -6,6 +6,7 @@ import pandas as pd
 
 from actuarial._dates import in_words
 from actuarial._text import count, sentence
+from actuarial.portfolio.valuation import moments_of
 from actuarial.report import decision
 from actuarial.report.blocks import wrappable
 from actuarial.report.summary import decimals
@@ -26,6 +27,17 @@ def headline(results: Results) -> list[str]:
     lines.append(
         f"The true cost is uncertain, with a standard deviation of {value.std:{money}}{relative}."
     )
+    if moments_of(value).on_paths:
+        interest, longevity = (
+            _percent(x / value.variance, 1)
+            for x in (value.interest_variance, value.longevity_variance)
+        )
+        return [
+            *lines,
+            f"Not knowing future interest accounts for {interest} of the variance, and future "
+            f"mortality for {longevity}. Pooling removes neither. "
+            "The rest is chance in who dies when.",
+        ]
     if (futures := len(results.basis.mortality)) == 1:
         return [
             *lines,

@@ -41,6 +41,10 @@ def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     columns |= {"cv": ("CV", ".3%")} | _cuts(table)
     shown = _relative(table.assign(added=added))
     yield headed("The book under each hedge", figures("Hedge", shown, columns))
+    if "longevity_reduction" in table:
+        parts = {"longevity_reduction": ("Longevity\nvariance cut", _SHARE)}
+        parts["variance_reduction"] = ("Whole\nvariance cut", _SHARE)
+        yield headed("Its longevity risk, apart from interest", figures("Hedge", shown, parts))
     further = {
         "expected_shortfall": "Expected\nshortfall",
         "capital": "Solvency II\ncapital",

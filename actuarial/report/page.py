@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 
 from actuarial._text import printable
+from actuarial.economy.interest import paths_of
 from actuarial.report import answer, book_checks, figures, forecasts, hedges, summary
 from actuarial.study import record
 from actuarial.study.run import Results
@@ -28,6 +29,7 @@ def page(results: Results, name: str, warnings: Sequence[str]) -> bytes:
     template = resources.files("actuarial.report").joinpath("page.html").read_text("utf-8")
     content = environment.from_string(template).render(
         name=name,
+        on_paths=paths_of(results.basis.interest) is not None,
         headline=[
             *answer.headline(results),
             *forecasts.cautions(results.evidence),

@@ -142,10 +142,15 @@ def _risk(results: Results) -> Block:
         ),
         (
             "  systematic: future mortality",
-            math.sqrt(value.systematic_variance),
-            share(value.systematic_variance, value.variance, "the variance"),
+            math.sqrt(value.longevity_variance),
+            share(value.longevity_variance, value.variance, "the variance"),
         ),
     ]
+    if interest := value.interest_variance:
+        size = math.copysign(math.sqrt(abs(interest)), interest)
+        rows.append(
+            ("  systematic: interest", size, share(interest, value.variance, "the variance"))
+        )
     if len(results.mortality.fits) > 1 or value.between_model_variance:
         parts = {"within": value.within_model_variance, "between": value.between_model_variance}
         for word, part in parts.items():

@@ -7,11 +7,14 @@ from typing import Any, Literal, TypeVar
 
 import attrs
 
+from actuarial import checks
 from actuarial.data.extending import ExtendingLaw
+from actuarial.economy.generator import InterestGenerator
 from actuarial.economy.interest import Interest, curve_through
-from actuarial.errors import InputError
+from actuarial.errors import InputError, PluginError
 from actuarial.experience.credibility import RatingPrior
 from actuarial.reading.curves import read_curve
+from actuarial.reading.paths import read_paths
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.weights import tails
 from actuarial.tidying.hints import Hints, Mark, Unit
@@ -180,7 +183,7 @@ class InterestSpec:
         return repr(self.interest)
 
     def __attrs_post_init__(self) -> None:
-        options = given(self)
+        options = {k: x for k, x in given(self).items() if k in attrs.fields_dict(InterestSpec)}
         if len({"rate", "force", "curve"} & set(options)) != 1:
             raise InputError("give exactly one of rate, force and curve, such as rate = 0.03.")
         curve = options.pop("curve", None)
@@ -196,6 +199,36 @@ class InterestSpec:
         else:
             interest = Interest(**options) if curve is None else curve_through(curve, **options)
         object.__setattr__(self, "interest", interest)
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class EconomySpec(InterestSpec):
+    """A study's own ``[interest]``, which can also be a file of paths, or have a generator."""
+
+    paths: Path | None = None
+    generator: InterestGenerator | None = None
+    simulate: int | None = attrs.field(
+        default=None, validator=attrs.validators.optional(checks.whole(at_least=1))
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.simulate is not None and self.generator is None:
+            raise InputError("simulate goes with a generator; add one, or remove it.")
+        if self.paths is None:
+            InterestSpec.__attrs_post_init__(self)
+        elif stray := sorted(given(self).keys() - {"paths", "sheet"}):
+            raise InputError(f"a file of paths is used as it is; remove {stray[0]}.")
+        else:
+            object.__setattr__(self, "interest", read_paths(self.paths, self.sheet))
+
+    def for_scenarios(self, scenarios: int, seed: int) -> Interest:
+        if self.generator is None:
+            return self.interest
+        if (n := self.simulate or scenarios) == 1:
+            raise InputError("in interest: give the number of paths, as in simulate = 10_000.")
+        if not isinstance(paths := self.generator.simulate(n, seed=seed), Interest):
+            raise PluginError(f"{type(self.generator).__name__}.simulate() must return Interest.")
+        return paths
 
 
 def given(spec: attrs.AttrsInstance) -> dict[str, Any]:

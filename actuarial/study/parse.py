@@ -17,7 +17,7 @@ from actuarial.errors import InputError
 from actuarial.portfolio.basis import checked_basis
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
-from actuarial.study.basis_spec import InterestSpec, ScenariosSpec
+from actuarial.study.basis_spec import EconomySpec, ScenariosSpec
 from actuarial.study.spec import FORMAT, Study
 from actuarial.tabular.text import read_text
 
@@ -71,7 +71,7 @@ def _as_toml(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [_as_toml(each) for each in value]
     if isinstance(value, Interest):
-        return InterestSpec(curve=value)  # type: ignore[arg-type]
+        return EconomySpec(curve=value)  # type: ignore[arg-type]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
@@ -87,6 +87,10 @@ def parse(table: dict[str, Any], folder: Path, registry: Registry) -> ParsedStud
     options = Options(registry, folder)
     if isinstance(populations := table.get("populations"), dict) and populations:
         options.context["populations"] = (*populations, *_groups(table, populations))
+    if isinstance(interest := table.get("interest"), dict) and "generator" in interest:
+        # The generator is fitted to the curve beside it, which is therefore built first.
+        today = {k: x for k, x in interest.items() if k not in ("generator", "simulate")}
+        options.context["curve"] = options.build_at("interest", today, EconomySpec).interest
     return ParsedStudy(options.build(table, Study), options)
 
 

@@ -66,7 +66,12 @@ class Results:
 
     @property
     def judging(self) -> str:
-        """How the hedges were judged, in a sentence."""
+        """How the hedges were judged, in words."""
+        curve = " They are sized on the mean curve of interest, and judged on its paths."
+        return self._judging + curve * (moments_of(self.valuation).on_paths and len(self.books) > 1)
+
+    @property
+    def _judging(self) -> str:
         if self.study.scenarios is None and len(self.basis.mortality) > 1:
             return "Hedges are sized and judged on the same scenarios, which flatters them."
         if self.study.scenarios is None:
@@ -94,12 +99,9 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         raise InputError("the table's rates change with time; set year, at the top of the study.")
 
     def basis(seed: int) -> Basis:
-        return Basis(
-            mortality.scenarios(study.scenarios, seed),
-            study.interest.interest,
-            year=year,
-            date=date,
-        )
+        scenarios = mortality.scenarios(study.scenarios, seed)
+        interest = study.interest.for_scenarios(len(scenarios), seed)
+        return Basis(scenarios, interest, year=year, date=date)
 
     sizing = basis(study.seed)
     judging = sizing if judging_seed is None else basis(judging_seed)
@@ -112,7 +114,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         # First, so that a fault of the book is not blamed on a hedge.
         if study.hedges and sizing is not judging:
             wanted = any(hedge.needs_variance for hedge in study.hedges)
-            work.value("Valuing", books, sizing, variances=wanted)
+            work.value("Valuing", books, sizing.on_mean_curve(), variances=wanted)
         else:
             work.value("Valuing", books, judging, ahead=ahead)
     labelled = [(options.label(x), x) for x in study.hedges]
@@ -123,11 +125,11 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
     warn_if_it_moves_an_index(study.adjustment, tried, sizing)
     valuations = work.value("Valuing the hedges", books, judging, ahead=ahead)
     unhedged, sized = valuations[UNHEDGED], valuations
-    if len(books) > 1 and sizing is not judging:
-        sized = Work().value("", books, sizing, variances=False)
+    if len(books) > 1 and sizing.on_mean_curve() is not judging:
+        sized = Work().value("", books, sizing.on_mean_curve(), variances=False)
     costs = costs_of(books, sized)
     with prefixed("in results"):
-        full = work.charts or study.results.data_checks
+        full = (work.charts and not moments_of(unhedged).on_paths) or study.results.data_checks
         tables = dict(book_checks.tables(study.portfolio, unhedged, full=full))
         tables |= analyses.of_book(study, unhedged)
         later = futures_of(list(valuations.values())) if study.results.future_values else []

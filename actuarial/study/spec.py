@@ -21,7 +21,7 @@ from actuarial.scenarios.draws import Sampling
 from actuarial.scenarios.weights import checked_weights, scenario_count
 from actuarial.study.basis_spec import (
     AdjustmentSpec,
-    InterestSpec,
+    EconomySpec,
     Kind,
     RatingSpec,
     TableSpec,
@@ -114,7 +114,7 @@ class Study:
     table: TableSpec | None = None
     adjustment: AdjustmentSpec | None = None
     rating: RatingSpec | tuple[RatingSpec, ...] | None = None
-    interest: InterestSpec
+    interest: EconomySpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
     comparison: Extras = attrs.field(factory=Extras)

@@ -1,5 +1,6 @@
 """The built-in plugins. They use only the public names of `actuarial`, like anyone else's."""
 
+from actuarial_plugins.generators.hull_white import HullWhite
 from actuarial_plugins.hedges.buy_out import BuyOut
 from actuarial_plugins.hedges.catastrophe_bond import CatastropheBondHedge
 from actuarial_plugins.hedges.classic import ClassicHedge
@@ -70,6 +71,7 @@ __all__ = [
     "FirstDeathInsurance",
     "FixedPayments",
     "Gompertz",
+    "HullWhite",
     "ImmunisationHedge",
     "IncreasingInsurance",
     "IndemnitySwap",

@@ -84,6 +84,11 @@ def register_instruments(register: Register) -> None:
 
 
 @hookimpl
+def register_generators(register: Register) -> None:
+    register("hull-white", builtin.HullWhite)
+
+
+@hookimpl
 def register_readers(register: Register) -> None:
     register("hmd", HumanMortalityDatabase)
     register("soa", SocietyOfActuaries)

@@ -43,6 +43,8 @@ def distribution(
     moments: Moments, options: TailOptions, exactly: Ints | None = None
 ) -> Distribution:
     """If deaths are sampled, ``exactly`` sets the number of draws in each scenario."""
+    if moments.on_paths:
+        return _moved_to_paths(distribution(moments.on_mean_curve, options, exactly), moments)
     columns, valuer, weights = moments.columns, moments.valuer, moments.weights
     random = samples(valuer.futures)
     counts, order = np.zeros(len(columns.lives)), np.zeros(0, np.int64)
@@ -78,6 +80,22 @@ def distribution(
         rest = [moments.means - own.means, np.maximum(moments.variances - own.variances, 0)]
     means, variances = drawn + np.repeat(rest, draws, axis=1)
     return Distribution(means, np.sqrt(variances), draws, weights, random, words)
+
+
+def _moved_to_paths(law: Distribution, moments: Moments) -> Distribution:
+    """Give the draws on the mean curve each scenario's mean and variance on its own path."""
+    certain, variances = moments.on_mean_curve, moments.variances
+    varies = (before := certain.variances) > 0
+    ratios = np.divide(variances, before, out=np.zeros_like(variances), where=varies)
+    centres, means, ratios, rest = np.repeat(
+        [certain.means, moments.means, ratios, variances * ~varies], law.draws, axis=1
+    )
+    return attrs.evolve(
+        law,
+        means=means + (law.means - centres) * np.sqrt(ratios),
+        stds=np.sqrt(law.stds**2 * ratios + rest),
+        method=law.method + ", scaled from the mean curve to each path" * ("sampled" in law.method),
+    )
 
 
 def warn_if_too_few(law: Distribution, moments: Moments, tail: float) -> None:

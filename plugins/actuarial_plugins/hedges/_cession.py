@@ -34,6 +34,7 @@ class Cession(HedgeStrategy):
         """At times 0, 1, 2, ..."""
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         holdings = portfolio.holdings()
         whole = holdings.value(basis)
         fair, std = self.share * self._fair_payments(whole, basis), self.share * whole.std

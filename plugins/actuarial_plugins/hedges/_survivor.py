@@ -36,6 +36,7 @@ class SurvivorHedge(HedgeStrategy):
         """One contract, at the price of these shares alive at times 1 to its maturity."""
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         values = _index.scenario_means(portfolio, basis)
         units: list[Instrument] = []
 

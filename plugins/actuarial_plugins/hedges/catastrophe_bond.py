@@ -36,6 +36,7 @@ class CatastropheBondHedge(HedgeStrategy):
     )
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         values = _index.scenario_means(portfolio, basis)
         cohorts = _index.cohorts_at_risk(portfolio, basis, None, self.population)
         units = [self._unit(basis, self.ages or (x[0], x[-1]), name) for name, x in cohorts.items()]

@@ -39,6 +39,7 @@ class ClassicHedge(HedgeStrategy):
     lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         holdings = portfolio.holdings()
         lives = self.lives or holdings.annuities().n_lives
         if not lives:

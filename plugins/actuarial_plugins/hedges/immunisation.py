@@ -40,6 +40,7 @@ class ImmunisationHedge(HedgeStrategy):
     lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         book = portfolio.holdings()
         population = self.population or largest_population(book)
 

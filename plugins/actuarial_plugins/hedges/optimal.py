@@ -46,6 +46,7 @@ class OptimalHedge(PricedInQForwards):
     max_contracts: int | None = None
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         return self._optimiser(portfolio, basis).solve(budget=self.budget, **self._options)
 
     def frontier(

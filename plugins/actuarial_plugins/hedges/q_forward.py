@@ -88,6 +88,7 @@ class QForwardHedge(PricedInQForwards):
             raise InputError("age and key q-durations follow a cohort; remove them, or buckets.")
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         by_duration = self.sizing == "key-q-duration"
         # Key q-durations need no random scenarios, unless those must choose the contracts.
         values = (

@@ -46,6 +46,7 @@ class RefundHedge(HedgeStrategy):
             )
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         annuities, mean = annuities_of(portfolio, basis)
 
         def unspent(annuity: Schedule, survival: Floats) -> Floats:

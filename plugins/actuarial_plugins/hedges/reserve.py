@@ -32,6 +32,7 @@ class ReserveHedge(HedgeStrategy):
     )
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         annuities, _ = annuities_of(portfolio, basis)
 
         def reserve(annuity: Schedule, survival: Floats) -> Floats:

@@ -24,6 +24,7 @@ class MortalitySwap(HedgeStrategy):
     lapses: float | tuple[float, ...] | None = attrs.field(default=None, validator=LAPSES)
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
+        basis = basis.on_mean_curve()
         annuities, _ = annuities_of(portfolio, basis)
         lives, given = annuities.n_lives, annuities.value(basis)
         insurance = insured_lives(annuities, self.age, lives, self.population, self.lapses)
