@@ -151,7 +151,7 @@ def test_chunks_and_workers_change_nothing(fit, basis, monkeypatch):
     ("call", "message"),
     [
         (lambda b: book(LifeAnnuity(), lives=-5), "lives must be at least 0, not -5"),
-        (lambda b: book(LifeAnnuity(), age=65.5, duration=0.5), "whole number"),
+        (lambda b: book(LifeAnnuity(), age=65.5, duration=-0.5), "at least 0"),
         (lambda b: book(LifeAnnuity), "must be a contract"),
         (lambda b: CohortPortfolio([]), "at least one Block"),
         (lambda b: book(LifeAnnuity(), age=30).value(b), "below the youngest age"),

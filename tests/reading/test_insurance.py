@@ -72,6 +72,13 @@ def test_faults_are_reported_together_with_their_rows():
         assert any(f"row {row}" in line and words in line for line in lines)
 
 
+@pytest.mark.parametrize("column", ["commission", "expense_inflation"])
+def test_a_column_that_needs_another_is_not_ignored_in_silence(column):
+    rows = pd.DataFrame({"product": ["whole-life"], "age": 40, "amount": 1, column: 0.02})
+    with pytest.warns(act.DataWarning, match="does not affect the value without"):
+        act.read_policies(rows)
+
+
 def test_a_study_has_lapses_components_charges_and_gross_premiums(cli, tmp_path):
     (tmp_path / "policies.csv").write_text(POLICIES)
     (tmp_path / "study.toml").write_text("""

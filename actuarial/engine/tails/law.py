@@ -8,6 +8,7 @@ import numpy as np
 from actuarial import checks
 from actuarial._arrays import Floats, Ints
 from actuarial._text import count
+from actuarial.engine.collapse import Book
 from actuarial.engine.columns import Columns, rows_only
 from actuarial.engine.lapse_variances import LapseShares
 from actuarial.engine.moments import Moments
@@ -26,6 +27,8 @@ _TOLERANCE = 0.03
 _SMALL_BOOK, _FEWEST_SAMPLED = 1000, 30
 _FEWEST_DRAWS, _MOST_DRAWS, _DEATHS = 20_000, 200_000, 5e7
 _PILOT_SCENARIOS = 16
+# How many times dearer a row's yearly counts are with lapses.
+_WITH_LAPSES = 10
 
 
 @attrs.frozen
@@ -57,8 +60,7 @@ def distribution(
         stds, ones = np.sqrt(moments.variances), np.ones(len(weights), np.int64)
         return Distribution(moments.means, stds, ones, weights, random, "normal given the scenario")
 
-    most = np.full(len(counts), float(ONE_BY_ONE))
-    most[moments.book.variants.life[beyond_counts(moments.book)]] = np.inf
+    most = _most_work(moments.book, len(counts))
     every, work = (np.minimum(each, most)[order].sum() for each in (columns.lives, counts))
     work = max(work, min(every, _SMALL_BOOK))
     total = options.draws or np.clip(_DEATHS / work, _FEWEST_DRAWS, _MOST_DRAWS)
@@ -113,6 +115,15 @@ def warn_if_too_few(law: Distribution, moments: Moments, tail: float) -> None:
             f"error; set draws to at least {enough:,}.",
             DataWarning,
         )
+
+
+def _most_work(book: Book, rows: int) -> Floats:
+    """For each row, what it costs to draw however large it is, in lives drawn one by one."""
+    most = np.full(rows, float(ONE_BY_ONE))
+    if book.lapsing is not None:
+        most[book.variants.life[book.lapsing.variant]] *= _WITH_LAPSES
+        most[book.variants.life[beyond_counts(book)]] = np.inf
+    return most
 
 
 def _sampled(lives: Floats, skews: Floats, allowed: float, method: str) -> Floats:

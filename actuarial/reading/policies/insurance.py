@@ -21,12 +21,13 @@ from actuarial.contracts.lapses import (
 )
 from actuarial.contracts.legs import HORIZON, Legs
 from actuarial.contracts.product import Schedule, legs_of
-from actuarial.errors import InputError
+from actuarial.errors import DataWarning, InputError, warn
 from actuarial.reading.policies.parts import Part
 from actuarial.reading.policies.products import Contracts, Fields
 from actuarial.reading.policies.table import PolicyTable, grouped
 from actuarial.tabular import columns
 
+_NEEDS = {"commission": "premium", "expense_inflation": "expenses", "expense_frequency": "expenses"}
 _EXAMPLE = "give one number, or one for each policy year with semicolons between, like 10%; 8%; 5%."
 
 
@@ -68,6 +69,17 @@ def read_costs(
         """A product with an option of that name takes the column itself."""
         return ~names.isin([name for name, own in fields.items() if column in own])
 
+    for column, needed in _NEEDS.items():
+        if (
+            column in table
+            and needed not in table
+            and (table.given(column) & open_to(column)).any()
+        ):
+            warn(
+                f"The column {table.headers[column]!r} does not affect the value without one of "
+                f"{needed}; add that, or list this one in labels.",
+                DataWarning,
+            )
     if "surrender_values" in table:
         yield _surrender_values(table, contracts, open_to("surrender_values"))
     if "expenses" in table:
