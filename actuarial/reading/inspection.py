@@ -156,6 +156,7 @@ def _own(path: Path, registry: Registry, hints: Choices) -> Reading:
     if any(
         ({"product", "amount"} & (found := set(names.meanings(x))) and len(found) > 2)
         or {"status", "birth_date"} <= found
+        or ({"retirement_age", "lump_sum", "second_birth_date"} & found and len(found) > 2)
         for x in rows
     ):
         table = policy_table(path, names, fields, hints)

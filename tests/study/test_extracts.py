@@ -103,3 +103,14 @@ def test_the_risk_in_the_largest_pensions(fit, paths, within):
         assert (row.pooling_share, row.risk_share) == pytest.approx(
             (alone.pooling_variance / value.pooling_variance, risk / value.variance), abs=within
         )
+
+
+def test_a_column_of_products_is_known_by_its_cells(cli):
+    Path("b.csv").write_text("Plan,Age,Sum insured\nWhole life,50,1000\n")
+    draft = drafted(cli, "b.csv")
+    assert (draft["columns"]["Plan"], "constants" in draft) == ("product", False)
+
+
+def test_inspect_knows_an_extract_that_needs_mapping(cli):
+    shown = cli("inspect", ROOT / "docs" / "examples" / "members.xlsx", "--json").out
+    assert (json.loads(shown)["holds"], "init --from" in shown) == ("policies", True)

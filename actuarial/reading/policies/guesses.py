@@ -4,6 +4,7 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +97,8 @@ class Guess:
 
 
 def guessed(path: Path, hints: Hints) -> Guess:
-    names = Names(Catalogue.of(None).options)
+    catalogue = Catalogue.of(None)
+    names = Names(catalogue.options)
 
     def meanings(headers: Sequence[str]) -> list[str | None]:
         """Any words count, as little may be known of a header yet. Known ones are not repeated."""
@@ -111,9 +113,14 @@ def guessed(path: Path, hints: Hints) -> Guess:
     headers = [str(x) for x in frame if x]
     if twice := [x for x in headers if headers.count(x) > 1]:
         raise InputError(f"two columns are headed {twice[0]!r}; rename or remove one.")
+    likely, products = {}, set(map(bare, catalogue.classes))
+    if names.of_members(headers):
+        naming = (x for x in headers if products & set(map(bare, frame[x].iloc[:50])))
+        likely = dict.fromkeys(islice(naming, 1), "product")
+        names = Names(catalogue.options, dict(likely))
     members = names.of_members(headers)
     known = {x: name for x, name in zip(headers, names.meanings(headers), strict=True) if name}
-    free, likely = set(names.usable(members=members)) - set(known.values()), {}
+    free = set(names.usable(members=members)) - set(known.values())
     for each in (x for x in headers if x not in known):
         if (name := _likely(each) or _by_cells(frame[each])) in free:
             likely[each] = name

@@ -226,7 +226,8 @@ class Names:
             faults.append(
                 f"there is no column for {listing(' or '.join(x) for x in lacking)}, among "
                 f"{listing(map(repr, [*found.values(), *others]))}; add it, map yours with "
-                "columns, or give one value for all rows in constants."
+                "columns, or give one value for all rows in constants. "
+                "'actuarial init --from FILE' drafts those."
             )
         if faults:
             raise InputError(" And ".join(faults))
