@@ -49,6 +49,7 @@ from .models.grid.fit import BootstrapFit
 from .models.grid.given import from_parameters
 from .models.joint import simulate
 from .models.model import FittedModel, MortalityModel
+from .models.paths.fit import PathFit
 from .models.smooth.index import lifemetrics_index
 from .models.smooth.model import SmoothModel
 from .portfolio.basis import Basis
@@ -121,6 +122,7 @@ __all__ = [
     "MortalitySensitivity",
     "OneYearCapital",
     "Optimiser",
+    "PathFit",
     "PluginError",
     "PluginWarning",
     "Portfolio",

@@ -18,6 +18,7 @@ from actuarial.models.grid.fit import BootstrapFit, Projecting, estimate_of
 from actuarial.models.grid.given import GivenFit
 from actuarial.models.grid.simulation import Sharing, period_normals
 from actuarial.models.model import INDEPENDENCE, FittedModel, unchecked
+from actuarial.models.paths.fit import PathFit
 from actuarial.scenarios.base import Scenarios, public
 from actuarial.scenarios.parts import mapped
 from actuarial.scenarios.populations import named
@@ -74,12 +75,19 @@ def simulate(
 
     periods = {name: _period_history(name, fits[name]) for name in names}
     # These draw their own normals as they are needed, and can be saved as their seed.
-    alone, cohorts = {}, {}
+    alone: dict[str, Any] = {}
+    cohorts = {}
     for name in names:
         if isinstance(fit := fits[name], Projecting):
             alone[name] = fit.simulate(n, seed=seed, **options)
             if (term := estimate_of(fit).own_factors.cohort) is not None:
                 cohorts[name] = int(term.births[-1]) + 1, term.future.shocks
+        elif isinstance(fit, PathFit):
+            if len(periods[name][1]) != fit.sources:
+                raise PluginError(
+                    f"{type(fit).__name__}.past_innovations() must have a column for each source."
+                )
+            alone[name] = fit.simulate(n, seed=seed, **options)
     if alone:
         Scenarios.by_population(alone)  # refuses fits that end apart
     _check_resampled_together(fits)
@@ -96,7 +104,7 @@ def simulate(
                 f"the fit for {name!r} can only be sampled at random; remove sampling."
             )
         else:
-            normals = period_normals(period[name], seed, MAX_AGE, scenario_count(n))
+            normals = period_normals(period[name], seed, MAX_AGE, slice(0, scenario_count(n)))
             own = {key: value for key, value in options.items() if key != "sampling"}
             parts[name] = fit.simulate_from(normals, seed=int(seeds[name]), **own)
     return Scenarios.by_population(parts)

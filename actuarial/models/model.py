@@ -23,6 +23,7 @@ from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.populations import named
 
 _STATE_AGE_STEP = 5
+REFIT = "fit again to"  # the key of a saved state that holds only the data
 INDEPENDENCE = "or set correlated to false to treat them as independent"
 
 
@@ -43,6 +44,8 @@ class MortalityModel(ABC):
 
     def restore(self, state: Mapping[str, Any]) -> "FittedModel":
         """Rebuild a fit from its `FittedModel.saved_state`. Only `load` needs it."""
+        if REFIT in state:
+            return self.fit(state[REFIT])
         raise InputError(
             f"{type(self).__name__} cannot load a fit; its author must implement restore()."
         )
@@ -56,9 +59,10 @@ class MortalityModel(ABC):
 class FittedModel(ABC):
     """A model with its estimates. Its futures start in the year after the data end.
 
-    A subclass gives `forecast`, `simulate` and `quantile_scenarios`; every other method has a
-    default. Whichever of the three is called, the fit warns once of each finding of
-    `check_projection`. In this model, the last year's rates hold for ever::
+    `PathFit` asks less of a subclass. A direct one gives `forecast`, `simulate` and
+    `quantile_scenarios`; every other method has a default. Whichever of the three is called, the
+    fit warns once of each finding of `check_projection`. In this model, the last year's rates hold
+    for ever::
 
         class Latest(MortalityModel):
             def fit(self, data):

@@ -17,6 +17,7 @@ from actuarial.models.grid.fit import BootstrapFit, replicates_of
 from actuarial.models.grid.given import GivenFit, Law
 from actuarial.models.grid.simulation import Sharing, Simulation
 from actuarial.models.model import FittedModel, MortalityModel, recipe_of, unchecked
+from actuarial.models.paths.futures import Paths
 from actuarial.registry.options import Options, options_of
 from actuarial.registry.registry import Entry, Registry
 from actuarial.scenarios.adjusted import Adjusted, Rated
@@ -111,7 +112,7 @@ class Codec:
                 "groups": dict(obj.groups),
             }
         if isinstance(obj, Scenarios) and (recipe := recipe_of(obj)) is not None:
-            sharing = obj.sharing if isinstance(obj, Simulation) else None
+            sharing = obj.sharing if isinstance(obj, Simulation | Paths) else None
             if isinstance(ensemble := recipe.within, EnsembleFit):
                 name = next(name for name, fit in ensemble.fits.items() if fit is recipe.fit)
                 origin = {"ensemble": self._encode_shared(ensemble), "member": name}
@@ -242,12 +243,13 @@ class Codec:
         calls = {
             "forecast": fit.forecast,
             "simulate": fit.simulate,
+            "simulate_from": fit.simulate_from,
             "quantile_scenarios": fit.quantile_scenarios,
         }
         with nullcontext() if ensemble is None else unchecked():
             scenarios: Scenarios = calls[saved["call"]](**values.decode(saved["arguments"]))
         scenarios = scenarios if ensemble is None else as_member(scenarios, ensemble)
-        if saved["sharing"] is not None and isinstance(scenarios, Simulation):
+        if saved["sharing"] is not None and isinstance(scenarios, Simulation | Paths):
             scenarios = attrs.evolve(scenarios, sharing=Sharing(*values.decode(saved["sharing"])))
         if not np.allclose(_sample(scenarios), saved["sample"], rtol=1e-8, atol=0):
             warn(

@@ -190,7 +190,8 @@ class Design:
         places, cohorts = self.at[one].shape[1], self.at[COHORT].size
         starts = np.arange(0, places * cohorts, cohorts)
         slots = (self._cohort_of + (starts[:, None] if one == AGE else starts)).ravel()
-        tables = np.array([np.bincount(slots, grid.ravel(), places * cohorts) for grid in grids])
+        sums = [np.bincount(slots, grid.ravel(), places * cohorts) for grid in grids]
+        tables = np.array(sums, dtype=np.float64)
         return tables.reshape(-1, 1, places, cohorts).transpose(2, 0, 1, 3)
 
     def _tables(self, vector: Floats) -> tuple[Floats, Floats]:

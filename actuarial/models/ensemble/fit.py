@@ -22,6 +22,7 @@ from actuarial.models.grid.cells import single_ages
 from actuarial.models.grid.fit import BootstrapFit
 from actuarial.models.grid.futures import Projected
 from actuarial.models.model import FittedModel, MortalityModel, Recipe, unchecked
+from actuarial.models.paths.futures import Paths
 from actuarial.models.plausibility import implausibilities
 from actuarial.models.trends import RECENT_YEARS
 from actuarial.scenarios.base import Scenarios
@@ -268,7 +269,7 @@ class EnsembleFit(FittedModel):
 
 def as_member(part: _Set, ensemble: FittedModel) -> _Set:
     """A member's scenarios, which so know the ensemble that they belong to."""
-    if isinstance(part, Projected) and part.recipe is not None:
+    if isinstance(part, Projected | Paths) and part.recipe is not None:
         return attrs.evolve(part, recipe=attrs.evolve(part.recipe, within=ensemble))
     return part
 

@@ -166,9 +166,11 @@ class Simulation(Projected):
         return normals if mix is None else mix @ normals[lag:]
 
 
-def period_normals(mix: Floats, seed: int, steps: int, n: int) -> Floats:
+def period_normals(
+    mix: Floats, seed: int, steps: int, rows: slice, sampling: Sampling = "random"
+) -> Floats:
     """Those that a `Simulation` with this row of the group's mix would draw for itself."""
-    return mix @ sampled_normals("random", seed, _PERIOD, (steps, mix.shape[1]), slice(0, n))
+    return mix @ sampled_normals(sampling, seed, _PERIOD, (steps, mix.shape[1]), rows)
 
 
 @keeps_read_only

@@ -1,0 +1,1 @@
+"""Fits that give only their paths, and inherit the rest."""
