@@ -14,7 +14,7 @@ from actuarial._version import __version__
 from actuarial.cli import flags
 from actuarial.cli.fit import fit
 from actuarial.cli.inspection import inspect
-from actuarial.errors import ActuarialError
+from actuarial.errors import ActuarialError, InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -97,13 +97,19 @@ app.command()(inspect)
 
 @app.command()
 def init(
-    path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("study.toml"),
+    path: Annotated[
+        Path | None, typer.Argument(help="The file to write, by default study.toml.")
+    ] = None,
     source: Annotated[
         Path | None,
         typer.Option("--from", metavar="FILE", help="Draft it from a member or policy file."),
     ] = None,
     sheet: flags.Sheet = None,
     encoding: flags.Encoding = None,
+    plugin: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write a plugin package instead, in a new folder."),
+    ] = None,
 ) -> None:
     """Write a commented starter study that runs as it is, or draft one from your own file.
 
@@ -111,7 +117,12 @@ def init(
     """
     from actuarial.cli import studies
 
-    studies.init(path, source, sheet, encoding)
+    if plugin is None:
+        studies.init(path or Path("study.toml"), source, sheet, encoding)
+    elif source or sheet or encoding:
+        raise InputError("--plugin writes no study; leave out --from, --sheet and --encoding.")
+    else:
+        studies.init_plugin(plugin, path or Path(plugin))
 
 
 @app.command()

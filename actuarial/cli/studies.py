@@ -11,6 +11,7 @@ import attrs
 
 from actuarial.cli.drafting import MARK, draft
 from actuarial.cli.flags import Manner
+from actuarial.cli.scaffold import write_package
 from actuarial.cli.terminal import reporting_warnings, show, tell
 from actuarial.cli.working import working
 from actuarial.errors import InputError, prefixed
@@ -104,6 +105,11 @@ def init(path: Path, source: Path | None, sheet: str | None, encoding: str | Non
     except OSError as error:
         raise InputError(f"cannot write {path} ({error.strerror}); give another name.") from None
     show(text(f"Wrote {path}. {then} with: actuarial run {path}"))
+
+
+def init_plugin(name: str, folder: Path) -> None:
+    write_package(name, folder)
+    show(text(f"Wrote {folder}. In it, test with: pytest, and install with: pip install -e ."))
 
 
 def _starter() -> str:

@@ -3,7 +3,8 @@
 import inspect
 import re
 import threading
-from collections.abc import Iterable
+import traceback
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import metadata
 from typing import Any
@@ -35,6 +36,7 @@ KINDS: dict[str, type] = {
 
 # Keeps a registry that threads share from loading twice, without making it unpicklable.
 _LOADING = threading.RLock()
+_ASKED: set[object] = set()  # the plugins that the holder of that lock is loading
 
 
 @attrs.frozen
@@ -63,6 +65,7 @@ class Registry:
         self._plugins = tuple(plugins)
         self._entry_points = entry_points
         self._entries: dict[tuple[str, str], Entry] | None = None
+        self._added: list[Entry] = []
 
     def register(self, name: str, cls: type) -> None:
         """Add one class without packaging it. Its base class tells its kind."""
@@ -70,7 +73,8 @@ class Registry:
         if not kinds:
             bases = listing(base.__name__ for base in KINDS.values())
             raise PluginError(f"{cls!r} must be a subclass of one of {bases}.")
-        _add(self._loaded(), _entry(kinds[0], cls.__module__, None, name, cls))
+        _add(self._loaded(), entry := _entry(kinds[0], cls.__module__, None, name, cls))
+        self._added.append(entry)
 
     def get(self, kind: str, name: str) -> type[Any]:
         """The class of this kind (``"model"``, ``"hedge"``, ...) that has this name."""
@@ -86,34 +90,63 @@ class Registry:
         return [entry for each in kinds for entry in found if entry.kind == each]
 
     def _loaded(self) -> dict[tuple[str, str], Entry]:
+        """A plugin that asks while it is being loaded sees the others, and that is not kept."""
         with _LOADING:
-            if self._entries is None:
-                entries: dict[tuple[str, str], Entry] = {}
-                for entry in self._discover():
-                    _add(entries, entry)
+            if self._entries is not None:
+                return self._entries
+            entries: dict[tuple[str, str], Entry] = {}
+            found, whole = self._discover()
+            for entry in (*found, *self._added):
+                _add(entries, entry)
+            if whole:
                 self._entries, self._plugins = entries, ()
-            return self._entries
+            return entries
 
-    def _discover(self) -> list[Entry]:
-        found = []
+    def _discover(self) -> tuple[list[Entry], bool]:
+        """And whether every plugin was ready to be asked."""
+        found, importing, whole = [], _being_imported(), not _ASKED
         for point in metadata.entry_points(group="actuarial") if self._entry_points else ():
             facts = point.dist and point.dist.metadata  # it is read and parsed at each use
             package, version = (facts["Name"], facts["Version"]) if facts else (point.module, None)
+            ready = point.module.partition(".")[0] not in importing
+            whole &= ready
             try:
-                found += _collect(point.load(), package, version)
+                found += _once(point.value, point.load, package, version)
             except (Exception, SystemExit) as error:
-                warn(
-                    f"The plugin {point.name!r} of {package} was skipped, as it failed to load "
-                    f"({type(error).__name__}: {error}); repair or uninstall {package}.",
-                    PluginWarning,
-                )
+                if ready and not _ASKED:
+                    warn(
+                        f"The plugin {point.name!r} of {package} was skipped, as it failed to load "
+                        f"({type(error).__name__}: {error}); repair or uninstall {package}.",
+                        PluginWarning,
+                    )
         for plugin in self._plugins:
-            found += _collect(plugin, getattr(plugin, "__name__", type(plugin).__name__), None)
-        return found
+            name = getattr(plugin, "__name__", type(plugin).__name__)
+            found += _once(id(plugin), partial(lambda x: x, plugin), name, None)
+        return found, whole
 
     def __repr__(self) -> str:
         state = "not loaded yet" if self._entries is None else f"{len(self._entries)} classes"
         return f"<Registry: {state}>"
+
+
+def _being_imported() -> set[str]:
+    """The top-level packages of which this thread is part of the way through a module."""
+    frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    modules = (x.f_globals for x in frames if x.f_code.co_name == "<module>")
+    return {str(each.get("__name__")).partition(".")[0] for each in modules}
+
+
+def _once(
+    key: object, load: Callable[[], object], package: str, version: str | None
+) -> list[Entry]:
+    """Nothing, if it is this very plugin that is asking."""
+    if key in _ASKED:
+        return []
+    _ASKED.add(key)
+    try:
+        return _collect(load(), package, version)
+    finally:
+        _ASKED.remove(key)
 
 
 def _collect(plugin: object, package: str, version: str | None) -> list[Entry]:
