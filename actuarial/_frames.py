@@ -10,11 +10,12 @@ def as_pandas(table: Any, *, indexed_by: str | None = None) -> Any:
 
     Those have no row labels, so a column named ``indexed_by`` serves where labels are needed.
     """
+    if isinstance(table, pd.DataFrame | pd.Series):
+        return table
     if type(table).__module__.startswith("polars.") and hasattr(table, "collect"):
         table = table.collect()
     # A single column can be streamed too, but has no names of columns.
-    is_table = hasattr(table, "__arrow_c_stream__") and hasattr(table, "schema")
-    if isinstance(table, pd.DataFrame | pd.Series) or not is_table:
+    if not (hasattr(table, "__arrow_c_stream__") and hasattr(table, "schema")):
         return table
     import pyarrow as pa
 

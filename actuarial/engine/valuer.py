@@ -22,6 +22,7 @@ from actuarial.engine.lifetimes import Expected, still_alive
 from actuarial.engine.means import Means, MeansOfInstruments, MeansOfLives
 from actuarial.engine.memo import NO_AMOUNTS, Memo
 from actuarial.engine.passes import Chunk, Question, ask
+from actuarial.engine.quotes import likeness
 from actuarial.engine.units import UnitCheck
 from actuarial.engine.variances import VariancesOfLives
 from actuarial.engine.variants import variants
@@ -51,6 +52,11 @@ class Figures:
     whole: Means
     variances: Floats | None
     on_mean_curve: "Figures | None" = None
+
+    def scaled(self, factor: float) -> "Figures":
+        """On certain interest, those of the book with all its amounts multiplied."""
+        variances = None if self.variances is None else self.variances * factor**2
+        return Figures(self.lives * factor, self.whole * factor, variances)
 
 
 @attrs.frozen(eq=False)
@@ -119,6 +125,24 @@ class Valuer:
 
         What is asked for ``ahead`` is found for the first book in the same pass, and remembered.
         """
+        alone = len(books) == 1 and not (books[0][1] or progress or ahead)
+        if not alone or (quote := likeness(books[0][0])) is None:
+            return self._valued(books, variances, progress, ahead)
+        # A quote differs from the last one of its kind only in its amount.
+        key, amounts = (quote[0], variances), quote[1]
+        if (known := self._memo.find(key, amounts)) and 1e-12 < abs(known[1]) < 1e12:
+            return [known[0].scaled(known[1])]
+        (figures,) = self._valued(books, variances, None, ())
+        self._memo.keep(key, figures, 3 * figures.whole.nbytes, amounts)
+        return [figures]
+
+    def _valued(
+        self,
+        books: Sequence[Held],
+        variances: bool,
+        progress: Progress | None,
+        ahead: Sequence[Foresight],
+    ) -> list[Figures]:
         found: list[Figures] = []
         for run in self._runs(books):
             wanted = []

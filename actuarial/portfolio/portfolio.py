@@ -4,6 +4,7 @@ import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from functools import lru_cache
 
 import attrs
 import numpy as np
@@ -231,7 +232,7 @@ class Holdings(Columns, Portfolio):
             second_chance=[block.second_chance for block in blocks],
             lapses=[lapses_of(block) for block in blocks],
             lapse=rows,
-            labels=pd.DataFrame({"product": [name_of(block.product) for block in blocks]}),
+            labels=_product_labels(tuple(name_of(block.product) for block in blocks)),
         )
 
     def holdings(self) -> "Holdings":
@@ -390,6 +391,12 @@ class _Later(Portfolio):
     @property
     def date(self) -> datetime.date | None:
         return (date := date_of(self.book)) and years_later(date, self.years)
+
+
+@lru_cache(maxsize=16)
+def _product_labels(names: tuple[str, ...]) -> pd.DataFrame:
+    """Making a frame would be the slowest step of a quote. `Holdings` takes a copy of this one."""
+    return pd.DataFrame({"product": list(names)})
 
 
 def _parts(book: Portfolio) -> tuple[Portfolio, ...]:
