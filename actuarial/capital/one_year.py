@@ -15,7 +15,7 @@ from actuarial.capital.in_force import InForce, death_rates
 from actuarial.engine.moments import Moments
 from actuarial.errors import ConvergenceWarning, DataWarning, InputError, noting, warn
 from actuarial.models.next_year import outlooks
-from actuarial.portfolio.basis import Basis, checked_basis
+from actuarial.portfolio.basis import Basis, checked_basis, with_one_curve
 from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.portfolio.valuation import moments_of
 from actuarial.scenarios.base import public
@@ -117,6 +117,7 @@ def capitals_of(
             own = attrs.evolve(basis, mortality=public(futures))
         return [moments_of(each) for each in valued(books, own, variances=False)]
 
+    basis = with_one_curve(basis)
     models, converged = outlooks(basis.mortality, n, seed, progress)
     if failed := np.count_nonzero(~converged):
         warn(f"{failed:,} of {n:,} refits did not converge and were left out.", ConvergenceWarning)

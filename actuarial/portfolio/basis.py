@@ -134,6 +134,12 @@ def _one_for_each(scenarios: Scenarios, paths: int) -> Scenarios:
     return public(repeated(scenarios, paths))
 
 
+def with_one_curve(basis: Basis) -> Basis:
+    """For a result that makes scenarios of its own. Paths of interest that differ are refused."""
+    basis.interest.discount(0)
+    return basis.on_mean_curve()
+
+
 def valuer_of(basis: Basis) -> Valuer:
     return basis._valuer  # noqa: SLF001
 

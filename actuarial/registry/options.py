@@ -20,6 +20,7 @@ from actuarial import checks
 from actuarial._text import call, label, suggestion
 from actuarial.contracts.product import Combination, Product
 from actuarial.errors import InputError, with_faults_of
+from actuarial.models.model import FittedModel
 from actuarial.registry.reader import Reading
 from actuarial.registry.registry import KINDS, Entry, Registry
 
@@ -221,6 +222,8 @@ class Options:
         if type_ is bool:
             self._expect(isinstance(value, bool), "true or false", value)
             return value
+        if isinstance(value, FittedModel) and self._keys[-1:] == ["fit"]:  # in place of its file
+            return self._ready.setdefault(id(value), value)
         self._expect(isinstance(value, str), "text in quotes", value)
         if inspect.isclass(type_) and issubclass(type_, Path):
             self.files.append(self.folder / value)

@@ -41,7 +41,7 @@ def compared(table: pd.DataFrame, digits: int) -> Iterator[Block]:
     columns |= {"cv": ("CV", ".3%")} | _cuts(table)
     shown = _relative(table.assign(added=added))
     yield headed("The book under each hedge", figures("Hedge", shown, columns))
-    if "longevity_reduction" in table:
+    if "longevity_reduction" in table and base["longevity_variance"]:
         parts = {"longevity_reduction": ("Longevity\nvariance cut", _SHARE)}
         parts["variance_reduction"] = ("Whole\nvariance cut", _SHARE)
         yield headed("Its longevity risk, apart from interest", figures("Hedge", shown, parts))

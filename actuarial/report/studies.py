@@ -84,7 +84,7 @@ def run_study(
 
     Args:
         study: The path of a study file, or the same keys as a dict, whose files are then found from
-            the working folder. In a dict, a model, book, product, hedge or interest can be the
+            the working folder. In a dict, a model, fit, table, book, hedge or interest can be the
             object itself, and ``"basis"``, a `Basis`, can stand for mortality, interest and date.
         name: The report's subtitle, by default the file's name.
         registry: The plugins that the study can name, by default those installed.

@@ -17,7 +17,14 @@ from actuarial.registry.options import Options
 from actuarial.scenarios.asking import start_year
 from actuarial.scenarios.base import Scenarios
 from actuarial.study import tables
-from actuarial.study.basis_spec import RatingSpec, TableSpec, given, merged, ratings_in
+from actuarial.study.basis_spec import (
+    RatingSpec,
+    ScenariosSpec,
+    TableSpec,
+    given,
+    merged,
+    ratings_in,
+)
 from actuarial.study.data_spec import DataSpec
 from actuarial.study.hedging_spec import BacktestSpec, JudgingSpec
 from actuarial.study.mortality import Mortality, fit_study, read_data
@@ -79,7 +86,8 @@ def _world(study: Study, spec: JudgingSpec) -> Study:
     changes: dict[str, Any] = {}
     if spec.table is not None:
         changes |= dict.fromkeys(("fit", "data", "model", "scenarios", "centre")) | {"mixture": ()}
-        changes["table"] = merged(study.table or TableSpec(), spec.table)
+        own_table = None if isinstance(study.table, ScenariosSpec) else study.table
+        changes["table"] = merged(own_table or TableSpec(), spec.table)
     if spec.model or spec.fit:
         changes |= {"model": spec.model, "fit": spec.fit, "mixture": (), "table": spec.table}
     if spec.model or spec.fit or spec.table:

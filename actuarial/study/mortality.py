@@ -150,18 +150,25 @@ def read_data(spec: DataSpec, options: Options) -> MortalityData:
         )
 
 
-def loaded(population: str | None, path: Path, options: Options) -> Fitted:
+def loaded(population: str | None, path: Path | FittedModel, options: Options) -> Fitted:
+    """A study in Python can give the fit itself."""
+    if isinstance(path, FittedModel):
+        return Fitted(population, "a fit given in Python", path, _data_of(path))
     fit, plugins = files.read(path, options.registry)
     if not isinstance(fit, FittedModel):
         raise InputError(f"{path} does not hold a fit; save one with 'actuarial fit --save'.")
     options.plugins |= {entry.cls: entry for entry in plugins}
-    data = own if isinstance(own := getattr(fit, "data", None), MortalityData) else None
+    data = _data_of(fit)
     if data and len({named_sex(data.sex), named_sex(population)} - {None}) > 1:
         warn(
             f"The population {population} uses {path.name}, a fit to {data.sex} data.", DataWarning
         )
     label = f"{plugins[0].name if plugins else 'published parameters'}, saved in {path.name}"
     return Fitted(population, label, fit, data)
+
+
+def _data_of(fit: FittedModel) -> MortalityData | None:
+    return own if isinstance(own := getattr(fit, "data", None), MortalityData) else None
 
 
 def _fit(model: MortalityModel, data: Mapping[Any, MortalityData]) -> Mapping[Any, FittedModel]:

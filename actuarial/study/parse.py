@@ -12,11 +12,13 @@ import numpy as np
 
 from actuarial._limits import check_limit
 from actuarial._text import listing
+from actuarial.data.life_table import LifeTable
 from actuarial.economy.interest import Interest
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import checked_basis
 from actuarial.registry.options import Options
 from actuarial.registry.registry import Registry
+from actuarial.scenarios.base import Scenarios, as_scenarios
 from actuarial.study.basis_spec import EconomySpec, ScenariosSpec
 from actuarial.study.spec import FORMAT, Study
 from actuarial.tabular.text import read_text
@@ -48,7 +50,7 @@ def load(path: Path, registry: Registry) -> ParsedStudy:
 
 
 def from_python(given: Mapping[str, Any], registry: Registry) -> ParsedStudy:
-    """A study whose plugins, interest and basis can be objects."""
+    """A study whose plugins, fits, table, interest and basis can be objects."""
     table = _as_toml(given)
     if "basis" in table:
         basis = checked_basis(table.pop("basis"))
@@ -58,7 +60,9 @@ def from_python(given: Mapping[str, Any], registry: Registry) -> ParsedStudy:
                 f"a basis has its own mortality, interest and date; remove {listing(clashing)}."
             )
         table |= _as_toml({"interest": basis.interest, "year": basis.year, "date": basis.date})
-        table["table"] = ScenariosSpec(source="given in Python", scenarios=basis.mortality)
+        table["table"] = basis.mortality
+    if isinstance(mortality := table.get("table"), Scenarios | LifeTable):
+        table["table"] = ScenariosSpec(source="given in Python", scenarios=as_scenarios(mortality))
     return parse(table, Path(), registry)
 
 

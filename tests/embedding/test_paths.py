@@ -120,6 +120,7 @@ def test_a_table_goes_with_every_path():
         lambda basis: ANNUITIES.value(basis).breakdown(),
         lambda basis: ANNUITIES.value(basis).mortality_sensitivity(),
         lambda basis: ANNUITIES.value(basis, after=1),
+        lambda basis: act.one_year_capital(ANNUITIES, basis, n=400, seed=1),
         lambda basis: act.solvency_capital(ANNUITIES, basis),
         lambda basis: act.risk_margin(ANNUITIES, basis, regime=act.Regime()),
         lambda basis: act.Optimiser(ANNUITIES, basis, [QForwardHedge()]).solve(),

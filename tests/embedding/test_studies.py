@@ -11,7 +11,7 @@ import pytest
 
 import actuarial as act
 from actuarial_plugins import LeeCarter, LifeAnnuity, PolicyPortfolio, QForwardHedge
-from support import book
+from support import SULT, book
 
 STUDY = """
 [data]
@@ -42,7 +42,13 @@ def test_a_file_a_dict_and_objects_give_the_command_lines_figures(cli, data):
         "portfolio": book(LifeAnnuity(), lives=1000),
         "hedges": [QForwardHedge()],
     }
-    for study in ("study.toml", tomllib.loads(STUDY), tomllib.loads(STUDY) | objects):
+    fitted = {
+        "data": None,
+        "model": None,
+        "fit": LeeCarter().fit(act.read_mortality("deaths.csv", ages=(55, 95))),
+    }
+    keys = tomllib.loads(STUDY)
+    for study in ("study.toml", keys, keys | objects, keys | fitted):
         table = act.run_study(study).tables["comparison"]
         assert table["std"].tolist() == pytest.approx([row["std"] for row in printed], rel=1e-12)
 
@@ -62,6 +68,18 @@ def test_a_report_from_a_basis(basis, tmp_path):
     assert set(listed) == {"report.html", *(f"{name}.csv" for name in results.tables)}
     with pytest.raises(act.InputError, match="remove interest"):
         act.run_study(study | {"interest": {"rate": 0.01}})
+
+
+def test_another_table_takes_the_place_of_a_given_one():
+    own, interest = book(LifeAnnuity()), act.Interest(rate=0.03)
+    study = {"table": SULT.table(), "interest": interest, "portfolio": own}
+    other = {"table": {"source": "soa:1501", "year": 2000}}
+    tables = act.run_study(study | {"judging": [other]}).tables
+    for name, table in (
+        ("comparison", SULT.table()),
+        ("judging", act.read_life_table(**other["table"])),
+    ):
+        assert tables[name]["mean"][0] == pytest.approx(own.value(act.Basis(table, interest)).mean)
 
 
 def test_a_studys_warnings_reach_the_caller_and_the_results():
