@@ -30,6 +30,7 @@ from .hedging.compare import compare
 from .hedging.expectancy_swap import life_expectancy_swap
 from .hedging.hedged import HedgedPortfolio
 from .hedging.history import backtest_hedges
+from .hedging.optimising.criteria import RiskMeasure, Utility
 from .hedging.optimising.optimiser import Optimiser
 from .hedging.sizing import least_variance_notionals
 from .hedging.strategy import HedgeStrategy
@@ -134,6 +135,7 @@ __all__ = [
     "Regime",
     "Registry",
     "RiskMargin",
+    "RiskMeasure",
     "Scenarios",
     "Schedule",
     "SmoothModel",
@@ -141,6 +143,7 @@ __all__ = [
     "TableReader",
     "Trade",
     "Tranche",
+    "Utility",
     "Valuation",
     "__version__",
     "actual_to_expected",

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from actuarial.registry.options import _members, options_of
-from actuarial.registry.registry import KINDS, Entry, Registry
+from actuarial.registry.registry import PLURALS, Entry, Registry
 from actuarial.report.blocks import (
     Block,
     Group,
@@ -25,8 +25,8 @@ _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or fals
 
 def sections(registry: Registry) -> list[Block]:
     parts: list[Block] = []
-    for kind in KINDS:
-        parts.append(headed(f"{kind.capitalize()}s"))
+    for kind, plural in PLURALS.items():
+        parts.append(headed(plural.capitalize()))
         shown: set[tuple[str, str]] = set()
         parts += [_entry(entry, shown) for entry in registry.entries(kind)]
     return parts

@@ -43,3 +43,13 @@ def register_generators(register: Register) -> None:
 @hookspec
 def register_readers(register: Register) -> None:
     """Add subclasses of `Reader`."""
+
+
+@hookspec
+def register_utilities(register: Register) -> None:
+    """Add subclasses of `Utility`."""
+
+
+@hookspec
+def register_risk_measures(register: Register) -> None:
+    """Add subclasses of `RiskMeasure`."""

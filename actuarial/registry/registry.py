@@ -18,6 +18,7 @@ from actuarial.contracts.instrument import Instrument
 from actuarial.contracts.product import Product
 from actuarial.economy.generator import InterestGenerator
 from actuarial.errors import InputError, PluginError, PluginWarning, warn
+from actuarial.hedging.optimising.criteria import RiskMeasure, Utility
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
 from actuarial.portfolio.portfolio import Portfolio
@@ -32,6 +33,12 @@ KINDS: dict[str, type] = {
     "instrument": Instrument,
     "generator": InterestGenerator,
     "reader": Reader,
+    "utility": Utility,
+    "risk-measure": RiskMeasure,
+}
+PLURALS = {kind: f"{kind}s" for kind in KINDS} | {
+    "utility": "utilities",
+    "risk-measure": "risk measures",
 }
 
 # Keeps a registry that threads share from loading twice, without making it unpicklable.
@@ -165,8 +172,10 @@ def _collect(plugin: object, package: str, version: str | None) -> list[Entry]:
     def register(kind: str, name: str, cls: type) -> None:
         found.append(_entry(kind, package, version, name, cls))
 
-    for kind in KINDS:
-        getattr(manager.hook, f"register_{kind}s")(register=partial(register, kind))
+    for kind, plural in PLURALS.items():
+        getattr(manager.hook, f"register_{plural.replace(' ', '_')}")(
+            register=partial(register, kind)
+        )
     return found
 
 

@@ -89,6 +89,7 @@ class Results:
 
 def run(parsed: ParsedStudy, work: Work) -> Results:
     study, options = parsed.study, parsed.options
+    work = attrs.evolve(work, utility=study.utility)
     # Before the long work, so that a slip in them is told at once.
     others, sweeps = worlds(study, options), searches.sweeps(study, options)
     mortality = fit_study(study, options, work)

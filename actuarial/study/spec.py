@@ -13,6 +13,7 @@ from actuarial._dates import time_zero
 from actuarial._text import suggestion
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.extras import Extras
+from actuarial.hedging.optimising.criteria import Utility
 from actuarial.hedging.strategy import HedgeStrategy
 from actuarial.models.model import MortalityModel
 from actuarial.portfolio.basis import common_date
@@ -117,6 +118,7 @@ class Study:
     interest: EconomySpec
     portfolio: Portfolio
     hedges: tuple[HedgeStrategy, ...] = ()
+    utility: Utility | None = None
     comparison: Extras = attrs.field(factory=Extras)
     judging: tuple[JudgingSpec, ...] = ()
     sweeps: tuple[SweepSpec, ...] = ()

@@ -9,7 +9,7 @@ from actuarial._tasks import Progress
 from actuarial.engine.valuer import Foresight
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio, valued
-from actuarial.portfolio.valuation import Valuation
+from actuarial.portfolio.valuation import Utility, Valuation
 
 
 @attrs.frozen
@@ -22,6 +22,7 @@ class Work:
     executor: Executor | None = None
     step: Callable[[str], Progress | None] = lambda _: None
     charts: bool = False
+    utility: Utility | None = None
 
     def value(
         self,
@@ -33,6 +34,11 @@ class Work:
         ahead: Sequence[Foresight] = (),
     ) -> dict[str, Valuation]:
         values = valued(
-            list(books.values()), basis, progress=self.step(name), variances=variances, ahead=ahead
+            list(books.values()),
+            basis,
+            utility=self.utility,
+            progress=self.step(name),
+            variances=variances,
+            ahead=ahead,
         )
         return dict(zip(books, values, strict=True))

@@ -1,5 +1,12 @@
 """The built-in plugins. They use only the public names of `actuarial`, like anyone else's."""
 
+from actuarial_plugins.criteria import (
+    ExpectedShortfall,
+    ExponentialPremium,
+    GrucaUtility,
+    MeanVariance,
+    ValueAtRisk,
+)
 from actuarial_plugins.generators.hull_white import HullWhite
 from actuarial_plugins.hedges.buy_out import BuyOut
 from actuarial_plugins.hedges.catastrophe_bond import CatastropheBondHedge
@@ -67,10 +74,13 @@ __all__ = [
     "DecreasingInsurance",
     "Endowment",
     "Ensemble",
+    "ExpectedShortfall",
     "Expenses",
+    "ExponentialPremium",
     "FirstDeathInsurance",
     "FixedPayments",
     "Gompertz",
+    "GrucaUtility",
     "HullWhite",
     "ImmunisationHedge",
     "IncreasingInsurance",
@@ -86,6 +96,7 @@ __all__ = [
     "LongevitySwap",
     "LongevitySwapHedge",
     "Makeham",
+    "MeanVariance",
     "MortalitySwap",
     "OptimalHedge",
     "PSplines",
@@ -103,6 +114,7 @@ __all__ = [
     "SForwardHedge",
     "SecondDeathInsurance",
     "TermInsurance",
+    "ValueAtRisk",
     "Weibull",
     "WholeLifeInsurance",
 ]

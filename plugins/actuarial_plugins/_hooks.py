@@ -97,3 +97,16 @@ def register_readers(register: Register) -> None:
     register("ssa", SocialSecurityAdministration)
     register("eiopa", Eiopa)
     register("world-bank", WorldBank)
+
+
+@hookimpl
+def register_utilities(register: Register) -> None:
+    register("gruca", builtin.GrucaUtility)
+    register("mean-variance", builtin.MeanVariance)
+
+
+@hookimpl
+def register_risk_measures(register: Register) -> None:
+    register("exponential", builtin.ExponentialPremium)
+    register("value-at-risk", builtin.ValueAtRisk)
+    register("expected-shortfall", builtin.ExpectedShortfall)

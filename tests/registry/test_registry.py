@@ -12,7 +12,7 @@ def test_the_built_ins_arrive_through_the_entry_point():
     assert registry.get("hedge", "q-forward") is builtin.QForwardHedge
     assert registry.get("instrument", "q-forward") is builtin.QForward
     assert {entry.package for entry in registry.entries()} == {"actuarial-longevity"}
-    assert len({entry.kind for entry in registry.entries()}) == 7
+    assert len({entry.kind for entry in registry.entries()}) == 9
     assert act.Registry(entry_points=False).entries() == []
 
 

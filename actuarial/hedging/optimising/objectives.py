@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
+import pandas as pd
 
 from actuarial._arrays import Floats
 from actuarial.engine.tails.distribution import Distribution
 from actuarial.errors import InputError
+from actuarial.hedging.optimising.criteria import RiskMeasure
 from actuarial.hedging.optimising.model import RiskModel
 from actuarial.portfolio.valuation import Utility
 
@@ -16,7 +19,60 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 NAMES = ("variance", "cv", "expected-shortfall")
 
 
-def objective(model: RiskModel, wanted: str | Utility, level: float) -> Objective:
+@attrs.frozen(eq=False)
+class _Trial:
+    """A mix, as a risk measure sees it."""
+
+    law: Distribution
+
+    @property
+    def mean(self) -> float:
+        return float(self.law.weights @ self.law.means)
+
+    @property
+    def std(self) -> float:
+        return math.sqrt(self.law.weights @ ((self.law.means - self.mean) ** 2 + self.law.stds**2))
+
+    @property
+    def conditional(self) -> pd.DataFrame:
+        law = self.law
+        return pd.DataFrame({"weight": law.weights, "mean": law.means, "variance": law.stds**2})
+
+    def quantile(self, p: float) -> float:
+        return self.law.quantile(p)
+
+    def expected_shortfall(self, p: float) -> float:
+        return self.law.shortfall(p, self.quantile(p))[0]
+
+
+def _law(model: RiskModel, means: Floats, variances: Floats) -> Distribution:
+    # The floor keeps it smooth where no pooling risk is left.
+    stds = np.sqrt(variances + (1e-3 * model.std) ** 2)
+    return Distribution(means, stds, np.ones(len(means), np.int64), model.weights, (), "")
+
+
+def _measured(model: RiskModel, measure: RiskMeasure) -> Objective:
+    def risk(x: Floats) -> float:
+        value = float(measure(_Trial(_law(model, *model.conditional(x)[:2]))))
+        if not math.isfinite(value):
+            raise InputError(f"the risk measure {measure!r} is {value}; make it finite.")
+        return value
+
+    natural = np.arange(len(model.costs)) < model.on_lives
+    units = np.where(natural, 1, model.std / np.where(model.sizes, model.sizes, 1))
+
+    def slopes(x: Floats) -> Floats:
+        steps = np.diag(1e-4 * units)
+        return np.array([(risk(x + h) - risk(x - h)) / (2 * h.sum()) for h in steps])
+
+    start = risk(0 * units)
+    scale = float(np.abs(slopes(0 * units) * units).max(initial=0)) or 1.0
+    return lambda x: ((risk(x) - start) / scale, slopes(x) / scale)
+
+
+def objective(model: RiskModel, wanted: str | Utility | RiskMeasure, level: float) -> Objective:
+    if isinstance(wanted, RiskMeasure):
+        return _measured(model, wanted)
     mean, std, weights = model.mean, model.std, model.weights
 
     def moments(x: Floats) -> tuple[float, float, Floats]:
@@ -38,10 +94,8 @@ def objective(model: RiskModel, wanted: str | Utility, level: float) -> Objectiv
 
     def shortfall(x: Floats) -> tuple[float, Floats]:
         means, variances, slopes = model.conditional(x)
-        # The floor keeps it smooth where no pooling risk is left.
-        stds = np.sqrt(variances + (1e-3 * std) ** 2)
-        law = Distribution(means, stds, np.ones(len(means), np.int64), weights, (), "")
-        quantile = law.quantile(level)
+        law = _law(model, means, variances)
+        stds, quantile = law.stds, law.quantile(level)
         beyond, z = weights * law.below(quantile, -1), (quantile - means) / stds
         density = weights * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
         gradient = (beyond @ model.moves + density / (2 * stds) @ slopes) / (1 - level)

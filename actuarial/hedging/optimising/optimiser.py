@@ -13,6 +13,7 @@ from actuarial._text import count, label
 from actuarial.contracts.instrument import Instrument
 from actuarial.errors import InputError, prefixed
 from actuarial.hedging.compare import UNHEDGED, tabulate
+from actuarial.hedging.optimising.criteria import RiskMeasure
 from actuarial.hedging.optimising.model import risk_model
 from actuarial.hedging.optimising.objectives import NAMES
 from actuarial.hedging.optimising.search import Problem, Solution
@@ -62,7 +63,9 @@ class Optimiser:
 
     def solve(
         self,
-        objective: Literal["variance", "cv", "expected-shortfall"] | Utility = "variance",
+        objective: Literal["variance", "cv", "expected-shortfall"]
+        | Utility
+        | RiskMeasure = "variance",
         *,
         budget: float | None = None,
         bounds: tuple[float, float] | None = None,
@@ -72,8 +75,9 @@ class Optimiser:
         """The hedged book. A search that fails raises `ConvergenceError`.
 
         Args:
-            objective: What to minimise, or a function of ``(mean, std, cost)`` to maximise. The
-                expected shortfall takes the book to be normal given the scenario.
+            objective: What to minimise, by name or as a `RiskMeasure`; or else a `Utility`, or any
+                function of ``(mean, std, cost)``, to maximise. A risk measure, like the expected
+                shortfall, takes the book to be normal given the scenario.
             budget: The most that the hedges may add to the book's cost. Here and in the objective,
                 a risk premium counts if the book pays it, but not if it earns it.
             bounds: The least and the greatest notional of each instrument that is held.

@@ -5,6 +5,7 @@ import numpy as np
 
 from actuarial._arrays import Floats, Ints
 from actuarial.errors import ConvergenceError
+from actuarial.hedging.optimising.criteria import RiskMeasure
 from actuarial.hedging.optimising.model import RiskModel
 from actuarial.hedging.optimising.objectives import objective
 from actuarial.portfolio.valuation import Utility
@@ -32,7 +33,7 @@ class Problem:
     """``bounds`` are on notionals. A position on lives is held from 0 to 1 times."""
 
     model: RiskModel
-    objective: str | Utility
+    objective: str | Utility | RiskMeasure
     level: float
     budget: float
     bounds: tuple[float, float]

@@ -6,7 +6,17 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial import Basis, HedgeStrategy, Instrument, Optimiser, Portfolio, checks
+from actuarial import (
+    Basis,
+    HedgeStrategy,
+    InputError,
+    Instrument,
+    Optimiser,
+    Portfolio,
+    RiskMeasure,
+    Utility,
+    checks,
+)
 from actuarial_plugins.hedges import _index
 from actuarial_plugins.hedges._q_pricing import INDEX_NOISE, PricedInQForwards, rate_moments
 from actuarial_plugins.instruments.q_forward import QForward
@@ -28,6 +38,8 @@ class OptimalHedge(PricedInQForwards):
         q_forwards: Whether to choose among q-forwards too: on every fitted age from the book's
             youngest, at every maturity up to 40. By default, only if nothing else is given.
         population: Their index. By default each of the book's populations.
+        utility: One to maximise, in place of ``objective``.
+        risk_measure: One to minimise, likewise.
         max_contracts: By default 5 with those q-forwards, and otherwise no limit.
     """
 
@@ -44,6 +56,13 @@ class OptimalHedge(PricedInQForwards):
     budget: float | None = None
     bounds: tuple[float, float] | None = None
     max_contracts: int | None = None
+    utility: Utility | None = None
+    risk_measure: RiskMeasure | None = None
+
+    def __attrs_post_init__(self) -> None:
+        aims = self.objective != "variance", self.utility is not None, self.risk_measure is not None
+        if sum(aims) > 1:
+            raise InputError("give only one of objective, utility and risk_measure.")
 
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:
         basis = basis.on_mean_curve()
@@ -69,7 +88,7 @@ class OptimalHedge(PricedInQForwards):
     def _options(self) -> dict[str, Any]:
         most = _CONTRACTS if self.max_contracts is None and self._from_all else self.max_contracts
         return {
-            "objective": self.objective,
+            "objective": self.utility or self.risk_measure or self.objective,
             "bounds": self.bounds,
             "max_contracts": most,
             "level": self.level,
