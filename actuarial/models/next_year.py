@@ -215,7 +215,7 @@ class _NextYear:
 
     def _rates(self, name: str, data: MortalityData) -> Floats:
         """Those observed, by outcome and age, with deaths drawn on the latest exposures."""
-        expected = -np.log1p(-np.minimum(self._q[name][:, data.ages], 1 - 1e-9))
+        expected: Floats = -np.log1p(-np.minimum(self._q[name][:, data.ages], 1 - 1e-9))
         if data.exposures is None:
             return expected
         for i, (age, lives) in enumerate(zip(data.ages, data.exposures[:, -1], strict=True)):

@@ -50,14 +50,17 @@ def checked_null_space(structure: Structure, parameters: Parameters) -> Floats:
         whole = min(np.count_nonzero(used.all(axis=axis)) for axis in (0, 1))
         if whole > 2 * loadings.shape[1] + 1 and np.abs(loadings).max(axis=0).min() > 1e-8:
             return _trades(structure, parameters)
-    return survey(structure, structure.design.vector(parameters), used * 1.0)[1]
+    return survey(structure, structure.design.vector(parameters), used.astype(np.float64))[1]
 
 
 def refreshed(structure: Structure, parameters: Parameters, null: Floats) -> Floats:
     """The null space at these parameters, given that at others."""
     fresh = _trades(structure, parameters)
     if fresh.shape != null.shape:
-        vector, weights = structure.design.vector(parameters), structure.cells.used * 1.0
+        vector, weights = (
+            structure.design.vector(parameters),
+            structure.cells.used.astype(np.float64),
+        )
         information = structure.design.information(vector, weights)
         fresh = information.null_space() if information else null
     return fresh if fresh.shape == null.shape else null
@@ -135,7 +138,7 @@ def _sums(loadings: Floats) -> Floats:
     sums, squares = (each.sum(axis=-2, keepdims=True) for each in (loadings, loadings**2))
     if not squares.all():
         raise InputError(_TERMS_ALIKE)
-    return np.where(sums**2 < 1e-12 * squares, np.sqrt(squares), sums)
+    return np.asarray(np.where(sums**2 < 1e-12 * squares, np.sqrt(squares), sums))
 
 
 def _least_cohort_effect(linear: Structure, parameters: Parameters, null: Floats) -> Parameters:

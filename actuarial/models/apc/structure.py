@@ -46,9 +46,9 @@ class Structure:
             cohort = _loading(1 if free_cohort else predictor.cohort, ages)
         has_deaths, cohorts = cells.used & (cells.rates > 0), np.arange(0)
         if predictor.age_effect or free or free_cohort:
-            _require_deaths("at age", ages, has_deaths.any(axis=1), "narrow the ages")
+            _require_deaths("at age", ages, has_deaths.sum(axis=1) > 0, "narrow the ages")
         _require_deaths(
-            "in", cells.years, has_deaths.any(axis=0), "choose other years or more ages"
+            "in", cells.years, has_deaths.sum(axis=0) > 0, "choose other years or more ages"
         )
         if cohort is not None:
             loaded = cells.used & (cohort != 0)[:, None]

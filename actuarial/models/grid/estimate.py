@@ -221,7 +221,8 @@ class Estimate(ABC):
         The fitted rates count as much as a hundred deaths, so a ratio of a few deaths is near 1.
         """
         rows, exposures = np.arange(len(years)), self.data.exposures
-        seen = (np.isfinite(observed) & ((observed > 0) | (exposures is not None))).all(axis=1)
+        usable = np.isfinite(observed) & ((observed > 0) | (exposures is not None))
+        seen = np.asarray(usable.all(axis=1))
         near = np.maximum(1 - np.abs(rows - rows[:, None]) / 3, 0) * seen
         rates = np.where(seen[:, None], observed, 1)
         if exposures is None:

@@ -63,7 +63,8 @@ def forecasts(
     factors = attrs.evolve(factors, level=factors.level + estimate.jump(factors, latest.T))
     steps = projection.limiting_age - int(projection.ages[0]) + _LATEST_START
     births = np.array([projection.first_year + steps])
-    cohort = factors.cohort and factors.cohort.future.mean(int(factors.cohort.ahead(births)[0]))
+    term = factors.cohort
+    cohort = None if term is None else term.future.mean(int(term.ahead(births)[0]))
     return _Forecasts(
         attrs.evolve(projection, factors=factors),
         checked_weights(None, len(replicates), "refit"),

@@ -213,7 +213,7 @@ class _Bootstrap(PathFit):
     fit: PathFit
     refits: tuple[PathFit, ...]
 
-    sources = property(lambda self: self.fit.sources)  # type: ignore[assignment]
+    sources = property(lambda self: self.fit.sources)
     model = property(lambda self: model_of(self.fit))
 
     def paths(self, normals: Floats, rows: Ints, steps: Ints) -> Floats:
@@ -250,7 +250,7 @@ def _refit(fit: PathFit, seed: int, number: int) -> PathFit:
     key = _STREAM, number, zlib.crc32(data.deaths.tobytes())
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
     deaths = np.where(np.isnan(data.deaths), np.nan, generator.poisson(np.nan_to_num(data.deaths)))
-    kept = attrs.asdict(data, recurse=False) | {"deaths": deaths, "rates": None}
+    kept: dict[str, Any] = attrs.asdict(data, recurse=False) | {"deaths": deaths, "rates": None}
     # Whatever the model has to say of these data, it has said.
     with prefixed(f"refit {number + 1}"), noting():
         refit = fit.refit(MortalityData(**kept))
