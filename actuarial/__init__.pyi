@@ -27,11 +27,13 @@ from .experience.credibility import CredibleRating, RatingPrior, credible_rating
 from .experience.table import experience_table
 from .hedging.change_laws import ChangeLaw, fit_changes
 from .hedging.compare import compare
+from .hedging.counterparty import Counterparty
 from .hedging.expectancy_swap import life_expectancy_swap
 from .hedging.hedged import HedgedPortfolio
 from .hedging.history import backtest_hedges
 from .hedging.optimising.criteria import RiskMeasure, Utility
 from .hedging.optimising.optimiser import Optimiser
+from .hedging.risk_price import RiskPrice
 from .hedging.sizing import least_variance_notionals
 from .hedging.strategy import HedgeStrategy
 from .hedging.sweep import sweep
@@ -99,6 +101,7 @@ __all__ = [
     "CommonFactorModel",
     "ConvergenceError",
     "ConvergenceWarning",
+    "Counterparty",
     "Couple",
     "CredibleRating",
     "DataWarning",
@@ -136,6 +139,7 @@ __all__ = [
     "Registry",
     "RiskMargin",
     "RiskMeasure",
+    "RiskPrice",
     "Scenarios",
     "Schedule",
     "SmoothModel",

@@ -19,7 +19,7 @@ from actuarial.report.charts.risk import (
     pooling,
     sweep,
 )
-from actuarial.report.charts.years import effectiveness, future_values
+from actuarial.report.charts.years import effectiveness, exposure, future_values
 
 __all__ = [
     "backtest",
@@ -29,6 +29,7 @@ __all__ = [
     "effectiveness",
     "evidence",
     "experience",
+    "exposure",
     "fan",
     "frontier",
     "future_values",

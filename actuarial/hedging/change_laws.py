@@ -36,6 +36,8 @@ class ChangeLaw:
         anderson_darling: The statistic; smaller is a better fit.
         p_value: Its large-sample tail probability if the parameters were known. As they are
             usually fitted, it flatters the law.
+        change_error: The standard error of `expected_change`, from the observed information. It is
+            NaN for a stable law, and for parameters that were given.
     """
 
     law: str
@@ -43,6 +45,7 @@ class ChangeLaw:
     log_likelihood: float
     anderson_darling: float
     p_value: float
+    change_error: float = attrs.field(default=math.nan, kw_only=True)
 
     @property
     def has_mean(self) -> bool:
@@ -95,7 +98,20 @@ def fit_changes(
     if not math.isfinite(statistic + likelihood):
         raise InputError(f"the changes are impossible under that {law} law; check its parameters.")
     named = dict(zip(names, map(float, values), strict=True))
-    return ChangeLaw(law, named, likelihood, statistic, _p_value(statistic))
+    error = _change_error(law, values, changes) if parameters is None else math.nan
+    return ChangeLaw(law, named, likelihood, statistic, _p_value(statistic), change_error=error)
+
+
+def _change_error(law: str, values: tuple[float, ...], changes: Floats) -> float:
+    if law == "stable":
+        return math.nan
+    if law != "cauchy":  # the estimate of the mean is the sample's
+        return float(_distribution(law, *values).std() / math.sqrt(len(changes)))
+    location, scale = values
+    z = (changes - location) / scale
+    even, odd = (np.sum(x / (1 + z**2) ** 2) for x in (2 * (1 - z**2), 4 * z))
+    information = np.array([[even, odd], [odd, len(z) - even]]) / scale**2
+    return math.sqrt(np.linalg.inv(information)[0, 0])
 
 
 def _changes(index: Any) -> Floats:

@@ -111,7 +111,7 @@ def labelled_hedges(
         return list(hedges.items())
     if not isinstance(hedges, Iterable):
         raise InputError(f"hedges must be a list, such as [{hedges!r}].")
-    return [(label(hedge), hedge) for hedge in hedges]
+    return [(getattr(hedge, "row_label", None) or label(hedge), hedge) for hedge in hedges]
 
 
 def apply_each(

@@ -27,6 +27,7 @@ def life_expectancy_swap(
     At each year's end, the floating leg pays the index's change since time 0, and the fixed leg a
     level amount. The yearly changes are independent. The columns ``value_0.05`` and so on are
     quantiles of the present value to the receiver of the floating leg, from 200,000 draws.
+    ``fixed_leg_error`` is the standard error that the leg has from estimating the law.
     """
     term = checks.whole(at_least=1, at_most=100).clean("term", term)
     if not isinstance(interest, Interest):
@@ -55,6 +56,7 @@ def life_expectancy_swap(
                 "p_value": law.p_value,
                 "expected_change": change,
                 "fixed_leg": change * reach.sum() / discount.sum(),
+                "fixed_leg_error": law.change_error * reach.sum() / discount.sum(),
                 **{
                     f"value_{p:g}": x
                     for p, x in zip(asked, np.quantile(values, asked), strict=True)

@@ -10,7 +10,7 @@ from actuarial.capital.margin import Regime, RegimeName, checked_regime, margin_
 from actuarial.capital.one_year import REFITS
 from actuarial.capital.solvency import capital_of
 from actuarial.hedging.decision import Cost
-from actuarial.hedging.positions import alone, increment
+from actuarial.hedging.positions import ceded
 from actuarial.portfolio.portfolio import Portfolio, valued
 from actuarial.portfolio.valuation import Valuation
 
@@ -62,7 +62,6 @@ class Extras:
             row["break_even_fee"] = row["risk_margin_relief"] - (cost.added - cost.fee)
             row["net_gain"] = row["risk_margin_relief"] - cost.added
         if self.counterparty:
-            held = unhedged_book.holdings()
-            position = alone(held, increment(held, unhedged_book.instruments, book), value.basis)
+            position = ceded(unhedged_book, book, value.basis)
             row["counterparty_std"] = valued([position], value.basis, variances=True)[0].std
         return row

@@ -122,3 +122,11 @@ def holding(
 def alone(book: Holdings, position: Position, basis: Basis) -> Portfolio:
     """The position without the book."""
     return holding(rows_only(book, np.zeros(0, np.int64)), basis, [position], Trade(""))
+
+
+def ceded(portfolio: Portfolio, hedged: Portfolio, basis: Basis) -> Portfolio:
+    """What the other side of the hedge pays, net of what it receives."""
+    if not (isinstance(portfolio, Portfolio) and isinstance(hedged, Portfolio)):
+        raise InputError("give the book, and then the hedged book that a hedge's apply() returns.")
+    held = portfolio.holdings()
+    return alone(held, increment(held, portfolio.instruments, hedged).scaled(-1), basis)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio
+from actuarial.scenarios.contract import default
 
 
 class HedgeStrategy(ABC):
@@ -13,6 +14,11 @@ class HedgeStrategy(ABC):
     needs_variance: ClassVar[bool] = False
     """Set it if `apply` asks for the whole book's variance. A study then finds that in the same
     pass over the scenarios as the mean, which is quicker. The results are the same."""
+
+    @default
+    def row_label(self) -> str | None:
+        """What to call it in a comparison, in place of its kind and options."""
+        return None
 
     @abstractmethod
     def apply(self, portfolio: Portfolio, basis: Basis) -> Portfolio:

@@ -17,7 +17,7 @@ from actuarial.models.ensemble.blend import Blend
 from actuarial.models.ensemble.fit import EnsembleFit, part_seed
 from actuarial.models.grid import updating
 from actuarial.models.grid.cells import single_ages
-from actuarial.models.grid.fit import BootstrapFit, GridFit, estimate_of
+from actuarial.models.grid.fit import BootstrapFit, GridFit, Projecting, estimate_of
 from actuarial.models.joint import simulate
 from actuarial.models.model import (
     FittedModel,
@@ -27,7 +27,7 @@ from actuarial.models.model import (
     recipe_of,
     unchecked,
 )
-from actuarial.scenarios.asking import UNNAMED, rates
+from actuarial.scenarios.asking import UNNAMED, covered_ages, rates
 from actuarial.scenarios.base import Scenarios, public
 from actuarial.scenarios.contract import Cohort, Futures, Rows, View, Wrapper, rows_of
 from actuarial.scenarios.mixture import Mixture, mix
@@ -65,10 +65,10 @@ def outlooks(
     models: list[tuple[float, Futures]] = [(1.0, scenarios)]
     if recipe_of(scenarios) is None:
         models = [(float(scenarios.weights[rows].sum()), x) for rows, x in strata(scenarios)]
-    sources = [(share, _sources(model)) for share, model in models]
     # Whatever the fits have to say of their data and projections, they have said.
     with unchecked(), noting():
-        year = _NextYear(sources, n, seed, progress)
+        models = _merged(models)
+        year = _NextYear([(share, _sources(x)) for share, x in models], n, seed, progress)
         found = [
             Outlook(share, _rebuilt(model, _central), _rebuilt(model, year.refitted))
             for share, model in models
@@ -99,6 +99,8 @@ def _rebuilt(futures: Futures, make: Callable[[_Source], Futures], name: str = U
     """The same views and populations, on what ``make`` gives for each fit's set."""
     if isinstance(futures, Scenarios) and (recipe := recipe_of(futures)) is not None:
         alone = recipe.call == "simulate" and getattr(futures, "sharing", None) is None
+        if isinstance(recipe.within, EnsembleFit):
+            recipe = _of_whole(recipe, recipe.within)
         return make(_Source(recipe, name, alone))
     if isinstance(futures, Populations):
         groups = futures.groups
@@ -116,8 +118,36 @@ def _rebuilt(futures: Futures, make: Callable[[_Source], Futures], name: str = U
     return attrs.evolve(futures, whole=whole)
 
 
+def _of_whole(member: Recipe, ensemble: EnsembleFit) -> Recipe:
+    """A member's recipe records its own slope for old ages, which is no option of the ensemble."""
+    arguments = dict(member.arguments)
+    slope = arguments.get("kannisto_slope")
+    if (
+        slope
+        and isinstance(member.fit, Projecting)
+        and slope == estimate_of(member.fit).kannisto_slope
+    ):
+        del arguments["kannisto_slope"]
+    return attrs.evolve(member, fit=ensemble, arguments=arguments)
+
+
 def _central(source: _Source) -> Futures:
     return source.fit.forecast(**source.options)
+
+
+def _merged(models: list[tuple[float, Futures]]) -> list[tuple[float, Futures]]:
+    """Those with the same fits and the same forecast, as an ensemble's members have, are one."""
+    found: dict[object, tuple[float, Futures]] = {}
+    for share, model in models:
+        central = _rebuilt(model, _central)
+        youngest = (
+            Cohort(covered_ages(central, name)[0], population=name)
+            for name in central.populations or (None,)
+        )
+        q = (rates(central, each, central.first_year or 0).tobytes() for each in youngest)
+        key = (*(id(each.fit) for each in _sources(model)), *q) if len(models) > 1 else ()
+        found[key] = share + found.get(key, (0.0,))[0], model
+    return list(found.values())
 
 
 def _sources(model: Futures) -> list[_Source]:
@@ -125,8 +155,7 @@ def _sources(model: Futures) -> list[_Source]:
 
     def noted(source: _Source) -> Futures:
         found.setdefault(id(source.fit), source)
-        with unchecked():
-            return _central(source)
+        return _central(source)
 
     _rebuilt(model, noted)
     return list(found.values())

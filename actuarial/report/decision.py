@@ -33,18 +33,21 @@ def verdict(results: Results, money: str) -> list[str]:
             lines.append(
                 f"No fee is charged for {listing(free)}; set a real quote against the most to pay."
             )
-    differing = dict[str, str | None]()
-    for world, part in _worlds(results):
-        own = part["net_gain"]
-        differing[world] = wrappable(own.idxmax()) if own.max() > 0 else None
-    chosen = None if worthwhile.empty else wrappable(best)
-    if same := [world for world, own in differing.items() if own == chosen]:
-        lines.append(f"That holds when judged on {listing(same)}.")
-    for world, own in differing.items():
-        if own != chosen:
-            found = "no hedge is worth buying" if own is None else f"the best buy is {own}"
-            lines.append(f"It does not hold when judged on {world}, where {found}.")
-    if not differing:
+    worlds = {world: part["net_gain"] for world, part in _worlds(results)}
+    chosen = None if worthwhile.empty else best
+    bests = {world: own.idxmax() if own.max() > 0 else None for world, own in worlds.items()}
+    if same := [world for world, own in bests.items() if own == chosen]:
+        subject = "The best buy is the same" if len(worthwhile) > 1 else "That holds"
+        lines.append(f"{subject} when judged on {listing(same)}.")
+    for world, own in ((world, own) for world, own in bests.items() if own != chosen):
+        found = "no hedge is worth buying" if own is None else f"the best buy is {wrappable(own)}"
+        if chosen is not None and worlds[world][best] > 0:
+            lines.append(
+                f"Judged on {world}, {found}, but {wrappable(best)} is still worth buying."
+            )
+        else:
+            lines.append(f"The answer changes when judged on {world}, where {found}.")
+    if not worlds:
         lines.append("No other model was judged, so this rests on one set of assumptions.")
     return lines
 

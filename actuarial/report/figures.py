@@ -25,7 +25,7 @@ Plots = Iterator[tuple[str, Callable[..., object]]]
 """Each with its caption."""
 
 _AGE = 65
-_MARGINS = {"left": 0.18, "right": 0.96, "bottom": 0.14, "top": 0.96}
+_MARGINS = {"left": 0.2, "right": 0.96, "bottom": 0.17, "top": 0.96}
 
 
 @attrs.frozen
@@ -87,6 +87,10 @@ def of_risk(results: Results) -> Plots:
         if value.systematic_variance and hedged:
             caption = "How much of the systematic risk still to come each hedge removes."
             yield caption, partial(years.effectiveness, unhedged, hedged)
+    if (claims := results.analyses.get("exposure")) is not None:
+        for name, part in claims.groupby("hedge", sort=False):
+            caption = f"What the other side of {name} would owe if it failed."
+            yield caption, partial(years.exposure, part.set_index(claims.columns[1]))
     if (sweeps := results.analyses.get("sweeps")) is not None:
         for number, part in sweeps.groupby("sweep"):
             options = (

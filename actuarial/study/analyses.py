@@ -13,8 +13,10 @@ from actuarial.capital.one_year import OneYearCapital
 from actuarial.capital.solvency import capital_of, figures_of
 from actuarial.contracts.product import name_of
 from actuarial.errors import InputError, prefixed
+from actuarial.hedging.counterparty import ExpectedLoss
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.block import Block
+from actuarial.portfolio.portfolio import Portfolio
 from actuarial.portfolio.pricing import gross_premium, reserve_adequacy
 from actuarial.portfolio.valuation import Valuation, note_on
 from actuarial.registry.options import Options
@@ -81,6 +83,18 @@ def of_years(futures: Mapping[str, FutureValues], band: float) -> Analyses:
         if hedged:
             frames = {name: each.effectiveness(unhedged) for name, each in hedged}
             yield "effectiveness", pd.concat(frames, names=["hedge"]).reset_index()
+
+
+def of_exposure(books: Mapping[str, Portfolio]) -> Analyses:
+    """For the hedges that name a counterparty."""
+    frames = {
+        name: each.exposure
+        for name, book in books.items()
+        for each in book.instruments
+        if isinstance(each, ExpectedLoss)
+    }
+    if frames:
+        yield "exposure", pd.concat(frames, names=["hedge"]).reset_index()
 
 
 def of_capital(

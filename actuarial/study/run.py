@@ -118,7 +118,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
             work.value("Valuing", books, sizing.on_mean_curve(), variances=wanted)
         else:
             work.value("Valuing", books, judging, ahead=ahead)
-    labelled = [(options.label(x), x) for x in study.hedges]
+    labelled = [(x.row_label or options.label(x), x) for x in study.hedges]
     books = applied(outcomes := try_each(study.portfolio, labelled, sizing, strict=False))
     for name in (x for x in outcomes if x not in books):
         warn(f"The hedge {name} cannot apply, so its row is blank: {outcomes[name]}", DataWarning)
@@ -135,6 +135,7 @@ def run(parsed: ParsedStudy, work: Work) -> Results:
         tables |= analyses.of_book(study, unhedged)
         later = futures_of(list(valuations.values())) if study.results.future_values else []
     futures = dict(zip(books, later, strict=False))
+    tables |= analyses.of_exposure(books)
     tables |= analyses.of_years(futures, study.results.band)
     tables |= analyses.of_contracts(study, mortality, judging, options)
     tables |= analyses.of_experience(mortality)

@@ -17,8 +17,10 @@ from actuarial_plugins.hedges.longevity_bond import LongevityBondHedge
 from actuarial_plugins.hedges.longevity_swap import LongevitySwapHedge
 from actuarial_plugins.hedges.optimal import OptimalHedge
 from actuarial_plugins.hedges.q_forward import QForwardHedge
+from actuarial_plugins.hedges.quoted import QuotedHedge
 from actuarial_plugins.hedges.refund import RefundHedge
 from actuarial_plugins.hedges.reserve import ReserveHedge
+from actuarial_plugins.hedges.rolled_q_forward import RolledQForwardHedge
 from actuarial_plugins.hedges.s_forward import SForwardHedge
 from actuarial_plugins.hedges.swap import MortalitySwap
 from actuarial_plugins.instruments.catastrophe_bond import CatastropheBond
@@ -106,10 +108,12 @@ __all__ = [
     "PureEndowment",
     "QForward",
     "QForwardHedge",
+    "QuotedHedge",
     "RefundHedge",
     "RenshawHaberman",
     "ReserveHedge",
     "ReversionaryAnnuity",
+    "RolledQForwardHedge",
     "SForward",
     "SForwardHedge",
     "SecondDeathInsurance",

@@ -70,6 +70,8 @@ def register_hedges(register: Register) -> None:
     register("indemnity-swap", builtin.IndemnitySwap)
     register("buy-out", builtin.BuyOut)
     register("immunisation", builtin.ImmunisationHedge)
+    register("rolled-q-forward", builtin.RolledQForwardHedge)
+    register("quoted", builtin.QuotedHedge)
     register("optimal", builtin.OptimalHedge)
 
 

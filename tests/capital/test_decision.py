@@ -8,7 +8,7 @@ import pytest
 
 import actuarial as act
 from actuarial_plugins import CatastropheBondHedge, IndemnitySwap, LifeAnnuity, QForwardHedge
-from support import book
+from support import ROOT, book, shared
 
 LIVES = book(LifeAnnuity(), 65, 10_000)
 STUDY = """
@@ -89,7 +89,7 @@ name = "fresh"
     assert sum(costs) == pytest.approx(unhedged["risk_margin"])
     page = Path("out/report.html").read_text()
     assert '"lead">At the prices given, indemnity-swap (loading=0.01) is worth buying' in page
-    assert "holds when judged on fresh. It does not hold when judged on heavy, where no" in page
+    assert "holds when judged on fresh. The answer changes when judged on heavy, where no" in page
 
 
 def test_a_study_gives_future_values_and_one_year_capital(cli):
@@ -107,3 +107,16 @@ def test_a_study_gives_future_values_and_one_year_capital(cli):
     before, after = tables["one_year_capital"]
     assert after["capital"] == hedged["one_year"] < before["capital"] < before["run_off"]
     assert "value at each future date" in Path("out/report.html").read_text()
+
+
+def test_the_worked_example_gives_the_manuals_figures(cli):
+    Path("POL").symlink_to(shared("data/hmd/POL"))
+    study = (ROOT / "docs" / "examples" / "swap_quote.toml").read_text()
+    Path("study.toml").write_text(study.replace("one_year_capital = 1_000", ""))
+    found = json.loads(cli("run", "study.toml", "--json").out)
+    for name in ("fee", "capital_relief", "risk_margin_relief", "break_even_fee", "net_gain"):
+        cells = (f"{row[name] / 1e6:.1f}" for row in found["comparison"][1:])
+        assert " | ".join(cells) in (ROOT / "docs" / "judging.md").read_text("utf-8")
+    assert [row["net_gain"] > 0 for row in found["results"]["judging"][1:]] == [True, False]
+    losses = [row["expected_loss"] for row in found["results"]["exposure"]]
+    assert sum(losses) == pytest.approx(found["comparison"][1]["default_loss"])

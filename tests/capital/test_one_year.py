@@ -92,8 +92,17 @@ def test_an_ensemble_refits_every_member():
         for x in (fit.forecast(), fit.simulate(900, seed=1).rated(factor=1))
     )
     assert whole.best_estimate == pytest.approx(2000 * annuity(fit.forecast(), 65))
-    assert rated.best_estimate == pytest.approx(whole.best_estimate, rel=2e-3)
-    assert rated.losses.std() == pytest.approx(whole.losses.std(), rel=0.5)
+    assert rated.best_estimate == pytest.approx(whole.best_estimate)
+    assert rated.losses == pytest.approx(whole.losses)
+
+
+def test_a_mixture_keeps_its_weights():
+    fits = LeeCarter().fit(DATA), CBD().fit(DATA.select(ages=(65, 89)))
+    mixed = act.Scenarios.mixture([each.simulate(5, seed=1) for each in fits], [0.3, 0.7])
+    found = act.one_year_capital(LIVES, act.Basis(mixed, INTEREST), n=200, seed=1)
+    values = [2000 * annuity(each.forecast(), 65) for each in fits]
+    assert found.best_estimate == pytest.approx(np.dot(values, [0.3, 0.7]))
+    assert abs(found.losses.mean()) < found.losses.std() / 2
 
 
 def test_chance_in_who_dies():

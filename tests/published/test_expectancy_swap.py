@@ -1,6 +1,7 @@
 """Duczkowski (2022), by way of the manual's example. Our file is a later release than his."""
 
 import pytest
+from scipy.special import polygamma
 
 import actuarial as act
 from support import WORLD_BANK, example, in_the_manual, shared
@@ -27,6 +28,17 @@ def test_the_table(found, i, parameters, statistic, p, leg):
     assert law.p_value == pytest.approx(p, abs=0.005 * p + 0.0005)
     assert ("no mean" in row["note"]) == (law.law == "cauchy")
     assert in_the_manual(f"{law.anderson_darling:.3f} ({law.p_value:.3f})", f"{ours[-1]:.4f}")
+
+
+def test_the_errors_of_the_fixed_leg(found):
+    normal, gamma, cauchy, _ = found["table"]["fixed_leg_error"]
+    assert (cauchy, normal) == pytest.approx((0.0705, 0.1020), rel=0.005)
+    # The delta method on his own standard errors, with the correlation that such estimates have.
+    shape, rate = 1.0549 / 5.8887, 3.2228 / 17.2338
+    correlation = (5.8887 * polygamma(1, 5.8887)) ** -0.5
+    relative = (shape**2 + rate**2 - 2 * correlation * shape * rate) ** 0.5
+    assert gamma == pytest.approx(1.8022 * relative, rel=0.005)
+    assert in_the_manual("0.0598", f"{gamma:.4f}")
 
 
 def test_the_stable_law(found):

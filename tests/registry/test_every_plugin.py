@@ -12,7 +12,7 @@ from actuarial_plugins import LifeAnnuity, QForwardHedge, ReserveHedge
 from support import book, fitted
 
 REGISTRY = act.Registry()
-REQUIRED = {"age": 50, "term": 20, "share": 0.1}
+REQUIRED = {"age": 50, "term": 20, "share": 0.1, "hedge": QForwardHedge()}
 CHOSEN = {
     "buy-out": {"share": 0.5},
     "indemnity-swap": {"share": 0.5},

@@ -13,7 +13,7 @@ from actuarial import testing
 from support import GUS, WORLD_BANK, Frozen, book, shared
 
 REGISTRY = act.Registry()
-REQUIRED = {"age": 50, "term": 20, "share": 0.1}
+REQUIRED = {"hedge": builtin.QForwardHedge(), "age": 50, "term": 20, "share": 0.1}
 SAMPLES = {
     "eiopa": "data/eiopa/EIOPA_RFR_20221231_Term_Structures.xlsx",
     "hmd": "data/hmd/CZE/Mx_5x1.txt",

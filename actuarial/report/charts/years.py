@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from actuarial import checks
 from actuarial.capital.future import FutureValues
+from actuarial.errors import InputError
 from actuarial.report.charts import style
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ _BANDS = {0.99: "#D3E6F2", 0.9: "#9FCAE2", 0.5: "#5BA5CE"}
 _MEANINGS = {
     "in_year": "Cut in the year's variance",
     "to_date": "Cut in the variance to date",
-    "remaining": "Cut in the variance still to come",
+    "remaining": "Cut in the variance to come",
 }
 
 
@@ -67,6 +69,20 @@ def effectiveness(
     ax.set_ylim(max(min(ax.get_ylim()[0], -0.05), -1), 1.05)
     style.legend(ax, entries)
     style.shares(ax.yaxis)
+    style.whole_ticks(ax.xaxis)
+    return ax
+
+
+def exposure(table: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
+    """The expected and the peak claim on a counterparty, from `Counterparty.exposure`."""
+    names = {"expected_exposure": "Expected", "peak_exposure": "Peak, at 97.5%"}
+    if not (isinstance(table, pd.DataFrame) and names.keys() <= set(table)):
+        raise InputError("this plot needs the table of Counterparty.exposure.")
+    along = "End of the year" if table.index.name == "year" else "End of the policy year"
+    ax = style.axes(ax, along, f"Exposure beyond collateral ({style.MONEY})")
+    lines = [ax.plot(table[name], **style.line(i))[0] for i, name in enumerate(names)]
+    style.legend(ax, list(zip(lines, names.values(), strict=True)))
+    style.amounts(ax.yaxis)
     style.whole_ticks(ax.xaxis)
     return ax
 

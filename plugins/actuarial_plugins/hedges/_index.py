@@ -94,6 +94,21 @@ def least_variance(values: Floats, payoffs: Floats, basis: Basis) -> tuple[float
     return float(weights @ (left - weights @ left) ** 2), notionals
 
 
+def one_sided(values: Floats, payoffs: Floats, basis: Basis) -> Floats:
+    """The notionals of least variance, if none may be against what its contract alone would need.
+
+    Such a contract only offsets another, and holds good only in the model that sized them.
+    """
+    weights, kept = basis.mortality.weights, np.ones(payoffs.shape[1], bool)
+    alone = -(weights * (values - weights @ values)) @ payoffs
+    while True:
+        notionals = np.zeros(len(kept))
+        notionals[kept] = least_variance_notionals(values, payoffs[:, kept], weights)
+        if (against := notionals * alone).min() >= 0:
+            return notionals
+        kept[against.argmin()] = False
+
+
 def bought(
     portfolio: Portfolio,
     basis: Basis,
