@@ -44,7 +44,7 @@ class Problems:
 
     def add(self, rows: Mask | Ints, cure: str, cells: "pd.Series[Any] | None" = None) -> None:
         """Note a fault in these rows of the column ``cells``, or in the rows as a whole."""
-        at = np.flatnonzero(rows) if rows.dtype == bool else np.sort(rows)
+        at = np.flatnonzero(rows) if rows.dtype == bool else np.sort(rows).astype(np.int64)
         column = "" if cells is None else str(cells.name)
         self._counts[column] += len(at)
         if at.size:

@@ -97,7 +97,7 @@ def grouped(moments: Moments, by: Any) -> tuple[pd.DataFrame, Ints]:
     """The labels that `Allocation.by` would give its rows, and each policy's row."""
     keys = Allocation(policy_values(moments), np.zeros(0), None).keys(by)
     groups = keys[0].groupby(keys, dropna=False, observed=True)
-    return groups.size().index.to_frame(index=False), groups.ngroup().to_numpy(np.int64)
+    return groups.size().index.to_frame(index=False), np.asarray(groups.ngroup(), np.int64)
 
 
 def allocate(moments: Moments) -> Allocation:
