@@ -81,6 +81,13 @@ def hedges(results: Results) -> list[tuple[str, str]]:
     return found
 
 
+def hint(results: Results) -> str:
+    """How to have the decision, for a study that has hedges and did not ask for it."""
+    asked = "net_gain" in results.comparison
+    words = 'To see which is worth its price, set risk_margin = "eu-2016" under [results].'
+    return "" if asked else words
+
+
 def _change(stds: "pd.Series[float]", name: str, ending: str = "") -> str:
     before, after = stds.iloc[0], stds[name]
     if math.isclose(after, before, rel_tol=5e-4):

@@ -39,7 +39,7 @@ def page(results: Results, name: str, warnings: Sequence[str]) -> bytes:
         record=forecasts.record(results.evidence),
         evidence=figures.drawn(figures.of_evidence(results)),
         hedges=answer.hedges(results),
-        judging=results.judging,
+        judging=f"{results.judging} {answer.hint(results)}".strip(),
         risk=risk,
         tables=[*summary.sections(results), *[hedges.legend()] * (len(results.books) > 1)],
         mortality=mortality,
