@@ -81,7 +81,7 @@ class Knowledge:
         rest = target - shocks - first
         sizes = (weights * rest) @ past
         noise = len(sizes) * (weights**2 @ (rest - past @ sizes) ** 2)
-        index = first + past @ sizes * max(1 - noise / (sizes @ sizes or 1), 0)
+        index = first + past @ sizes * max(1 - float(noise / (sizes @ sizes or 1)), 0.0)
 
         leading = np.column_stack(
             [_components(index[:, None], weights), state[:, :_IN_PRODUCTS], known[:, :1]]

@@ -1,7 +1,6 @@
 """A book's value at each future date, given the path of mortality so far."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import attrs
 import numpy as np
@@ -12,11 +11,8 @@ from actuarial._text import count
 from actuarial.capital.conditioning import Knowledge
 from actuarial.capital.in_force import InForce, death_rates
 from actuarial.capital.margin import years_from
-from actuarial.contracts.instrument import Instrument, Settling, checked_payments
-from actuarial.contracts.year_values import yearly
-from actuarial.engine.cash_flows import amounts_by_leg, flows, years_needed
 from actuarial.engine.moments import Moments
-from actuarial.engine.passes import Chunk
+from actuarial.engine.scenario_flows import InstrumentFlows, PolicyFlows, joined
 from actuarial.errors import InputError
 from actuarial.portfolio.basis import Basis
 from actuarial.portfolio.portfolio import Portfolio, valued
@@ -165,24 +161,9 @@ def _payments(moments: Moments) -> tuple[Floats, Floats]:
     Column t has the year that ends at t, and anything due at time 0 counts in the first year.
     """
     book, valuer = moments.book, moments.valuer
-    amounts = amounts_by_leg(book)
-    discount, force = yearly(valuer.interest, years_needed(amounts))
-    settled = partial(_settled, moments.instruments, valuer.settling)
-    parts = list(valuer.ask([flows(book.layout, amounts, force), settled], [book.layout]))
-    years = max(np.flatnonzero(x.any(axis=1)).max(initial=0) + 1 for part in parts for x in part)
-    lives, instruments = (
-        np.hstack([added(x[:years], np.zeros((years, x.shape[1]))) for x in kind]).T
-        for kind in zip(*parts, strict=True)
-    )
-    lives *= added(discount, np.zeros(years))[:years]
-    return np.pad(lives, ((0, 0), (1, 0))), np.pad(instruments, ((0, 0), (1, 0)))
-
-
-def _settled(instruments: tuple[Instrument, ...], settling: Settling, chunk: Chunk) -> Floats:
-    """By year and scenario."""
-    total = np.zeros((2, len(chunk.weights)))
-    for instrument in instruments:
-        total = added(total, checked_payments(instrument, chunk.futures, chunk.year).T)
-    total *= settling.discount(np.arange(len(total)))[:, None]
-    total[1] += total[0]
-    return total[1:]
+    settled = InstrumentFlows(moments.instruments, valuer.settling)
+    parts = valuer.ask([PolicyFlows.of(book, valuer.interest), settled], [book.layout])
+    kinds = [joined(chunks) for chunks in zip(*parts, strict=True)]
+    years = max(np.flatnonzero(x.any(axis=1)).max(initial=0) + 1 for x in kinds)
+    lives, instruments = (np.pad(x, ((1, years), (0, 0)))[: years + 1].T for x in kinds)
+    return lives, instruments

@@ -18,7 +18,7 @@ def verdict(results: Results, money: str) -> list[str]:
     """Nothing, unless the study asks for the decision and some hedge applies."""
     if (rows := _decided(results.comparison)).empty:
         return []
-    best, gains = rows["net_gain"].idxmax(), rows["net_gain"]
+    best, gains = str(rows["net_gain"].idxmax()), rows["net_gain"]
     if (worthwhile := gains[gains > 0]).empty:
         lines = ["At the prices given, no hedge is worth buying for the capital that it frees."]
     else:
@@ -57,7 +57,7 @@ def worth(results: Results, name: str, money: str) -> str:
     if name not in (rows := _decided(results.comparison)).index:
         return ""
     row, value = rows.loc[name], results.valuation
-    if (most := float(row["break_even_fee"])) <= 0:
+    if (most := float(rows["break_even_fee"][name])) <= 0:
         words = " It is not worth any fee."
     else:
         share = f" ({most / value.mean:.2%} of the book's value)" if value.has_cv else ""

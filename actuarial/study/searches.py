@@ -46,7 +46,7 @@ def examples(study: Study, built: list[Sweep], sizing: Basis) -> Iterator[Portfo
 def searched(
     study: Study, built: list[Sweep], sizing: Basis, judging: Basis, options: Options, work: Work
 ) -> Analyses:
-    asked = {
+    asked: dict[str, Any] = {
         "judged_on": judging,
         "executor": work.executor,
     }

@@ -13,10 +13,12 @@ from actuarial_plugins import (
     LeeCarter,
     LifeAnnuity,
     QForward,
+    QForwardHedge,
     QuotedHedge,
     RolledQForwardHedge,
+    SForwardHedge,
 )
-from support import book
+from support import book, shared
 
 LIVES = book(LifeAnnuity(), 65, 10_000)
 INTEREST = act.Interest(rate=0.03)
@@ -100,3 +102,19 @@ def test_rolled_contracts_need_a_sample(fit):
     chosen = act.Basis(fit.quantile_scenarios([0.1, 0.5, 0.9]), INTEREST)
     with pytest.raises(act.InputError, match="use simulated"):
         RolledQForwardHedge().apply(LIVES, chosen)
+
+
+@pytest.mark.parametrize("hedge", [QForwardHedge(), SForwardHedge()], ids=["q", "S"])
+def test_default_hedges_of_a_banded_scheme_could_be_traded(hedge):
+    source, ages = shared("data/hmd/GBR_NP"), (60, 70, 80)
+    data = {
+        sex: act.read_mortality(source, sex=sex, ages=(50, 100), years=(1990, 2019))
+        for sex in ("male", "female")
+    }
+    paths = act.simulate(CBD().fit_populations(data), 500, seed=1)
+    paths = paths.rated(factor=1.2, name="low").rated(factor=0.75, name="high")
+    bands = [name for name in paths.populations if "/" in name]
+    blocks = [act.Block(LifeAnnuity(), age=x, lives=300, population=y) for x in ages for y in bands]
+    held = hedge.apply(act.Holdings.from_blocks(blocks), act.Basis(paths, INTEREST)).instruments
+    assert len(held) <= 10
+    assert all(each.notional > 0 and each.population in data for each in held)

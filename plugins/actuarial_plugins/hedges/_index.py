@@ -19,6 +19,7 @@ from actuarial import (
 from actuarial_plugins._types import Floats
 from actuarial_plugins.hedges._shared import figure, totals
 
+_FOR_ONE_SIGN = 0.02  # the share of the variance that is worth leaving
 _SHARES_TRIED = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
@@ -103,10 +104,22 @@ def one_sided(values: Floats, payoffs: Floats, basis: Basis) -> Floats:
     alone = -(weights * (values - weights @ values)) @ payoffs
     while True:
         notionals = np.zeros(len(kept))
-        notionals[kept] = least_variance_notionals(values, payoffs[:, kept], weights)
+        if kept.any():
+            notionals[kept] = least_variance_notionals(values, payoffs[:, kept], weights)
         if (against := notionals * alone).min() >= 0:
             return notionals
         kept[against.argmin()] = False
+
+
+def tradable(units: Sequence[Any], values: Floats, basis: Basis) -> tuple[list[Any], Floats]:
+    """Default contracts and their notionals: `one_sided`, unless the book needs both signs."""
+    payoffs, weights = basis.present_values(units), basis.mortality.weights
+    least, notionals = least_variance(values, payoffs, basis)
+    simpler = one_sided(values, payoffs, basis)
+    before, left = (weights @ (x - weights @ x) ** 2 for x in (values, values + payoffs @ simpler))
+    if not simpler.any() or left > least + _FOR_ONE_SIGN * before:
+        return list(units), notionals
+    return [unit for unit, size in zip(units, simpler, strict=True) if size], simpler[simpler != 0]
 
 
 def bought(

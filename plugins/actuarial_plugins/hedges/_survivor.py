@@ -50,7 +50,14 @@ class SurvivorHedge(HedgeStrategy):
             ages = [x for x in ages if x + max(self._years(basis, x)) <= limit] or ages[:1]
             choices = [self._units(basis, age, name) for age in ages]
             units += min(choices, key=lambda each: sized(each)[0])
-        return _index.bought(portfolio, basis, units, sized([])[1], self._NAME)
+        if self._as_given:
+            return _index.bought(portfolio, basis, units, sized([])[1], self._NAME)
+        return _index.bought(portfolio, basis, *_index.tradable(units, values, basis), self._NAME)
+
+    @property
+    @abstractmethod
+    def _as_given(self) -> bool:
+        """Whether the user chose the maturities, so that every contract is kept."""
 
     def _years(self, basis: Basis, age: int) -> tuple[int, ...]:
         scenarios = basis.mortality.published()
@@ -80,3 +87,7 @@ class OneMaturity(SurvivorHedge):
 
     def _maturities(self, fitted_years: int) -> tuple[int, ...]:
         return (self.maturity or fitted_years,)
+
+    @property
+    def _as_given(self) -> bool:
+        return self.maturity is not None

@@ -118,6 +118,8 @@ class QForwardHedge(PricedInQForwards):
             notionals = np.concatenate(
                 [_by_key_durations(portfolio, basis, x, shifted(x)) for x in ladders]
             )
+        elif not (self.maturities or self.buckets):
+            units, notionals = _index.tradable(units, values, basis)
         else:
             notionals = _index.least_variance(values, basis.present_values(units), basis)[1]
         name, remark = (

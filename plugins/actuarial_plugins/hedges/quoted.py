@@ -58,7 +58,7 @@ class QuotedHedge(HedgeStrategy):
             words = f", with risk priced by the {price.rule} rule at {parameter:.4g}"
         if terms["fee"] or words:
             trade = Trade(f"A fee of {figure(terms['fee'])} is paid at once{words}.", terms)
-            paid = FixedPayments(amounts=[terms["fee"]])
+            paid = FixedPayments(amounts=[terms["fee"]])  # type: ignore[list-item]
             hedged = HedgedPortfolio(bare, basis, trade, instruments=[paid])
         if self.counterparty is None:
             return hedged

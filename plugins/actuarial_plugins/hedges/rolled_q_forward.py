@@ -133,7 +133,7 @@ class RolledQForwardHedge(HedgeStrategy):
             terms,
         )
         contracts = [
-            RolledQForward(rolls=own, dealing_cost=self.dealing_cost, population=name)
+            RolledQForward(rolls=tuple(own), dealing_cost=self.dealing_cost, population=name)
             for name, own in rolls
         ]
         return HedgedPortfolio(portfolio, basis, trade, instruments=contracts)

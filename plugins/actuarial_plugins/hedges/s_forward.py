@@ -20,5 +20,9 @@ class SForwardHedge(SurvivorHedge):
     def _maturities(self, fitted_years: int) -> tuple[int, ...]:
         return self.maturities or tuple(sorted({max(fitted_years * i // 4, 1) for i in (1, 2, 3)}))
 
+    @property
+    def _as_given(self) -> bool:
+        return self.maturities is not None
+
     def _unit(self, survivors: Floats, basis: Basis, **cohort: Any) -> SForward:
         return SForward(maturity=len(survivors), fixed_rate=survivors[-1], **cohort)

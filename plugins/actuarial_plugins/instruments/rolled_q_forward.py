@@ -1,6 +1,3 @@
-from collections.abc import Iterable, Mapping
-from typing import Any
-
 import attrs
 import numpy as np
 
@@ -28,8 +25,8 @@ class Roll:
     """
 
     age: int
-    opening: tuple[float, float] = attrs.field(converter=tuple)
-    closing: tuple[float, float] = attrs.field(converter=tuple)
+    opening: tuple[float, float]
+    closing: tuple[float, float]
     discount: float
     notional: float = 1.0
     centre: float = 0.0
@@ -44,10 +41,6 @@ class Roll:
         size = self.notional * self.discount * (1 + self.tilt * self.surprise(before))
         (scale, power), (later_scale, later_power) = self.opening, self.closing
         return size * scale * before**power, size * later_scale * after**later_power
-
-
-def _rolls(given: Iterable[Roll | Mapping[str, Any]]) -> tuple[Roll, ...]:
-    return tuple(each if isinstance(each, Roll) else Roll(**each) for each in given)
 
 
 def latest_q(
@@ -75,7 +68,7 @@ class RolledQForward(Instrument):
         population: The index's.
     """
 
-    rolls: tuple[Roll, ...] = attrs.field(converter=_rolls, repr=False)
+    rolls: tuple[Roll, ...] = attrs.field(repr=False)
     dealing_cost: float = attrs.field(default=0.0, validator=checks.number(at_least=0))
     notional: float = attrs.field(default=1.0, validator=checks.number())
     population: str | None = None
