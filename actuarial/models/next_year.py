@@ -13,6 +13,7 @@ from actuarial._arrays import Floats, Mask
 from actuarial._tasks import Progress, in_order
 from actuarial.data.mortality_data import MortalityData
 from actuarial.errors import ConvergenceError, InputError, noting
+from actuarial.models.centring.fit import CentredFit
 from actuarial.models.ensemble.blend import Blend
 from actuarial.models.ensemble.fit import EnsembleFit, part_seed
 from actuarial.models.grid import updating
@@ -29,7 +30,8 @@ from actuarial.models.model import (
 )
 from actuarial.scenarios.asking import UNNAMED, covered_ages, rates
 from actuarial.scenarios.base import Scenarios, public
-from actuarial.scenarios.contract import Cohort, Futures, Rows, View, Wrapper, rows_of
+from actuarial.scenarios.centred import Centred
+from actuarial.scenarios.contract import Cohort, Futures, Rows, View, Wrapper, rows_of, unwrapped
 from actuarial.scenarios.mixture import Mixture, mix
 from actuarial.scenarios.own import Based, on_base_table
 from actuarial.scenarios.parts import strata
@@ -108,6 +110,8 @@ def _rebuilt(futures: Futures, make: Callable[[_Source], Futures], name: str = U
         return Populations(parts, groups)
     if not isinstance(futures, View):
         raise InputError(_UNKNOWN)
+    if isinstance(futures, Centred) and (source := _centring(futures, name)) is not None:
+        return make(source)
     whole = _rebuilt(futures.whole, make, name)
     if isinstance(futures, Wrapper | Rows):
         return whole
@@ -116,6 +120,16 @@ def _rebuilt(futures: Futures, make: Callable[[_Source], Futures], name: str = U
     if isinstance(futures, Tilted):  # one more year of national data says nothing of a rating
         return attrs.evolve(futures, whole=whole, draws=None)
     return attrs.evolve(futures, whole=whole)
+
+
+def _centring(futures: Centred, name: str) -> _Source | None:
+    """A model that centres another's paths on its own projection is the one to refit."""
+    target = unwrapped(futures.shift.target)
+    recipe = recipe_of(target) if isinstance(target, Scenarios) else None
+    if recipe is None or not isinstance(recipe.fit, CentredFit):
+        return None
+    (risk, *_) = _sources(futures.whole)
+    return _Source(recipe, name, risk.independent) if risk.fit is recipe.fit.risk else None
 
 
 def _of_whole(member: Recipe, ensemble: EnsembleFit) -> Recipe:

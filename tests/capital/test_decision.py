@@ -112,7 +112,9 @@ def test_a_study_gives_future_values_and_one_year_capital(cli):
 def test_the_worked_example_gives_the_manuals_figures(cli):
     Path("POL").symlink_to(shared("data/hmd/POL"))
     study = (ROOT / "docs" / "examples" / "swap_quote.toml").read_text()
-    Path("study.toml").write_text(study.replace("one_year_capital = 1_000", ""))
+    Path("study.toml").write_text(
+        study.replace("one_year_capital = 1_000\nfuture_values = true", "")
+    )
     found = json.loads(cli("run", "study.toml", "--json").out)
     for name in ("fee", "capital_relief", "risk_margin_relief", "break_even_fee", "net_gain"):
         cells = (f"{row[name] / 1e6:.1f}" for row in found["comparison"][1:])

@@ -12,6 +12,7 @@ from actuarial.models import next_year
 from actuarial_plugins import (
     APC,
     CBD,
+    ConvergingImprovement,
     Ensemble,
     IndemnitySwap,
     LastSurvivorAnnuity,
@@ -94,6 +95,15 @@ def test_an_ensemble_refits_every_member():
     assert whole.best_estimate == pytest.approx(2000 * annuity(fit.forecast(), 65))
     assert rated.best_estimate == pytest.approx(whole.best_estimate)
     assert rated.losses == pytest.approx(whole.losses)
+
+
+def test_a_rating_does_not_hide_the_model_that_centres_the_paths():
+    paths = ConvergingImprovement(long_term_rate=0.015).fit(DATA).simulate(30, seed=1)
+    plain, rated = (
+        act.one_year_capital(LIVES, act.Basis(x, INTEREST), n=2, seed=1, level=0.5)
+        for x in (paths, paths.rated(factor=1))
+    )
+    assert rated.losses == pytest.approx(plain.losses)
 
 
 def test_a_mixture_keeps_its_weights():

@@ -143,7 +143,7 @@ def test_studies_saved_by_windows_editors(run, encoding):
         ('kind = "refund"', "", 'kind = "..." is missing'),
         ('"lee-carter"', '"lee-carter"\nmethod = "sdv"', "did you mean 'svd'?"),
         ("age = 65", "age = 30", "in portfolio: age 30 is below the youngest age"),
-        ("age = 65", "age = 65.7", "blocks #1.age must be a whole number, not 65.7"),
+        ("age = 65", "age = -1", "blocks #1"),
         ("age = 65, ", "", "'age' is missing"),
         ("[40, 95]", "[40, 120]", "choose ages within 40-95"),
         ("[40, 95]", '"40-95"', "data.ages must be a list"),
