@@ -25,7 +25,7 @@ Plots = Iterator[tuple[str, Callable[..., object]]]
 """Each with its caption."""
 
 _AGE = 65
-_MARGINS = {"left": 0.2, "right": 0.96, "bottom": 0.17, "top": 0.96}
+_MARGINS = {"left": 0.18, "right": 0.96, "bottom": 0.15, "top": 0.96}
 
 
 @attrs.frozen
@@ -36,11 +36,12 @@ class Chart:
 
 def drawn(plots: Plots) -> list[Chart]:
     """Without those that do not apply, such as the residuals of a model that has none."""
-    from matplotlib.figure import Figure, SubplotParams
+    from matplotlib.figure import Figure
 
     charts = []
     for caption, plot in plots:
-        figure, image = Figure((5, 3.4), subplotpars=SubplotParams(**_MARGINS)), io.BytesIO()
+        figure, image = Figure((5, 3.4)), io.BytesIO()
+        figure.subplots_adjust(**_MARGINS)
         with suppress(InputError), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|Tight layout|Matplotlib currently")
             plot(ax=(ax := figure.subplots()))
