@@ -1,7 +1,7 @@
 """Draws of the present value of some lives, by sampling their deaths and lapses."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import attrs
@@ -60,8 +60,11 @@ class _Choice:
     def numbers(self, count: int, draws: int, origin: tuple[int, int]) -> Ints:
         """How many of the lives are this variant, in each draw. Its fellows draw the same."""
         sequence = np.random.SeedSequence(origin[0], spawn_key=(_VARIANTS, origin[1], self.rank))
-        split = np.random.default_rng(sequence).multinomial(count, self.chances, draws)
-        return split[:, self.position]
+        random = np.random.default_rng(sequence)
+        if count > 1:
+            return random.multinomial(count, self.chances, draws)[:, self.position]
+        variant = np.searchsorted(self.chances[:-1].cumsum(), random.random(draws), "right")
+        return np.asarray(variant == self.position, np.int64)
 
 
 @attrs.frozen(eq=False)
@@ -148,9 +151,9 @@ class _Block:
         futures = self.futures.subset(slice(0, len(self.futures)))
 
         @lru_cache(_COHORTS_KEPT)
-        def deaths(cohort: Cohort, last_year: int) -> Floats:
+        def deaths(cohort: Cohort, last_year: int) -> _Deaths:
             alive = survival(rates(futures, cohort, self.year, last_year).T)
-            return -np.diff(alive, axis=0, append=0)
+            return _Deaths(-np.diff(alive, axis=0, append=0))
 
         scenario = np.repeat(np.arange(len(self.draws)), self.draws)
         sequence = np.random.SeedSequence(self.origin[0], spawn_key=(_STREAM, self.origin[1]))
@@ -176,7 +179,7 @@ class _Block:
                 moments[0] += sampler.one_by_one(lives, chances, present, policies, rows[own])
             for row in np.flatnonzero(~group.singly).tolist():
                 if policies and policies.holds(row):
-                    hazards = [_hazards(each) for each in chances]
+                    hazards = [each.hazards for each in chances]
                     moments += policies.by_counts(row, hazards, scenario, numbers(group, row))
                     continue
                 life = group.values.combined(group.amounts[[row]])
@@ -184,9 +187,33 @@ class _Block:
         return moments
 
 
+class _Deaths:
+    """A cohort's chances of death by year and scenario, in the forms that its groups draw from."""
+
+    def __init__(self, chances: Floats) -> None:
+        self._chances = chances
+
+    @cached_property
+    def hazards(self) -> Floats:
+        entering = still_alive(self._chances.T).T[:-1]
+        return np.divide(self._chances, entering, out=np.ones_like(entering), where=entering > 0)
+
+    @cached_property
+    def _steps(self) -> Floats:
+        # One search serves all scenarios, with each one's distribution function above the last's.
+        by_scenario = np.minimum(self._chances[:-1].cumsum(axis=0), 1).T
+        return (by_scenario + 2 * np.arange(len(by_scenario))[:, None]).ravel()
+
+    def years(self, random: np.random.Generator, scenario: Ints) -> Ints:
+        """A year of death in each of these scenarios."""
+        drawn = random.random(len(scenario)) + 2 * scenario
+        found: Ints = np.searchsorted(self._steps, drawn, "right")
+        return found - scenario * (len(self._chances) - 1)
+
+
 @attrs.frozen(eq=False)
 class _Sampler:
-    """``scenario`` is each draw's. ``deaths`` holds each life's chances by year and scenario."""
+    """``scenario`` is each draw's. ``deaths`` are those of the life, or of each of a couple."""
 
     random: np.random.Generator
     scenario: Ints
@@ -194,7 +221,7 @@ class _Sampler:
     def one_by_one(
         self,
         lives: Values,
-        deaths: list[Floats],
+        deaths: list[_Deaths],
         present: Mask,
         policies: PolicySampler | None,
         rows: Ints,
@@ -204,7 +231,7 @@ class _Sampler:
         cells, scenario = shapes.shape[1], self.scenario[draw]
         # A time of death is a year and one of its equally likely cells.
         ends = [
-            self._years(x, scenario) * cells + self.random.integers(cells, size=len(draw))
+            x.years(self.random, scenario) * cells + self.random.integers(cells, size=len(draw))
             for x in deaths
         ]
         if len(ends) == 2:
@@ -212,11 +239,7 @@ class _Sampler:
         values = lives.levels[life]
         for parts, end in zip((lives.first, lives.second, lives.both), ends, strict=False):
             if parts.any():
-                # By life and time of death.
-                table = parts[:, 0, :, None] + np.einsum(
-                    "lct,tuc->ltu", parts[:, 1:], shapes[: parts.shape[2]]
-                )
-                values += table.reshape(len(table), -1)[life, end]
+                values += _paid(parts, shapes, life, end)
         if policies is not None:
             times = [(end + self.random.random(len(draw))) / cells for end in ends[: len(deaths)]]
             times += [np.minimum(*times)] if len(deaths) == 2 else []
@@ -226,11 +249,11 @@ class _Sampler:
                 values[own] += policies.one_by_one(row, [each[own] for each in times])
         return np.bincount(draw, values, len(self.scenario)).astype(np.float64)
 
-    def by_counts(self, life: Values, deaths: list[Floats], everyone: Ints) -> Floats:
+    def by_counts(self, life: Values, deaths: list[_Deaths], everyone: Ints) -> Floats:
         """Rows of the mean and variance given each year's numbers of deaths."""
         moments = np.zeros((2, len(self.scenario)))
         moments[0] = everyone * life.levels[0]
-        hazards = [_hazards(each) for each in deaths]
+        hazards = [each.hazards for each in deaths]
 
         def dying(living: Ints, who: int, year: int) -> Ints:
             return self.random.binomial(living, hazards[who][year][self.scenario])
@@ -256,16 +279,13 @@ class _Sampler:
                 both, alone = both - first - second, [alone[0] + second, alone[1] + first - tie]
         return moments
 
-    def _years(self, deaths: Floats, scenario: Ints) -> Ints:
-        # One search serves all scenarios, with each one's distribution function above the last's.
-        steps = (
-            np.minimum(deaths[:-1].cumsum(axis=0), 1).T + 2 * np.arange(deaths.shape[1])[:, None]
-        )
-        drawn = self.random.random(len(scenario)) + 2 * scenario
-        found: Ints = np.searchsorted(steps.ravel(), drawn, "right")
-        return found - scenario * int(steps.shape[1])
 
-
-def _hazards(deaths: Floats) -> Floats:
-    entering = still_alive(deaths.T).T[:-1]
-    return np.divide(deaths, entering, out=np.ones_like(deaths), where=entering > 0)
+def _paid(parts: Floats, shapes: Floats, life: Ints, end: Ints) -> Floats:
+    """What each life's death at its ``end`` is worth: from a table, if that is the less work."""
+    (lives, _, years), cells = parts.shape, shapes.shape[1]
+    if len(end) > lives * years * cells:
+        table = parts[:, 0, :, None] + np.einsum("lct,tuc->ltu", parts[:, 1:], shapes[:years])
+        return np.asarray(table.reshape(lives, -1)[life, end])
+    year, cell = np.divmod(end, cells)
+    own = parts[life, :, year]
+    return np.asarray(own[:, 0] + np.einsum("dc,dc->d", own[:, 1:], shapes[year, cell]))
