@@ -104,6 +104,6 @@ def test_grucas_study_gives_the_reference_figures(cli, download):
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text("utf-8")):
         text = (page.parent / target).read_text("utf-8", "replace")
-        titles = re.findall(r"^#+ (.*)", text.lower().replace("'", ""), re.M)
+        titles = re.findall(r"^#+ (.*)", re.sub("['?]", "", text.lower()), re.M)
         headings = [each.replace(" ", "-") for each in titles]
         assert not anchor or anchor in headings

@@ -44,7 +44,8 @@ def test_no_number_is_cut_to_fit(cli, monkeypatch, columns, amount):
     out = cli("run", study).out
     shown = out.split()
     assert max(map(len, out.splitlines())) <= 80
-    assert {f"{row[name]:,.0f}" for row in rows for name in ("cost", "std")} <= set(shown)
+    figures = [x for row in rows for x in (rows[0]["cost"] + row["added_cost"], row["std"])]
+    assert {f"{x:,.0f}" for x in figures} <= set(shown)
 
 
 def test_plugins_lists_packages_and_options_past_a_broken_one(cli, site):

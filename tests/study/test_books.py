@@ -115,7 +115,8 @@ def test_every_result_is_the_librarys(run):
 
 @pytest.mark.parametrize("column", ["sex", "population", "other"])
 def test_a_shared_experience_is_split_among_the_populations(run, column):
-    DEATHS.rename(columns={"sex": column}).to_csv("deaths.csv", index=False)
+    deaths = DEATHS.assign(sex=["north", "south"]) if column == "other" else DEATHS
+    deaths.rename(columns={"sex": column}).to_csv("deaths.csv", index=False)
     result = run(TABLES.replace("factor = 0.9", 'experience = "deaths.csv"') + BOOK, "--json")
     if column == "other":
         assert "would count the same deaths for men, women" in result.err
