@@ -9,7 +9,6 @@ from types import MethodType
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import attrs
-import numpy as np
 import pandas as pd
 
 from actuarial._arrays import Floats
@@ -22,7 +21,6 @@ from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
 from actuarial.scenarios.populations import named
 
-_STATE_AGE_STEP = 5
 REFIT = "fit again to"  # the key of a saved state that holds only the data
 INDEPENDENCE = "or set correlated to false to treat them as independent"
 
@@ -160,28 +158,6 @@ class FittedModel(ABC):
             return []
         chosen = options.get("kannisto_slope") is not None
         return list(implausibilities(data, _quiet_forecast(self, options), extension=not chosen))
-
-    def state_at(self, scenarios: Scenarios, year: int, *, population: str | None = None) -> Floats:
-        """What each of this fit's futures has shown by 1 January of ``year``.
-
-        The result has a row a scenario, and columns on which to regress later values. They can be
-        collinear, and there are none in the first year. By default they are log q at every fifth
-        fitted age, in each of the last two projected years before ``year``.
-        """
-        first = year if scenarios.first_year is None else scenarios.first_year
-        if year < first:
-            raise InputError(f"year {year} is before the scenarios begin; use {first} or later.")
-        oldest = min(scenarios.oldest_fitted_age, scenarios.limiting_age - 1)
-        youngest = scenarios.first_age
-        if (data := self.fitted_to()) is not None:
-            youngest = max(youngest, int(data.ages[0]))
-        columns = [
-            scenarios.q(age, past, population=population)
-            for past in range(max(first, year - 2), year)
-            for age in range(youngest, oldest + 1, _STATE_AGE_STEP)
-        ]
-        q = np.reshape(columns, (len(columns), len(scenarios))).T
-        return np.log(np.maximum(q, np.finfo(float).tiny))
 
     def past_innovations(self) -> pd.DataFrame:
         """The random shocks seen in the data, by which `simulate` correlates populations.

@@ -418,7 +418,7 @@ def _beside(book: Holdings, annuities: Mask) -> Mask:
     """The holdings on the same lives as some annuities, other than bare surrender values."""
     surrenders = [all(leg.on_exit for leg in legs_of(each)) for each in book.schedules]
     beside: Mask = np.isin(book.life, book.life[annuities])
-    return beside & ~np.array(surrenders, bool)[book.schedule]
+    return np.asarray(beside & ~np.array(surrenders, bool)[book.schedule])
 
 
 def _by_life(values: ArrayLike | None, name: str, usual: float, lives: Floats) -> Floats:

@@ -172,19 +172,6 @@ def test_a_set_knows_the_call_that_made_it(model):
     assert (again.survival(65) == paths.survival(65)).all()
 
 
-def test_the_state_holds_the_past_and_nothing_of_the_future(fit):
-    normals = np.random.default_rng(0).standard_normal((40, 1, 50))
-    other = np.concatenate([normals[:10], -normals[10:]])
-    paths, changed = (fit.simulate_from(each, seed=1) for each in (normals, other))
-    assert fit.state_at(paths, 2020).shape == (50, 0)
-    assert (fit.state_at(paths, 2030) == fit.state_at(changed, 2030)).all()
-    assert (fit.state_at(paths, 2031) != fit.state_at(changed, 2031)).any()
-    index = normals[:10, 0].sum(axis=0)
-    assert np.corrcoef(fit.state_at(paths, 2030)[:, -12], index)[0, 1] > 0.9999
-    with pytest.raises(act.InputError, match="before the scenarios begin"):
-        fit.state_at(paths, 2019)
-
-
 def test_given_normals_drive_a_random_walk(fit):
     normals = np.random.default_rng(0).standard_normal((5, 1, 3000))
     paths = fit.simulate_from(normals, seed=1)
