@@ -1,4 +1,7 @@
-"""A model that gives only its fit and its paths, written against public names alone."""
+"""What a model inherits when it gives only its fit and its paths."""
+
+import inspect
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -7,26 +10,10 @@ from scipy.stats import norm
 
 import actuarial as act
 from actuarial_plugins import Ensemble, LeeCarter, LifeAnnuity, QForwardHedge
-from support import book, invented_data, rate
+from outside_walk import Walk, WalkFit
+from support import book, install, invented_data, rate
 
 DATA, OTHER = invented_data(exposure=5e5), invented_data(exposure=4e5)
-
-
-@attrs.frozen(kw_only=True)
-class Walk(act.MortalityModel):
-    def fit(self, data):
-        changes = np.diff(np.log(data.rates).mean(axis=0))
-        return WalkFit(data, changes.mean(), changes.std(ddof=1))
-
-
-@attrs.frozen
-class WalkFit(act.PathFit):
-    drift: float
-    volatility: float
-
-    def paths(self, normals, rows, steps):
-        index = np.cumsum(self.drift + self.volatility * normals[:, :, 0], axis=1)
-        return self.data.rates[rows, -1] * np.exp(index[:, steps])
 
 
 def test_its_futures_follow_the_closed_form():
@@ -77,24 +64,26 @@ def test_what_cannot_be_inherited_is_refused():
         Walk().fit(DATA).bootstrap(2, seed=1, method="residual")
 
 
-def test_it_passes_through_every_feature(tmp_path):
-    act.testing.check_model(Walk())
-    fit, own = Walk().fit(DATA), book(LifeAnnuity(), lives=10_000)
+def test_from_its_own_package_it_passes_through_every_feature(tmp_path, site):
+    install(site, "walk-shop", Path(inspect.getfile(Walk)).read_text())
+    registry = act.Registry()
+    model = registry.get("model", "walk")()
+    assert type(model).__module__ == "walk_shop"
+    act.testing.check_model(model)
+    fit, own = model.fit(DATA), book(LifeAnnuity(), lives=10_000)
     basis = act.Basis(fit.bootstrap(3, seed=1).simulate(200, seed=1), act.Interest(rate=0.03))
     unhedged, hedged = act.compare(own, [QForwardHedge()], basis)["std"]
     assert hedged < unhedged
     assert repr(act.one_year_capital(own, basis, n=20, seed=1, level=0.5))
-    assert act.backtest(Walk(), DATA, horizon=2, origins=[2015], n=200).cells["covered"].any()
+    assert act.backtest(model, DATA, horizon=2, origins=[2015], n=200).cells["covered"].any()
     assert act.plots.fan(basis.mortality, 65).lines
     with pytest.warns(act.DataWarning):
         attrs.evolve(fit, drift=-0.3).forecast()
 
-    ensemble = Ensemble(models=[Walk(), LeeCarter()], windows=[30]).fit(DATA)
+    ensemble = Ensemble(models=[model, LeeCarter()], windows=[30]).fit(DATA)
     assert ensemble.members["weight"].tolist() == [0.5, 0.5]
-    registry = act.Registry()
-    registry.register("walk", Walk)
     assert len(act.simulate({"a": ensemble, "b": fit}, 8, seed=1)) == 8
-    joint = act.simulate({"a": fit, "b": Walk().fit(OTHER)}, 8, seed=1)
+    joint = act.simulate({"a": fit, "b": model.fit(OTHER)}, 8, seed=1)
     act.save(joint, tmp_path / "joint.json", registry=registry)
     loaded = act.load(tmp_path / "joint.json", registry=registry)
     assert (loaded.survival(65, population="b") == joint.survival(65, population="b")).all()
@@ -102,10 +91,10 @@ def test_it_passes_through_every_feature(tmp_path):
     DATA.to_frame().to_csv(tmp_path / "deaths.csv", index=False)
     study = {
         "data": {"source": tmp_path / "deaths.csv"},
-        "model": Walk(),
+        "model": {"kind": "walk"},
         "scenarios": {"simulate": 64, "bootstrap": 2, "sampling": "sobol", "kannisto_slope": 0.1},
         "interest": {"rate": 0.03},
         "portfolio": own,
     }
-    mean = act.run_study(study).tables["comparison"]["mean"][0]
+    mean = act.run_study(study, registry=registry).tables["comparison"]["mean"][0]
     assert mean == pytest.approx(own.value(basis).mean, rel=0.01)
