@@ -1,5 +1,6 @@
 """The ways in which a sex is written."""
 
+import functools
 from collections.abc import Iterable
 
 from actuarial._text import bare, listing, vocabulary
@@ -17,7 +18,12 @@ _IBERIAN = {
 
 def standard_sex(label: object) -> str:
     """A key of `SEXES`, or else the label in lower case. A set needs `judged_sexes`."""
-    return _SPELLINGS.get(bare(label), str(label).strip().lower())
+    return _standard_sex(str(label))
+
+
+@functools.lru_cache(2**12)
+def _standard_sex(label: str) -> str:
+    return _SPELLINGS.get(bare(label), label.strip().lower())
 
 
 def judged_sexes(labels: Iterable[object]) -> dict[object, str]:

@@ -105,7 +105,7 @@ def _sheet(grid: Grid, name: str, hints: Hints, purpose: Purpose) -> _Sheet:
         read = known | {x.panel.block for x in pieces}
         skipped += [row for block in blocks if block not in read for row in _like_data(block)]
     notes = [row for _, own, _ in trimmed for row in own]
-    return _Sheet(grid, panels, offered, pieces, notes, sorted(skipped))
+    return _Sheet(grid, panels, offered, pieces, notes, sorted(skipped, key=lambda x: x[0]))
 
 
 def _like_data(block: Block) -> list[Row]:
@@ -172,7 +172,9 @@ def _longs(sheets: list[_Sheet], hints: Hints) -> list[Long]:
     for sheet in sheets:
         long = joined_pieces(sheet.pieces, hints)
         if sheets[1:]:
-            rows = pd.Index([f"{row} of sheet {sheet.grid.name!r}" for row in long.frame.index])
+            rows = pd.Index(
+                [f"{row} of sheet {sheet.grid.name!r}" for row in long.frame.index.tolist()]
+            )
             long = attrs.evolve(long, frame=long.frame.set_axis(rows.rename("row")))
         longs.append(long)
         parts.add(_part(long.frame))
@@ -190,7 +192,7 @@ def _several(names: list[str]) -> InputError:
 
 def _part(frame: pd.DataFrame) -> tuple[object, ...]:
     """Which part of a population's data a sheet holds."""
-    keys = (frozenset(frame[x]) if x in frame else None for x in ("sex", "year"))
+    keys = (frozenset(frame[x].unique()) if x in frame else None for x in ("sex", "year"))
     return (*keys, frozenset(frame.columns.intersection(["deaths", "exposure"])))
 
 

@@ -1,12 +1,17 @@
 """The tables of a sheet, found by their figures: runs of data, and what stands over each."""
 
 import functools
+import io
 import re
 from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import chain, compress, pairwise
+from operator import itemgetter
 
 import attrs
+import numpy as np
 import pandas as pd
 
+from actuarial._arrays import Ints
 from actuarial._problems import SHEET_ERROR, cure_of_error
 from actuarial._text import count, listing, words
 from actuarial._vocabulary import MISSING
@@ -15,6 +20,7 @@ from actuarial.tabular.grids import Grid
 from actuarial.tabular.header import Row, is_figure, is_note, text_of, warn_of_rows
 
 _STORED = "\0"
+_NUMBER, _CELLS = itemgetter(0), itemgetter(1)
 _YEARS = re.compile(r"(1[5-9]|2[0-2])\d\d(\.0|\+| ?[-/\u2013] ?(\d\d|\d{4}))?")
 _FLAGGED = r"^([\d.,]+|:) [bcdefnprsuzE]{1,3}$"  # as provisional, estimated and so on
 
@@ -51,10 +57,16 @@ class Block:
     @functools.cached_property
     def cells(self) -> pd.DataFrame:
         """The body as text, with numbered columns."""
-        width = max(len(cells) for _, cells in self.header + self.body)
-        rows = [x if len(x) == width else x + [""] * (width - len(x)) for _, x in self.body]
-        index = pd.Index([number for number, _ in self.body], name=self.grid.unit)
-        return pd.DataFrame(rows, index, range(width), dtype=object)
+        width = max([self._lengths.max(), *(len(cells) for _, cells in self.header)])
+        cells = np.full((len(self.body), width), "", object)
+        given = chain.from_iterable(map(_CELLS, self.body))
+        cells[np.arange(width) < self._lengths[:, None]] = np.fromiter(given, object)
+        index = pd.Index(np.fromiter(map(_NUMBER, self.body), np.int64), name=self.grid.unit)
+        return pd.DataFrame(cells, index, dtype=object, copy=False)
+
+    @functools.cached_property
+    def _lengths(self) -> Ints:
+        return np.fromiter(map(len, map(_CELLS, self.body)), np.int64)
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -94,20 +106,23 @@ class Block:
         from actuarial.tabular.cells import Cells
         from actuarial.tabular.numbers import plain
 
-        frame, columns = self.cells.loc[rows], set(columns)
-        texts = [pa.chunked_array([pa.array(frame[i], pa.string())]) for i in frame]
-        for i in columns:
+        read, columns = self.cells.to_numpy()[self.cells.index.get_indexer(rows)], set(columns)
+        written = [pa.chunked_array([pa.array(x, pa.string())]) for x in read.T]
+        texts = written.copy()
+        for i in (i for i in columns if pc.any(pc.match_substring(texts[i], " ")).as_py()):
             texts[i] = pc.replace_substring_regex(texts[i], _FLAGGED, r"\1")
-        cells = Cells(self.names, texts, frame.index, self.grid.delimiter in (",", " "))
+        cells = Cells(self.names, texts, rows, self.grid.delimiter in (",", " "))
         try:
-            cells = plain(cells, [i in columns for i in frame], decimal)
+            cells = plain(cells, [i in columns for i in range(len(texts))], decimal)
         except InputError as error:
             try:
                 cells = plain(cells, [True] * len(texts), decimal)
             except InputError:
                 raise error from None
-        read = {i: pc.utf8_rtrim(x, _STORED).to_numpy() for i, x in enumerate(cells.columns)}
-        return pd.DataFrame(read, frame.index, dtype=object)
+        for i, column in enumerate(pc.ascii_rtrim(x, _STORED) for x in cells.columns):
+            if not column.equals(written[i]):
+                read[:, i] = column.to_numpy()
+        return pd.DataFrame(read, rows, dtype=object, copy=False)
 
     def check(self, rows: "pd.Index[int]", columns: Container[int]) -> None:
         """That these rows are whole, and that no cell of these columns is merged away."""
@@ -118,7 +133,8 @@ class Block:
         lowest = self._rows[-1]
         least = max((i + 1 for i, name in enumerate(lowest) if name), default=0)
         wanted, mark = set(rows.tolist()), self.grid.delimiter
-        for number, cells in (row for row in self.body if row[0] in wanted):
+        uneven = compress(self.body, (self._lengths < least) | (self._lengths > width))
+        for number, cells in (row for row in uneven if row[0] in wanted):
             # Words beside the table are a note, as is anything past an empty column.
             beyond = len(cells) > width and is_figure(cells[width])
             if mark and (beyond or len(cells) < least):
@@ -157,28 +173,28 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
     above: list[Row] = []
     rows, section = grid.rows, tuple[str, ...]()
     marks = _marks(rows, shape)
-    for at, (row, data) in enumerate(zip(rows, _data_rows(rows, marks, shape), strict=True)):
-        if not data:
-            above.append(row)
+    data = _data_rows(rows, marks, shape)
+    for at, end in pairwise([*np.flatnonzero(np.diff(data, prepend=2)).tolist(), len(rows)]):
+        if not data[at]:
+            above = rows[at:end]
             continue
-        if above or not blocks:
-            used = sorted({i for own in marks[at : at + 30] for i in own})
-            first = (used[1:] or used)[0]
-            if not blocks or _has_header(above, blocks[-1], first, shape):
-                titles, header, above = _headed(above, first, shape)
-                if blocks and _is_preamble(last := blocks[-1], shape):
-                    titles = [*blocks.pop().titles, *last.header, *last.body, *titles]
-                if blocks:
-                    blocks[-1].notes += [x for x in titles if is_note(text_of(x[1]))]
-                    titles = [x for x in titles if x not in blocks[-1].notes]
-                blocks.append(Block(grid, titles, _in_line(header, rows[at : at + 3], grid)))
-                section = ()
-            blocks[-1].notes += [x for x in above if is_note(text_of(x[1]))]
-            labels = [x for _, cells in above if (x := text_of(cells)) and not is_note(x)]
-            # Of "2019" and "Males", a later "Females" takes the place of the last.
-            section, above = (*section[: max(len(section) - len(labels), 0)], *labels), []
-        blocks[-1].body.append(row)
-        blocks[-1].sections.append(section)
+        used = sorted({i for own in marks[at : at + 30] for i in own})
+        first = (used[1:] or used)[0]
+        if not blocks or _has_header(above, blocks[-1], first, shape):
+            titles, header, above = _headed(above, first, shape)
+            if blocks and _is_preamble(last := blocks[-1], shape):
+                titles = [*blocks.pop().titles, *last.header, *last.body, *titles]
+            if blocks:
+                blocks[-1].notes += [x for x in titles if is_note(text_of(x[1]))]
+                titles = [x for x in titles if x not in blocks[-1].notes]
+            blocks.append(Block(grid, titles, _in_line(header, rows[at : at + 3], grid)))
+            section = ()
+        blocks[-1].notes += [x for x in above if is_note(text_of(x[1]))]
+        labels = [x for _, cells in above if (x := text_of(cells)) and not is_note(x)]
+        # Of "2019" and "Males", a later "Females" takes the place of the last.
+        section, above = (*section[: max(len(section) - len(labels), 0)], *labels), []
+        blocks[-1].body += rows[at:end]
+        blocks[-1].sections += [section] * (end - at)
     if blocks:
         blocks[-1].notes += [row for row in above if text_of(row[1])]
     return blocks
@@ -186,10 +202,20 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
 
 def _marks(rows: list[Row], shape: Shape) -> list[list[int]]:
     """The places of each row's figures and keys."""
-    cells = {cell for _, row in rows for cell in row}
-    plain = {x for x in cells if x.replace(".", "", 1).rstrip(_STORED).isdecimal()}
-    marked = plain | {x for x in cells - plain if x and (is_figure(x) or shape.is_key(x))}
-    return [[i for i, cell in enumerate(row) if cell in marked] for _, row in rows]
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    lines = list(map(_CELLS, rows))
+    cells = pa.array(list(chain.from_iterable(lines)), pa.large_string())
+    digits = pc.replace_substring(pc.ascii_rtrim(cells, _STORED), ".", "", max_replacements=1)
+    marked = pc.ascii_is_decimal(digits).to_numpy(zero_copy_only=False)
+    others = cells.filter(~marked).dictionary_encode()
+    meant = [x and (is_figure(x) or shape.is_key(x)) for x in others.dictionary.to_pylist()]
+    marked[~marked] = np.array(list(map(bool, meant)), bool)[others.indices.to_numpy()]
+    # Most rows are alike, and share one list.
+    patterns = list(map(io.BytesIO(marked.tobytes()).read, map(len, lines)))
+    places = {x: [i for i, flag in enumerate(x) if flag] for x in set(patterns)}
+    return [places[x] for x in patterns]
 
 
 @functools.lru_cache(2**12)
@@ -200,16 +226,25 @@ def _is_year(cell: str) -> bool:
 def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bool]:
     """In doubt, a row is data."""
     data = [False] * len(rows)
-    for at, ((_, cells), own) in enumerate(zip(rows, marks, strict=True)):
+    # Rows are alike if their keys start in the same column, and are both years or both not.
+    starts = [
+        2 * own[0] + _is_year(cells[own[0]]) if own else -1
+        for (_, cells), own in zip(rows, marks, strict=True)
+    ]
+    for at, own in enumerate(marks):
         follows = at > 0 and data[at - 1]
+        alike = follows and starts[at] == starts[at - 1]
+        if alike and len(own) > 1:
+            data[at] = True
+            continue
+        cells = rows[at][1]
         before, stub = (rows[at - 1][1], marks[at - 1][:1]) if follows else ([], [])
-        alike = stub and own[:1] == stub and _is_year(cells[own[0]]) == _is_year(before[own[0]])
-        if (alike and len(own) > 1) or (stub and _is_damaged(rows, at, stub[0], shape)):
+        if stub and _is_damaged(rows, at, stub[0], shape):
             data[at] = True
         elif not any(cells) or shape.is_header(cells):
             continue
         elif own and all(_is_year(cells[i]) for i in own):
-            data[at] = bool(alike) and _filled(cells) > 1
+            data[at] = alike and _filled(cells) > 1
         elif len(own) > 1:
             data[at] = True
         elif follows and own:
@@ -219,9 +254,9 @@ def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bo
         elif follows and _filled(cells) > 1:
             data[at] = any(x.lower().partition(": ")[0] in MISSING for x in cells if x)
     # A table's first rows can have a key and no figures.
-    for at in reversed(range(len(rows) - 1)):
+    for at in reversed([at for at, known in enumerate(data[:-1]) if not known]):
         cells, own = rows[at][1], marks[at]
-        if not data[at] and data[at + 1] and len(own) == 1 and own[0] in marks[at + 1]:
+        if data[at + 1] and len(own) == 1 and own[0] in marks[at + 1]:
             data[at] = not (_is_year(cells[own[0]]) or shape.is_header(cells))
     return data
 
@@ -245,9 +280,11 @@ def _is_preamble(block: Block, shape: Shape) -> bool:
 
 def _has_header(above: list[Row], last: Block, first: int, shape: Shape) -> bool:
     """``first`` is the first column of figures, after that of the keys."""
-    known = [cells for _, cells in last.header]
+    known = [list(cells) for _, cells in last.header]
     return any(
-        shape.is_header(cells) or cells in known or (_filled(cells) > 1 and any(cells[first:]))
+        shape.is_header(cells)
+        or list(cells) in known
+        or (_filled(cells) > 1 and any(cells[first:]))
         for _, cells in above
         if any(cells)
     )
@@ -285,7 +322,7 @@ def _headed(above: list[Row], first: int, shape: Shape) -> tuple[list[Row], list
     return rows[:start], header, rows[end:]
 
 
-def _numbers_columns(cells: list[str]) -> bool:
+def _numbers_columns(cells: Sequence[str]) -> bool:
     labels = [x.strip("()") for x in cells if x]
     return bool(cells[0]) and labels == [str(i + 1) for i in range(len(labels))]
 
@@ -319,7 +356,7 @@ def _filled(cells: Sequence[str]) -> int:
 
 def written_once(cells: "pd.Series[str]") -> "pd.Series[str]":
     """Filled down, if each label stands only on the first of its rows."""
-    filled = (cells != "").to_numpy()
+    filled = cells.to_numpy().astype(bool)
     if not filled[0] or filled.mean() > 0.5 or (filled[1:] & filled[:-1]).any():
         return cells
     return pd.Series(cells.to_numpy()[filled][filled.cumsum() - 1], cells.index, object)

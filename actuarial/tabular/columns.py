@@ -31,7 +31,7 @@ def numbers(cells: "pd.Series[Any]") -> tuple[Floats, Mask]:
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         values = cells.to_numpy(dtype=np.float64, na_value=np.nan)
         blank = np.isnan(values)
-    elif (quick := _arrow_numbers(cells)) is not None:
+    elif (quick := plain_numbers(cells)) is not None:
         values, blank = quick, np.isnan(quick)
     else:
         written = texts(cells)
@@ -55,14 +55,16 @@ def plain_floats(column: Any) -> Any:
     return None if pc.all(pc.is_finite(values)).as_py() is False else values
 
 
-def _arrow_numbers(cells: "pd.Series[Any]") -> Floats | None:
+def plain_numbers(cells: "pd.Series[Any]") -> Floats | None:
+    """`plain_floats` for a column of pandas, if it is all text."""
     import pyarrow as pa
 
-    if getattr(cells.dtype, "storage", None) != "pyarrow" or not pd.api.types.is_string_dtype(
-        cells
-    ):
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
         return None
-    values = plain_floats(pa.array(cells.array))
+    try:
+        values = plain_floats(pa.array(cells))
+    except UnicodeError:
+        return None
     return None if values is None else np.array(values.to_numpy(zero_copy_only=False), np.float64)
 
 

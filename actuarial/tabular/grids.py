@@ -1,5 +1,6 @@
 """Any file as sheets of cells, with nothing yet made of them."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -100,7 +101,9 @@ def _text(path: Path, encoding: str | None) -> Grid:
 
     content, encoding = delimited.contents(path, encoding)
     mark = delimiter_of(content)
-    rows = [(n, list(map(str.strip, cells))) for n, cells in delimited.rows_of(content, mark)]
+    # Equal cells share one string, and the garbage collector soon stops visiting tuples of them.
+    trim = functools.cache(str.strip)
+    rows: list[Row] = [(n, tuple(map(trim, x))) for n, x in delimited.rows_of(content, mark)]
     for line, cells in rows if b'"' in content else ():
         for later in (x.split("\n")[1:] for x in cells if "\n" in x):
             if any(

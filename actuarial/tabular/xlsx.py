@@ -13,6 +13,8 @@ from actuarial.tabular.survey import EPOCH, EPOCH_1904, SheetSurvey, Survey, xml
 
 _TRUE = ("1", "true")
 _BLOCK = 2**16
+_FIRST_BLOCK = 2**12
+"""It is always parsed, since it has more than rows."""
 # Only rows that have one of these can have an error or be hidden, or are written in another way.
 _SIGNS = (b'"e"', b'hidden="1"', b'hidden="true"', b"='", b'= "')
 _RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]+)")
@@ -149,11 +151,11 @@ class _Sheet:
 
 def _blocks(file: IO[bytes]) -> Iterator[bytes]:
     """The file in pieces, each cut after a row if it has the end of one."""
-    rest = b""
-    while block := file.read(_BLOCK):
+    rest, size = b"", _FIRST_BLOCK
+    while block := file.read(size):
         whole, end, rest = (rest + block).rpartition(b"</row>")
         yield whole + end if end else rest
-        rest = rest if end else b""
+        rest, size = rest if end else b"", _BLOCK
     yield rest
 
 

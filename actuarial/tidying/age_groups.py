@@ -58,6 +58,7 @@ def _age_group(label: str) -> tuple[int, int] | None:
     return group if group and (group[1] > 0 or (group[1] == OPEN and not ages[1:])) else None
 
 
+@functools.lru_cache(2**12)
 def is_no_age(label: object) -> bool:
     """Whether a row is for those of all ages, or of unknown age."""
     return bare(label) in _NO_AGE or is_total(str(label))

@@ -1,5 +1,6 @@
 """What the headers of a mortality table say."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -41,7 +42,12 @@ def unit_in(text: object) -> tuple[str | None, str]:
 
 
 def heading(header: object) -> Heading:
-    header = re.sub(r"(?<=[A-Za-z)])\.\d+$", "", str(header))  # as pandas numbers a repeat
+    return _heading(str(header))
+
+
+@functools.lru_cache(2**14)
+def _heading(header: str) -> Heading:
+    header = re.sub(r"(?<=[A-Za-z)])\.\d+$", "", header)  # as pandas numbers a repeat
     if bare(header) in _NAMES:
         return Heading(_NAMES[bare(header)])
     if year := re.fullmatch(

@@ -127,7 +127,8 @@ def _long(piece: Piece, read: pd.DataFrame, hints: Hints) -> Long:
     panel, said, values = piece.panel, piece.said, _without_rivals(piece, hints.heading)
     cells = read.loc[piece.rows, panel.places]
     for i, key in panel.keys.items():
-        cells[i] = cells[i].where(cells[i] != "", panel.cells[i])
+        if not (filled := cells[i].to_numpy().astype(bool)).all():
+            cells[i] = cells[i].where(filled, panel.cells[i])
         legend = re.findall(r"(\d) ?[-=:\u2013] ?([^\W\d]+)", " ".join(key.labels))
         if key.name == "sex" and legend:
             codes = {code: sex for code, word in legend if (sex := sex_of(word))}
@@ -191,22 +192,24 @@ def _without_rivals(piece: Piece, wanted: str | None) -> dict[int, Column]:
 
 def _years(labels: "pd.Series[str]", counts: bool) -> "pd.Series[str]":
     """A period's rates are those of its middle year, but its counts are no one year's."""
-    last = max(map(str, labels.unique()))
-    years = {
-        x: year_of(x) if year_of(x) and (x == last if x.endswith("+") else not counts) else x
-        for x in map(str, labels.unique())
-    }
-    return labels.astype(str).map({x: str(year) for x, year in years.items()})
+    codes, held = pd.factorize(labels)
+    last = max(texts := list(map(str, held)))
+    years = [
+        str(year_of(x)) if year_of(x) and (x == last if x.endswith("+") else not counts) else x
+        for x in texts
+    ]
+    return pd.Series(pd.Series(years).array.take(codes), labels.index)
 
 
 def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
     """Without the rows for no age, and with each age's label as it was meant."""
-    groups = {x: age_group(x) for x in frame["age"].unique()}
+    codes, labels = pd.factorize(frame["age"])
+    groups = {x: age_group(x) for x in labels.tolist()}
     oldest = max((x[0] for x in groups.values() if x), default=0)
     meant = {x: f"{oldest + 1}+" for x in groups if x == "Y_OPEN"}
     if "improvement" in frame:
         meant |= _youngest_of_a_scale(groups)
-    ageless = frame["age"].isin([x for x in groups if is_no_age(x)]).to_numpy()
+    ageless = np.array(list(map(is_no_age, groups)), bool)[codes]
     if ageless.any() and "deaths" in frame:
         deaths = np.nan_to_num(numbers(frame["deaths"])[0])
         unknown = ageless & (deaths < deaths[~ageless].max(initial=0))
@@ -216,16 +219,16 @@ def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
                 "too low; share them among the ages.",
                 DataWarning,
             )
-    frame = frame.assign(age=frame["age"].map(lambda x: meant.get(x, x)))[~ageless]
-    return _without_overlaps(frame)
+    frame = frame.assign(age=pd.Series([meant.get(x, x) for x in groups]).array.take(codes))
+    return _without_overlaps(frame[~ageless] if ageless.any() else frame)
 
 
 def _without_overlaps(frame: pd.DataFrame) -> pd.DataFrame:
     """A database lists groups of ages among the single ages, with empty rows for those unused."""
-    groups = {x: own for x in frame["age"].unique() if (own := age_group(x))}
+    groups = {x: own for x in frame["age"].unique().tolist() if (own := age_group(x))}
     singles = {first for first, width in groups.values() if width == 1}
     wide = [x for x, (a, n) in groups.items() if n > 1 and singles.issuperset(range(a, a + n))]
-    frame = frame[~frame["age"].isin(wide).to_numpy()]
+    frame = frame[~frame["age"].isin(wide).to_numpy()] if wide else frame
     early = [x for x, (a, n) in groups.items() if n == OPEN and a + 1 in singles]
     if not early or len(groups) < frame["age"].nunique() + len(wide):
         return frame

@@ -83,15 +83,15 @@ def long_form(frame: pd.DataFrame, found: Sequence[Heading]) -> Long:
     names = ["birth_year" if x == "year" and by_birth(frame.columns) else x for x in axes]
     pieces = []
     for labels, own in parts.items():
-        piece = frame.iloc[:, [*keys.values(), *own.values()]].set_axis([*keys, *own], axis=1)
+        piece = frame.take([*keys.values(), *own.values()], axis=1).set_axis([*keys, *own], axis=1)
         if axes:
             column = frame.columns[next(iter(own.values()))]
-            piece.index = (piece.index.to_flat_index().map(str) + f", column {column}").rename(
-                frame.index.name
+            piece.index = pd.Index(
+                [f"{x}, column {column}" for x in frame.index.tolist()], name=frame.index.name
             )
         pieces.append(piece.assign(**dict(zip(names, labels, strict=True))))
     long = pd.concat(pieces)
-    totals = {x for x in long["age"].unique() if standard_sex(x) == "total"}
+    totals = {x for x in long["age"].unique().tolist() if standard_sex(x) == "total"}
     layout = f"wide, with a column for each {' and '.join(names)}" if axes else "long"
     return Long(long[~long["age"].isin(totals).to_numpy()] if totals else long, dict(units), layout)
 

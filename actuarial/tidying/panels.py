@@ -114,20 +114,15 @@ def _is_like_age(cell: str) -> bool:
     return _is_age(cell) or bool(re.fullmatch(r"\d{1,3} [^\W\d]+", cell))
 
 
-@functools.lru_cache(2**14)
-def _heading(cell: str) -> Heading:
-    return heading(cell)
-
-
 def is_part(label: str) -> bool:
     return bool(year_of(label) or (sex_of(label) and not is_figure(label)))
 
 
 def shape(hints: Hints) -> Shape:
-    own = {bare(x) for x, name in (hints.columns or {}).items() if _heading(name).name in KEYS}
+    own = {bare(x) for x, name in (hints.columns or {}).items() if heading(name).name in KEYS}
 
     def is_key(cell: str) -> bool:
-        return _heading(cell).name in ("age", "year", "birth_year") or bare(cell) in own
+        return heading(cell).name in ("age", "year", "birth_year") or bare(cell) in own
 
     def is_header(cells: Sequence[str]) -> bool:
         if len(cells) > 2 and list(cells) == [str(i + 1) for i in range(len(cells))]:
@@ -135,11 +130,11 @@ def shape(hints: Hints) -> Shape:
         key = next((i for i, x in enumerate(cells) if x and not is_figure(x) and is_key(x)), None)
         if key is not None and "" in cells[key + 2 :]:
             cells = cells[: cells.index("", key + 2)]  # what follows could be a note
-        labels = [x for x in cells if x and (is_figure(x) or _heading(x).age)]
+        labels = [x for x in cells if x and (is_figure(x) or heading(x).age)]
         # A word like "Years" can also stand in a row of data.
         if key is not None and sum(not year_of(x) for x in labels) < 2:
             return True
-        ages = [age_group(_heading(x).age) for x in labels]
+        ages = [age_group(heading(x).age) for x in labels]
         least = 2 if key is not None or not cells[0] else 4 if cells[0] in labels else 3
         if None in ages or len(ages) < least:
             return False
@@ -161,16 +156,19 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         across = name in ("age", "year") and sum(bool(getattr(x, name)) for x in exact) > 1
         if across and _share(block.cells[i], _TESTS[str(name)]) == 0:
             exact[i] = Heading()
-    cells = block.cells.copy()
+    cells = block.cells.to_numpy().copy()
     keys = _keys(block, exact)
     for i in range(len(exact)):
         named = exact[i].name not in (None, "age", "year", "birth_year", "sex")
-        if not named and (i in keys or not any(map(is_figure, cells[i].unique()))):
-            cells[i] = written_once(cells[i])
+        if not named and (i in keys or not any(map(is_figure, cells[:, i]))):
+            cells[:, i] = written_once(block.cells[i]).to_numpy()
     panels = []
     for span, own in _side_by_side(block, keys):
-        part = cells[sorted({*span, *own})]
-        part = part[(block.cells[span] != "").any(axis=1)]
+        rows, places = (
+            block.cells.to_numpy()[:, span].astype(bool).any(axis=1),
+            sorted({*span, *own}),
+        )
+        part = pd.DataFrame(cells[np.ix_(rows, places)], block.cells.index[rows], places, object)
         if part.empty:
             continue
         own = _one_of_each(part, own)
@@ -186,7 +184,7 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
 
 def _share(cells: "pd.Series[str]", test: Callable[[str], object]) -> float:
     """Of the cells that are filled, which pass. A long column is judged by its two ends."""
-    given = [x for x in cells.tolist() if x]
+    given = list(filter(None, cells.tolist()))
     given = given if len(given) < 1000 else given[:500] + given[-500:]
     return sum(bool(test(x)) for x in given) / max(len(given), 1)
 
@@ -319,7 +317,7 @@ def _value(block: Block, i: int, exact: Heading, keys: set[str | None]) -> Colum
     stack = block.stacks[i]
     spaced = [re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", x) for x in stack]  # as in MaleQx
     found = [attrs.evolve(exact, name=None) if exact.name in KEYS else exact]
-    found += [_heading(x) for x in stack[1:]]
+    found += [heading(x) for x in stack[1:]]
     names = [found[0].name, *map(measure_in, spaced)]
     name = next((x for x in names if x not in (None, "value")), "value")
     named = found[0].name == name

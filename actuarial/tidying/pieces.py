@@ -11,10 +11,11 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from actuarial._arrays import Ints
 from actuarial._sexes import named_sex
 from actuarial._text import best_matches, suggestion, words
 from actuarial.errors import InputError
-from actuarial.tabular.columns import numbers
+from actuarial.tabular.columns import combined, numbers
 from actuarial.tabular.header import Row, is_figure, is_note, is_total, text_of
 from actuarial.tidying.age_groups import OPEN, age_group, is_no_age
 from actuarial.tidying.headings import MEASURES
@@ -61,11 +62,12 @@ def without_notes(panel: Panel) -> tuple[Panel, list[Row], list[Row]]:
         cells = cells.drop(
             open_keys.index[open_keys[others].map(is_total).any(axis=1).astype(bool)]
         )
-    end = max((i + 1 for i, x in enumerate(cells[key]) if is_key(x)), default=len(cells))
-    closed = end and (age_group(cells[key].iloc[end - 1]) or (0, 0))[1] == OPEN
+    keys = cells[key].to_numpy()
+    end = next((i + 1 for i in reversed(range(len(keys))) if is_key(keys[i])), len(keys))
+    closed = end and (age_group(keys[end - 1]) or (0, 0))[1] == OPEN
     notes: list[Row] = []
     doubtful: list[Row] = []
-    for number, *row in reversed(list(cells.iloc[end:].itertuples())):
+    for number, *row in reversed(list(cells.iloc[end:].itertuples())) if keys[end:].size else ():
         own = {i: str(panel.block.cells.at[number, i]) for i in panel.places}
         first, apart = (
             next(filter(None, own.values()), ""),
@@ -136,7 +138,7 @@ def _official_rate(panel: Panel, by_rows: set[str | None], hints: Hints) -> str:
         return "m"
     years = {x.holds.year for x in columns}
     if (key := panel.place("year")) is not None:
-        years = set(panel.cells[key])
+        years = set(panel.cells[key].to_numpy())
     closes = all(panel.cells[i].iloc[-1] == "1" for i in panel.values)
     return hints.measure or ("m" if len(years) > 1 and not closes else "value")
 
@@ -166,38 +168,39 @@ def _groups(panel: Panel, wanted: str | None, *, apart: bool) -> tuple[list[_Gro
     With them come the labels that all rows share.
     """
     cells, block = panel.cells, panel.block
-    sections = pd.Series(block.sections, block.cells.index)[cells.index]
+    sections = np.fromiter(block.sections, object)[block.cells.index.get_indexer(cells.index)]
     others = [
         i
         for i in panel.places
         if i not in panel.keys and not (i in panel.values and panel.values[i].certainty)
     ]
     worded = [i for i in others if i not in panel.values]
-    codes = pd.DataFrame(
-        {i: pd.factorize(cells[i])[0] for i in (*panel.keys, *others)}, cells.index
-    )
-    codes["section"] = pd.factorize(sections)[0]
-    by: list[object] = ["section"]
+    codes = {i: pd.factorize(cells[i])[0] for i in (*panel.keys, *others)}
+    section, by = pd.factorize(sections)[0], list[int]()
+
+    def divided(*places: int) -> tuple[Ints, Ints]:
+        return combined(section, *(codes[i] for i in places))
+
+    def repeats(*more: int) -> int:
+        return len(cells) - len(divided(*panel.keys, *by, *more)[1])
+
     few = [i for i in worded if codes[i].max() < len(cells) / 2]
     few += [i for i in others if i not in worded and codes[i].max() < len(cells) / 10]
     if wanted:
         by += [i for i in worded if best_matches(wanted, {x: [x] for x in cells[i].unique()})]
-    while apart and few and (repeats := codes.duplicated([*panel.keys, *by]).sum()):
-        left = {i: codes.duplicated([*panel.keys, *by, i]).sum() for i in few}
-        best = min(left, key=left.__getitem__)
-        if left[best] > 0.95 * repeats:
+    while apart and few and (left := repeats()):
+        if repeats(best := min(few, key=repeats)) > 0.95 * left:
             break
         by.append(best)
     fixed = [cells[i].iloc[0] for i in worded if not codes[i].any() and cells[i].iloc[0]]
-    groups = [own for _, own in codes.groupby(by, sort=False)]
+    group, firsts = divided(*by)
     # A code can have its name beside it.
-    whole = dict(codes.groupby(by, sort=False).nunique().max()) if by[1:] else {}
-    varying = [
-        i for i in others if i in by or (i in worded and codes[i].any() and whole.get(i) == 1)
-    ]
+    names = [i for i in worded if by and codes[i].any() and len(divided(*by, i)[1]) == len(firsts)]
+    varying = [cells[i].to_numpy() for i in others if i in by or i in names]
+    members = np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum())
     found = [
-        (x.index, sections[x.index[0]], [y for y in cells.loc[x.index[0], varying] if y])
-        for x in groups
+        (cells.index[rows], sections[at], [x[at] for x in varying if x[at]])
+        for rows, at in zip(members, firsts, strict=False)
     ]
     return found, fixed
 

@@ -11,6 +11,7 @@ from actuarial._arrays import Floats, Ints, Mask
 from actuarial._sexes import standard_sex
 from actuarial._vocabulary import MISSING
 from actuarial.errors import InputError
+from actuarial.tabular.columns import combined, distinct, plain_numbers
 from actuarial.tidying.age_groups import OPEN, age_group
 
 GROUPED = "so the ages are in groups; to divide them, set ungroup to 'spline' or 'constant'"
@@ -26,7 +27,9 @@ class Rows:
     def groups(self) -> tuple[Ints, Ints]:
         """Each row's first age, and how many it covers."""
         codes, labels = pd.factorize(self.frame["age"], use_na_sentinel=False)
-        ages, widths = np.array([age_group(x) or (-1, 0) for x in labels], np.int64)[codes].T
+        ages, widths = np.array([age_group(x) or (-1, 0) for x in labels.tolist()], np.int64)[
+            codes
+        ].T
         # Some write 60-61, 61-62 for the years of age, naming both ends.
         if (ranged := widths > 1).any() and len(starts := np.unique(ages)) > 1:
             overlaps = np.isin((ages + widths - 1)[ranged], starts) | (ages[ranged] == starts[-1])
@@ -59,8 +62,11 @@ class Rows:
         column = self.frame[name]
         if pd.api.types.is_numeric_dtype(column):
             return column.to_numpy(dtype=np.float64, na_value=np.nan)
+        if (plain := plain_numbers(column)) is not None:
+            return plain
         values = np.array([_number(value) for value in column.tolist()], np.float64)
-        unread = ~np.isfinite(values) & ~self.blank(name)
+        unread = ~np.isfinite(values)
+        unread[unread] = ~self.where(unread).blank(name)
         self.refuse(name, unread, "give a number, or leave it empty if it was not observed")
         return values
 
@@ -75,23 +81,20 @@ class Rows:
         return values
 
     def blank(self, name: str) -> Mask:
-        column = self.frame[name]
-        return np.asarray(column.isna() | column.astype(str).str.strip().str.lower().isin(MISSING))
+        codes, labels = distinct(self.frame[name])
+        return np.array([x.lower() in MISSING for x in labels])[codes]
 
     def series(self, *keys: str) -> Ints:
         """A number for each row, which rows share if they agree in those of the keys that exist."""
-        frame = self.frame[[key for key in keys if key in self.frame]]
-        if "population" in frame:
-            labels = [_number(label) for label in frame["population"].unique()]
-            if np.isfinite(labels).sum() > len(frame) / 2:  # counts of lives, not names
-                frame = frame.drop(columns="population")
-        if frame.columns.empty:
-            return np.zeros(len(frame), np.int64)
-        if "sex" in frame:
-            sexes = {label: standard_sex(label) for label in frame["sex"].unique()}
-            frame = frame.assign(sex=frame["sex"].map(sexes))
-        groups = frame.groupby(list(frame), dropna=False, sort=False, observed=True)
-        return np.asarray(groups.ngroup(), np.int64)
+        columns = [np.zeros(len(self.frame), np.int64)]
+        for key in (key for key in keys if key in self.frame):
+            codes, labels = pd.factorize(self.frame[key], use_na_sentinel=False)
+            if key == "sex":
+                codes = np.unique(list(map(standard_sex, labels)), return_inverse=True)[1][codes]
+            # A population can be a count of lives, and not a name.
+            if key != "population" or np.isfinite([*map(_number, labels)]).sum() <= len(codes) / 2:
+                columns.append(codes)
+        return combined(*columns)[0]
 
     def where(self, rows: Mask) -> Self:
         return attrs.evolve(self, frame=self.frame[rows])

@@ -99,24 +99,23 @@ class TidyTable(Rows):
         if "sex" not in self.frame:
             return self
         self.refuse("sex", self.blank("sex"), "fill it in")
-        labels = self.frame["sex"].map(
-            {value: standard_sex(value) for value in self.frame["sex"].unique()}
-        )
-        held = sorted(labels.unique())
+        codes, labels = pd.factorize(self.frame["sex"])
+        sexes = np.array(list(map(standard_sex, labels)), object)
+        held, known = sorted(set(sexes)), np.array([x in SEXES for x in sexes], bool)
         if sex is None and len(held) > 1:
             raise InputError(f"the data hold several sexes; set sex to one of {listing(held)}.")
         wanted = held[0] if sex is None else standard_sex(sex)
         if wanted in SEXES:
             with prefixed(f"sex={sex!r}"):  # M is in doubt where the table is in Spanish
-                judged_sexes([sex, *self.frame["sex"][labels.isin(SEXES).to_numpy()].unique()])
-        if wanted in SEXES and (odd := ~labels.isin(SEXES).to_numpy()).any() and wanted in held:
+                judged_sexes([sex, *labels[known]])
+        if wanted in SEXES and (odd := ~known[codes]).any() and wanted in held:
             warn(
                 f"Ignored {count(odd.sum(), 'row')} of no known sex, the first at "
                 f"{self.first('sex', odd)}; correct any that is misspelt.",
                 DataWarning,
             )
         if wanted in held:
-            return self.where((labels == wanted).to_numpy())
+            return self.where((sexes == wanted)[codes])
         raise InputError(f"the data hold no sex {sex!r}; choose from {listing(map(repr, held))}.")
 
     def laid_out(self, ages: Span | None, years: Span | None) -> Grids:

@@ -336,7 +336,7 @@ WHOLE = [
 ]
 
 
-@settings(max_examples=120)
+@settings(max_examples=300)
 @given(
     st.integers(0, len(WHOLE) - 1),
     st.floats(0, 1),
