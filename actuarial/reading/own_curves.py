@@ -119,8 +119,8 @@ def _only_table(grids: list[Grid], hints: Hints) -> Curves:
                 )
             )
     if others:
-        body = [row for x in tables for row in x.block.body]
-        whole = type(first.block)(first.block.grid, first.block.titles, first.block.header, body)
+        places = [at for x in tables for at in x.block.places]
+        whole = type(first.block)(first.block.grid, first.block.titles, first.block.header, places)
         whole.sections = [section for x in tables for section in x.block.sections]
         first = curves_in(whole, hints.columns) or first
     passed = [

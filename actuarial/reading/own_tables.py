@@ -105,7 +105,7 @@ def _sheet(grid: Grid, name: str, hints: Hints, purpose: Purpose) -> _Sheet:
         read = known | {x.panel.block for x in pieces}
         skipped += [row for block in blocks if block not in read for row in _like_data(block)]
     notes = [row for _, own, _ in trimmed for row in own]
-    return _Sheet(grid, panels, offered, pieces, notes, sorted(skipped, key=lambda x: x[0]))
+    return _Sheet(grid, panels, offered, pieces, notes, sorted(skipped))
 
 
 def _like_data(block: Block) -> list[Row]:

@@ -1,26 +1,24 @@
 """The tables of a sheet, found by their figures: runs of data, and what stands over each."""
 
 import functools
-import io
 import re
 from collections.abc import Callable, Container, Iterable, Sequence
-from itertools import chain, compress, pairwise
-from operator import itemgetter
+from itertools import pairwise
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from actuarial._arrays import Ints
+from actuarial._arrays import Ints, Mask
 from actuarial._problems import SHEET_ERROR, cure_of_error
 from actuarial._text import count, listing, words
 from actuarial._vocabulary import MISSING
 from actuarial.errors import InputError
 from actuarial.tabular.grids import Grid
 from actuarial.tabular.header import Row, is_figure, is_note, text_of, warn_of_rows
+from actuarial.tabular.lines import Lines
 
 _STORED = "\0"
-_NUMBER, _CELLS = itemgetter(0), itemgetter(1)
 _YEARS = re.compile(r"(1[5-9]|2[0-2])\d\d(\.0|\+| ?[-/\u2013] ?(\d\d|\d{4}))?")
 _FLAGGED = r"^([\d.,]+|:) [bcdefnprsuzE]{1,3}$"  # as provisional, estimated and so on
 
@@ -44,29 +42,28 @@ class Shape:
 class Block:
     """One header and the rows under it.
 
-    ``sections`` has, for each row of the body, the labels that stand on rows of their own above it.
+    ``places`` are the positions of its body among the grid's rows. ``sections`` has, for each of
+    them, the labels that stand on rows of their own above it.
     """
 
     grid: Grid
     titles: list[Row]
     header: list[Row]
-    body: list[Row] = attrs.field(factory=list)
+    places: list[int] = attrs.field(factory=list)
     sections: list[tuple[str, ...]] = attrs.field(factory=list)
     notes: list[Row] = attrs.field(factory=list)
+
+    @property
+    def body(self) -> Lines:
+        return self.grid.rows[np.fromiter(self.places, np.int64, len(self.places))]
 
     @functools.cached_property
     def cells(self) -> pd.DataFrame:
         """The body as text, with numbered columns."""
-        width = max([self._lengths.max(), *(len(cells) for _, cells in self.header)])
-        cells = np.full((len(self.body), width), "", object)
-        given = chain.from_iterable(map(_CELLS, self.body))
-        cells[np.arange(width) < self._lengths[:, None]] = np.fromiter(given, object)
-        index = pd.Index(np.fromiter(map(_NUMBER, self.body), np.int64), name=self.grid.unit)
-        return pd.DataFrame(cells, index, dtype=object, copy=False)
-
-    @functools.cached_property
-    def _lengths(self) -> Ints:
-        return np.fromiter(map(len, map(_CELLS, self.body)), np.int64)
+        body = self.body
+        width = max([body.lengths.max(), *(len(cells) for _, cells in self.header)])
+        index = pd.Index(body.numbers, name=self.grid.unit)
+        return pd.DataFrame(body.padded(width), index, dtype=object, copy=False)
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -106,7 +103,8 @@ class Block:
         from actuarial.tabular.cells import Cells
         from actuarial.tabular.numbers import plain
 
-        read, columns = self.cells.to_numpy()[self.cells.index.get_indexer(rows)], set(columns)
+        read = self.cells.to_numpy().T.take(self.cells.index.get_indexer(rows), axis=1).T
+        columns = set(columns)
         written = [pa.chunked_array([pa.array(x, pa.string())]) for x in read.T]
         texts = written.copy()
         for i in (i for i in columns if pc.any(pc.match_substring(texts[i], " ")).as_py()):
@@ -132,8 +130,9 @@ class Block:
         width = max((i + 1 for i, name in enumerate(self.names) if name), default=0)
         lowest = self._rows[-1]
         least = max((i + 1 for i, name in enumerate(lowest) if name), default=0)
-        wanted, mark = set(rows.tolist()), self.grid.delimiter
-        uneven = compress(self.body, (self._lengths < least) | (self._lengths > width))
+        body, mark = self.body, self.grid.delimiter
+        uneven = body[np.flatnonzero((body.lengths < least) | (body.lengths > width))]
+        wanted = set(rows.tolist() if uneven or self.grid.merged else ())
         for number, cells in (row for row in uneven if row[0] in wanted):
             # Words beside the table are a note, as is anything past an empty column.
             beyond = len(cells) > width and is_figure(cells[width])
@@ -172,13 +171,13 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
     blocks: list[Block] = []
     above: list[Row] = []
     rows, section = grid.rows, tuple[str, ...]()
-    marks = _marks(rows, shape)
+    marks = _Marks.of(rows, shape)
     data = _data_rows(rows, marks, shape)
     for at, end in pairwise([*np.flatnonzero(np.diff(data, prepend=2)).tolist(), len(rows)]):
         if not data[at]:
-            above = rows[at:end]
+            above = list(rows[at:end])
             continue
-        used = sorted({i for own in marks[at : at + 30] for i in own})
+        used = sorted({i for near in range(len(rows))[at : at + 30] for i in marks.places(near)})
         first = (used[1:] or used)[0]
         if not blocks or _has_header(above, blocks[-1], first, shape):
             titles, header, above = _headed(above, first, shape)
@@ -193,29 +192,51 @@ def blocks_of(grid: Grid, shape: Shape) -> list[Block]:
         labels = [x for _, cells in above if (x := text_of(cells)) and not is_note(x)]
         # Of "2019" and "Males", a later "Females" takes the place of the last.
         section, above = (*section[: max(len(section) - len(labels), 0)], *labels), []
-        blocks[-1].body += rows[at:end]
+        blocks[-1].places += range(at, end)
         blocks[-1].sections += [section] * (end - at)
     if blocks:
         blocks[-1].notes += [row for row in above if text_of(row[1])]
     return blocks
 
 
-def _marks(rows: list[Row], shape: Shape) -> list[list[int]]:
-    """The places of each row's figures and keys."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
+@attrs.frozen(eq=False)
+class _Marks:
+    """Where a sheet's figures and keys are. ``flags`` has one for each cell."""
 
-    lines = list(map(_CELLS, rows))
-    cells = pa.array(list(chain.from_iterable(lines)), pa.large_string())
-    digits = pc.replace_substring(pc.ascii_rtrim(cells, _STORED), ".", "", max_replacements=1)
-    marked = pc.ascii_is_decimal(digits).to_numpy(zero_copy_only=False)
-    others = cells.filter(~marked).dictionary_encode()
-    meant = [x and (is_figure(x) or shape.is_key(x)) for x in others.dictionary.to_pylist()]
-    marked[~marked] = np.array(list(map(bool, meant)), bool)[others.indices.to_numpy()]
-    # Most rows are alike, and share one list.
-    patterns = list(map(io.BytesIO(marked.tobytes()).read, map(len, lines)))
-    places = {x: [i for i, flag in enumerate(x) if flag] for x in set(patterns)}
-    return [places[x] for x in patterns]
+    rows: Lines
+    flags: Mask
+
+    @staticmethod
+    def of(rows: Lines, shape: Shape) -> "_Marks":
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        texts = pc.ascii_rtrim(pa.array(rows.texts, pa.large_string()), _STORED)
+        digits = pc.replace_substring(texts, ".", "", max_replacements=1)
+        marked = pc.ascii_is_decimal(digits).to_numpy(zero_copy_only=False)
+        marked[~marked] = [
+            x != "" and (is_figure(x) or shape.is_key(x)) for x in rows.texts[~marked]
+        ]
+        return _Marks(rows, marked[rows.codes])
+
+    def places(self, at: int) -> list[int]:
+        flags = self.flags[self.rows.starts[at] :][: self.rows.lengths[at]]
+        return [i for i, flag in enumerate(flags.tolist()) if flag]
+
+    def alike(self) -> tuple[Mask, Ints]:
+        """Which rows start like the one before, and how many marks each has.
+
+        They do if their first marks are in the same column, and are both years or both not.
+        """
+        rows, marked = self.rows, np.flatnonzero(self.flags)
+        before = np.append(0, self.flags.cumsum())
+        counts = before[rows.starts + rows.lengths] - before[rows.starts]
+        firsts = marked[before[rows.starts[counts > 0]]]
+        which, codes = pd.factorize(rows.codes[firsts])
+        years = np.array(list(map(_is_year, rows.texts[codes])), bool)[which]
+        kinds = np.full(len(rows), -1)
+        kinds[counts > 0] = 2 * (firsts - rows.starts[counts > 0]) + years
+        return np.diff(kinds, prepend=-2) == 0, counts
 
 
 @functools.lru_cache(2**12)
@@ -223,28 +244,21 @@ def _is_year(cell: str) -> bool:
     return bool(_YEARS.fullmatch(cell))
 
 
-def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bool]:
+def _data_rows(rows: Lines, marks: _Marks, shape: Shape) -> list[bool]:
     """In doubt, a row is data."""
-    data = [False] * len(rows)
-    # Rows are alike if their keys start in the same column, and are both years or both not.
-    starts = [
-        2 * own[0] + _is_year(cells[own[0]]) if own else -1
-        for (_, cells), own in zip(rows, marks, strict=True)
-    ]
-    for at, own in enumerate(marks):
-        follows = at > 0 and data[at - 1]
-        alike = follows and starts[at] == starts[at - 1]
-        if alike and len(own) > 1:
+    data, (same, counts) = [False] * len(rows), marks.alike()
+    for at, goes_on in enumerate((same & (counts > 1)).tolist()):
+        if goes_on and data[at - 1]:
             data[at] = True
             continue
-        cells = rows[at][1]
-        before, stub = (rows[at - 1][1], marks[at - 1][:1]) if follows else ([], [])
+        cells, own, follows = rows[at][1], marks.places(at), at > 0 and data[at - 1]
+        before, stub = (rows[at - 1][1], marks.places(at - 1)[:1]) if follows else ([], [])
         if stub and _is_damaged(rows, at, stub[0], shape):
             data[at] = True
         elif not any(cells) or shape.is_header(cells):
             continue
         elif own and all(_is_year(cells[i]) for i in own):
-            data[at] = alike and _filled(cells) > 1
+            data[at] = follows and bool(same[at]) and _filled(cells) > 1
         elif len(own) > 1:
             data[at] = True
         elif follows and own:
@@ -254,14 +268,14 @@ def _data_rows(rows: list[Row], marks: list[list[int]], shape: Shape) -> list[bo
         elif follows and _filled(cells) > 1:
             data[at] = any(x.lower().partition(": ")[0] in MISSING for x in cells if x)
     # A table's first rows can have a key and no figures.
-    for at in reversed([at for at, known in enumerate(data[:-1]) if not known]):
-        cells, own = rows[at][1], marks[at]
-        if data[at + 1] and len(own) == 1 and own[0] in marks[at + 1]:
+    for at in reversed(np.flatnonzero(counts[:-1] == 1).tolist()):
+        cells, own = rows[at][1], marks.places(at)
+        if not data[at] and data[at + 1] and own[0] in marks.places(at + 1):
             data[at] = not (_is_year(cells[own[0]]) or shape.is_header(cells))
     return data
 
 
-def _is_damaged(rows: list[Row], at: int, key: int, shape: Shape) -> bool:
+def _is_damaged(rows: Lines, at: int, key: int, shape: Shape) -> bool:
     """Whether the keys go on rising past a row that is neither a label nor a repeated header."""
     cells = rows[at][1]
     ends = [re.search(r"\d+", "".join(x[key : key + 1])) for _, x in rows[at - 1 : at + 2 : 2]]
@@ -274,17 +288,15 @@ def _is_damaged(rows: list[Row], at: int, key: int, shape: Shape) -> bool:
 
 def _is_preamble(block: Block, shape: Shape) -> bool:
     """A title can have figures in cells of their own, such as a rate of interest."""
-    worded = all(2 * sum(map(is_figure, x)) <= _filled(x) for _, x in block.body)
-    return worded and len(block.body) < 4 and not any(shape.is_header(x) for _, x in block.header)
+    worded = all(2 * sum(map(is_figure, x)) <= _filled(x) for _, x in block.body[:4])
+    return worded and len(block.places) < 4 and not any(shape.is_header(x) for _, x in block.header)
 
 
 def _has_header(above: list[Row], last: Block, first: int, shape: Shape) -> bool:
     """``first`` is the first column of figures, after that of the keys."""
-    known = [list(cells) for _, cells in last.header]
+    known = [cells for _, cells in last.header]
     return any(
-        shape.is_header(cells)
-        or list(cells) in known
-        or (_filled(cells) > 1 and any(cells[first:]))
+        shape.is_header(cells) or cells in known or (_filled(cells) > 1 and any(cells[first:]))
         for _, cells in above
         if any(cells)
     )
@@ -322,12 +334,12 @@ def _headed(above: list[Row], first: int, shape: Shape) -> tuple[list[Row], list
     return rows[:start], header, rows[end:]
 
 
-def _numbers_columns(cells: Sequence[str]) -> bool:
+def _numbers_columns(cells: list[str]) -> bool:
     labels = [x.strip("()") for x in cells if x]
     return bool(cells[0]) and labels == [str(i + 1) for i in range(len(labels))]
 
 
-def _in_line(header: list[Row], body: list[Row], grid: Grid) -> list[Row]:
+def _in_line(header: list[Row], body: Lines, grid: Grid) -> list[Row]:
     """R writes no header over its rows' names."""
     if not (grid.delimiter and header and len(body) > 1):
         return header

@@ -9,8 +9,10 @@ from functools import partial
 from itertools import islice, takewhile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from actuarial._limits import check_limit, limit
@@ -18,6 +20,7 @@ from actuarial._text import count
 from actuarial.errors import InputError
 from actuarial.tabular.cells import Cells
 from actuarial.tabular.header import WITHIN, Header, Row, Rows, has_figures
+from actuarial.tabular.lines import Lines
 from actuarial.tabular.text import decoded, read_bytes
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
@@ -160,6 +163,18 @@ def rows_of(content: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(
             f"line {reader.line_num} is not CSV ({error}); check the quotes up to there."
         ) from None
+
+
+def lines_of(content: bytes, delimiter: str) -> Lines:
+    """All the `rows_of` it, trimmed. Without quotes, every delimiter and newline ends a cell."""
+    if b'"' not in content and delimiter != " ":
+        text = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\n")
+        lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+        if (sizes := pc.binary_length(lines).to_numpy()).max() <= csv.field_size_limit():
+            rows = pc.split_pattern(pc.if_else(sizes > 0, lines, None), delimiter)
+            lengths = rows.value_lengths().fill_null(0)
+            return Lines.of_cells(np.arange(len(rows)) + 1, lengths, rows.flatten())
+    return Lines.of(rows_of(content, delimiter))
 
 
 def _checked(rows: Rows, width: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

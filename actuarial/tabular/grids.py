@@ -1,6 +1,5 @@
 """Any file as sheets of cells, with nothing yet made of them."""
 
-import functools
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -14,7 +13,8 @@ from actuarial._limits import check_limit
 from actuarial._text import listing
 from actuarial.errors import InputError
 from actuarial.tabular.archives import is_archive, unpacked
-from actuarial.tabular.header import Row, is_figure
+from actuarial.tabular.header import is_figure
+from actuarial.tabular.lines import Lines
 from actuarial.tabular.table import WORKBOOKS, Saving, parquet
 from actuarial.tabular.text import read_bytes
 
@@ -35,7 +35,7 @@ class Grid:
     """
 
     name: str = ""
-    rows: list[Row]
+    rows: Lines
     facts: Mapping[str, str]
     delimiter: str = ""
     merged: list[tuple[range, int]] = attrs.field(factory=list)
@@ -101,10 +101,8 @@ def _text(path: Path, encoding: str | None) -> Grid:
 
     content, encoding = delimited.contents(path, encoding)
     mark = delimiter_of(content)
-    # Equal cells share one string, and the garbage collector soon stops visiting tuples of them.
-    trim = functools.cache(str.strip)
-    rows: list[Row] = [(n, tuple(map(trim, x))) for n, x in delimited.rows_of(content, mark)]
-    for line, cells in rows if b'"' in content else ():
+    rows = delimited.lines_of(content, mark)
+    for line, cells in rows if b'"' in content and "\n" in "".join(rows.texts) else ():
         for later in (x.split("\n")[1:] for x in cells if "\n" in x):
             if any(
                 mark in x and 2 * sum(map(is_figure, x.split(mark))) > x.count(mark) for x in later
@@ -118,9 +116,9 @@ def _text(path: Path, encoding: str | None) -> Grid:
     return Grid(rows=rows, facts=facts, delimiter=mark)
 
 
-def _without_prose(rows: list[Row]) -> list[Row]:
+def _without_prose(lines: Lines) -> Lines:
     """Where spaces divide the cells, the words of a title or a note are one cell."""
-    rows = [(n, [x for x in cells if x]) for n, cells in rows]
+    rows = [(n, [x for x in cells if x]) for n, cells in lines]
     counts = [sum(map(is_figure, cells)) for _, cells in rows]
     widths = Counter(len(cells) for (_, cells), n in zip(rows, counts, strict=True) if n > 1)
     width = widths.most_common(1)[0][0] if widths else 0
@@ -130,14 +128,14 @@ def _without_prose(rows: list[Row]) -> list[Row]:
             heads or (len(cells) == width and figures > 1)
         ):
             rows[i] = number, [" ".join(cells)]
-    return rows
+    return Lines.of(rows)
 
 
-def _keys_apart(rows: list[Row]) -> list[Row]:
+def _keys_apart(rows: Lines) -> Lines:
     """Eurostat puts all that names a row in its first cell, under sex,age,geo\\time."""
     if not (rows[0][1] and re.fullmatch(r"\w+(,\w+)+\\\w+", rows[0][1][0])):
         return rows
-    return [(n, [*x[0].partition("\\")[0].split(","), *x[1:]] if x else x) for n, x in rows]
+    return Lines.of((n, [*x[0].partition("\\")[0].split(","), *x[1:]] if x else x) for n, x in rows)
 
 
 def _sheets(path: Path, sheet: str | None) -> list[Grid]:
@@ -148,12 +146,12 @@ def _sheets(path: Path, sheet: str | None) -> list[Grid]:
         names, hidden = book.chosen(sheet)
         for name in names:
             found, rows = book.sheet(name)
-            trimmed = [(number, [x.strip() for x in cells]) for number, cells in rows]
+            trimmed = Lines.of(rows)
             check_limit("ROWS", sum(any(x) for _, x in trimmed), "it has at least {} rows")
             merged = [(range(a + 1, b + 1), i - found.first_column) for a, b, i in found.merged]
             facts = {"format": "workbook", "sheet": name}
             grids.append(Grid(name=name, rows=trimmed, facts=facts, merged=merged, hidden=hidden))
-    return grids or [Grid(rows=[], facts={}, hidden=hidden)]
+    return grids or [Grid(rows=Lines.of([]), facts={}, hidden=hidden)]
 
 
 def _parquet(path: Path) -> Grid:
@@ -161,7 +159,6 @@ def _parquet(path: Path) -> Grid:
 
     frame = parquet(path)
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows = [
-        [text_of_value(x) if type(x) is float else str(x).strip() for x in row] for row in cells
-    ]
-    return Grid(rows=list(enumerate([list(map(str, frame)), *rows])), facts={"format": "Parquet"})
+    rows = [[text_of_value(x) if type(x) is float else str(x) for x in row] for row in cells]
+    lines = Lines.of(enumerate([list(map(str, frame)), *rows]))
+    return Grid(rows=lines, facts={"format": "Parquet"})

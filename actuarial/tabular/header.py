@@ -17,7 +17,7 @@ from actuarial.tabular.survey import EPOCH
 WITHIN = 50
 """How many rows can stand above the header, or below the table."""
 
-Row = tuple[int, Sequence[str]]
+Row = tuple[int, list[str]]
 """A row's number in the file, and its cells."""
 Rows = Iterable[Row]
 

@@ -31,7 +31,8 @@ class Heading:
     age: str | None = None
 
 
-def unit_in(text: object) -> tuple[str | None, str]:
+@functools.lru_cache(2**12)
+def unit_in(text: str) -> tuple[str | None, str]:
     """The unit that a header or title states, and its other words."""
     spaced = " ".join(words(text))
     for unit, pattern in UNITS.items():

@@ -156,7 +156,7 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         across = name in ("age", "year") and sum(bool(getattr(x, name)) for x in exact) > 1
         if across and _share(block.cells[i], _TESTS[str(name)]) == 0:
             exact[i] = Heading()
-    cells = block.cells.to_numpy().copy()
+    cells = block.cells.to_numpy().copy("F")
     keys = _keys(block, exact)
     for i in range(len(exact)):
         named = exact[i].name not in (None, "age", "year", "birth_year", "sex")
@@ -164,11 +164,11 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
             cells[:, i] = written_once(block.cells[i]).to_numpy()
     panels = []
     for span, own in _side_by_side(block, keys):
-        rows, places = (
-            block.cells.to_numpy()[:, span].astype(bool).any(axis=1),
-            sorted({*span, *own}),
+        places = sorted({*span, *own})
+        rows = np.flatnonzero(block.cells.to_numpy()[:, span].astype(bool).any(axis=1))
+        part = pd.DataFrame(
+            cells.T[np.ix_(places, rows)].T, block.cells.index[rows], places, object, copy=False
         )
-        part = pd.DataFrame(cells[np.ix_(rows, places)], block.cells.index[rows], places, object)
         if part.empty:
             continue
         own = _one_of_each(part, own)
@@ -176,7 +176,7 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         values = {
             i: _value(block, i, exact[i], names)
             for i in span
-            if i not in keys and _holds_figures(part[i], exact[i])
+            if i not in keys and _holds_figures(cells[rows, i], exact[i])
         }
         panels.append(_with_evidence(Panel(block, part, own, _in_agreement(values)), hints))
     return panels
@@ -304,10 +304,10 @@ def _one_of_each(cells: pd.DataFrame, keys: dict[int, Column]) -> dict[int, Colu
     return dict(sorted(kept.items()))
 
 
-def _holds_figures(cells: "pd.Series[str]", exact: Heading) -> bool:
+def _holds_figures(cells: Iterable[str], exact: Heading) -> bool:
     if exact.name not in (None, *KEYS):
         return True
-    given = (x for x in cells.tolist() if x.lower() not in MISSING)
+    given = (x for x in cells if x.lower() not in MISSING)
     figures = list(map(is_figure, islice(given, 50)))
     return 2 * sum(figures) > len(figures)
 

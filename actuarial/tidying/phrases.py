@@ -56,10 +56,12 @@ def starts_with_measure(text: str) -> bool:
     return any("".join(start[:n]) in _MEASURES for n in (1, 2, 3))
 
 
+@functools.lru_cache(2**12)
 def key_in(text: str) -> str | None:
     return next(phrases(text, _KEYS | {"time": "year"}), None)
 
 
+@functools.lru_cache(2**12)
 def is_margin(text: str) -> bool:
     return any(phrases(text, _MARGINS | _SHORT_MARGINS if measure_in(text) else _MARGINS))
 
@@ -91,6 +93,7 @@ def sex_in(texts: Iterable[str]) -> str | None:
     return sexes.pop() if len(sexes) == 1 else None
 
 
+@functools.lru_cache(2**12)
 def sex_of(label: str) -> str | None:
     """Not of a letter, which can only be judged among the others."""
     if len(label) == 1 and label.isascii():

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 
 import actuarial as act
@@ -33,15 +32,17 @@ def table(level):
 
 
 MEN, WOMEN, OTHER = table(1), table(0.7), table(1.2)
+WRITTEN = {
+    id(own): [{k: np.format_float_positional(v[x], trim="-") for k, v in own.items()} for x in AGES]
+    for own in (MEN, WOMEN, OTHER)
+}
 
 
 def rows(form, own=MEN, ages=AGES):
     """A line an age. ``{q}`` is the table's own, ``{w[q]}`` women's and ``{o[q]}`` another's."""
 
-    def at(each, x):
-        return {k: np.format_float_positional(v[x], trim="-") for k, v in each.items()}
-
-    lines = (form.format(x=x, n=x + 1, w=at(WOMEN, x), o=at(OTHER, x), **at(own, x)) for x in ages)
+    mine, women, other = (WRITTEN[id(each)] for each in (own, WOMEN, OTHER))
+    lines = (form.format(x=x, n=x + 1, w=women[x], o=other[x], **mine[x]) for x in ages)
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -280,14 +281,19 @@ def read(tmp_path_factory):
     return read
 
 
+def as_cell(text):
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text
+
+
 def as_workbook(text):
     """As a spreadsheet would open and save it."""
     mark = max(";,\t", key=text.count) if ";" not in text else ";"
     book, content = openpyxl.Workbook(), io.BytesIO()
     for line in text.splitlines():
-        cells = [x.strip('"') for x in line.split(mark)]
-        numbers = pd.to_numeric(pd.Series([x.replace(",", ".") for x in cells]), errors="coerce")
-        book.active.append([x if np.isnan(n) else n for x, n in zip(cells, numbers, strict=True)])
+        book.active.append([as_cell(x.strip('"')) for x in line.split(mark)])
     book.save(content)
     return content.getvalue()
 
