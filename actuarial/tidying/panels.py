@@ -167,7 +167,11 @@ def panels_of(block: Block, hints: Hints) -> list[Panel]:
         places = sorted({*span, *own})
         rows = np.flatnonzero(block.cells.to_numpy()[:, span].astype(bool).any(axis=1))
         part = pd.DataFrame(
-            cells.T[np.ix_(places, rows)].T, block.cells.index[rows], places, object, copy=False
+            cells.T[places].take(rows, axis=1).T,
+            block.cells.index[rows],
+            places,
+            object,
+            copy=False,
         )
         if part.empty:
             continue
