@@ -9,10 +9,18 @@ import numpy as np
 import pandas as pd
 
 from actuarial import checks
-from actuarial._arrays import ROUNDING, Floats, Ints, added, sparse
+from actuarial._arrays import ROUNDING, Floats, added, sparse
 from actuarial._notebook import figures_html
 from actuarial.capital.in_force import ByStatus, InForce, death_rates
-from actuarial.capital.solvency import Shock, aggregated, charges_of, offset, other_charges, shocks
+from actuarial.capital.solvency import (
+    Shock,
+    ShockToIndex,
+    aggregated,
+    charges_of,
+    offset,
+    other_charges,
+    shocks,
+)
 from actuarial.contracts.instrument import checked_payments
 from actuarial.engine.moments import Moments
 from actuarial.errors import InputError
@@ -189,16 +197,6 @@ def _samples(futures: Futures) -> Iterator[tuple[Futures, Floats]]:
             yield part.published(), few * weights.sum() / few.sum()
 
 
-@attrs.frozen
-class _From:
-    """A shock that starts in its own year."""
-
-    shock: Shock
-
-    def __call__(self, q: Floats, years: Ints) -> Floats:
-        return np.where(years >= self.shock.year, self.shock(q, years), q)
-
-
 def _instrument_changes(
     moments: Moments, samples: list[tuple[Futures, Floats]], shock: Shock
 ) -> Floats:
@@ -209,7 +207,8 @@ def _instrument_changes(
             before = checked_payments(instrument, futures, valuer.year)
             discount, changes = valuer.settling.discount(np.arange(before.shape[1])), []
             for t in range(before.shape[1] - 1):
-                later = stressed(futures, _From(attrs.evolve(shock, year=valuer.year + t)))
+                then = attrs.evolve(shock, year=valuer.year + t)
+                later = stressed(futures, ShockToIndex(then, valuer.settling.elapsed))
                 after = checked_payments(instrument, later, valuer.year)
                 changes.append(weights @ (after - before) @ discount)
             total = added(total, np.array(changes))

@@ -132,6 +132,23 @@ class Shock:
         return scaled(q, self.factor, self.extra * (years == self.year) if self.extra else 0)
 
 
+@attrs.frozen
+class ShockToIndex:
+    """A shock in calendar years, that starts when a share ``elapsed`` of its year has passed."""
+
+    shock: Shock
+    elapsed: float
+
+    def __call__(self, q: Floats, years: Ints) -> Floats:
+        def starting(year: int) -> Floats:
+            return np.where(years >= year, attrs.evolve(self.shock, year=year)(q, years), q)
+
+        whole = starting(self.shock.year)
+        if not self.elapsed:
+            return whole
+        return whole + self.elapsed * (starting(self.shock.year + 1) - whole)
+
+
 def shocks(valuer: Valuer) -> dict[str, Shock]:
     return {name: Shock(*each, valuer.year) for name, each in _STRESSES.items()}
 
@@ -153,7 +170,9 @@ def aggregated(charges: Mapping[str, float]) -> float:
 
 def charges_of(value: Valuation, per: str) -> dict[str, float]:
     moments, charges = moments_of(value), {}
-    found = moves(moments, list(shocks(moments.valuer).values()), getattr(moments.columns, per))
+    of_lives, elapsed = list(shocks(moments.valuer).values()), moments.valuer.settling.elapsed
+    of_index = [ShockToIndex(each, elapsed) for each in of_lives if elapsed]
+    found = moves(moments, of_lives, getattr(moments.columns, per), of_index)
     for name, changes, hedged in zip(
         _STRESSES, found.policies, found.instruments.tolist(), strict=True
     ):

@@ -37,7 +37,7 @@ simulate = 10_000
 rate = 0.03                 # {mark}
 """
 _BY_SEX = '\n[populations.male]\nsource = "soa:1501"\n\n[populations.female]\nsource = "soa:1502"'
-_HEDGE = '\n# [[hedges]]\n# kind = "longevity-swap"\n'
+_HEDGE = '\n# [[hedges]]\n# kind = "indemnity-swap"\n'
 _MOST_CODES = 30
 
 
@@ -109,8 +109,7 @@ def _constants(guess: Guess) -> Iterator[str]:
     if "status" in has:
         if "retirement_date" not in has:
             wanted["retirement_age"] = ("65", "for deferred members")
-        if not guess.tranches or "lump_sum" in has:
-            wanted["revaluation"] = ("0.0", "the yearly increase until retirement")
+        wanted["revaluation"] = ("0.0", "the yearly increase until retirement")
     if "spouse_pension" not in has:
         wanted["reversion"] = ("0.5", "the spouse's share of the pension")
     wanted["spouse_from"] = ('"death"', 'or "retirement", after a death before it')
@@ -126,9 +125,10 @@ def _tranche(guess: Guess, header: str) -> Iterator[str]:
     yield _confirm(f"column = {_quoted(header)}", "a pension at the valuation date")
     if re.search(r"\b(month\w*|pm|pcm)\b", " ".join(words(header))):
         yield _confirm("multiple = 12", "to make a year's amount")
-    for name, when in (("escalation", "in payment"), ("revaluation", "until retirement")):
-        if name not in guess.headers:
-            yield _confirm(f"{name} = 0.0", f"the yearly increase {when}; 3% is 0.03")
+    if "escalation" not in guess.headers:
+        yield _confirm("escalation = 0.0", "the yearly increase in payment; 3% is 0.03")
+    if "status" in guess.headers:
+        yield "# revaluation = 0.0         # only if this tranche has one of its own"
 
 
 def _section(title: str, lines: Iterable[str]) -> str:

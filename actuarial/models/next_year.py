@@ -207,6 +207,8 @@ class _NextYear:
         oldest = max(int(_data(fit).ages[-1]) for fit in fits.values())
         limit = max(oldest + 1, *(x.options.get("limiting_age", 120) for x in sources))
         options = sources[0].options | {"limiting_age": min(limit, MAX_AGE)}
+        if len({x.options.get("kannisto_slope") for x in sources}) > 1:
+            options.pop("kannisto_slope", None)  # each population keeps the slope of its own fit
         together = not any(x.independent for x in sources)
         paths = simulate(fits, size, seed=seed, correlated=together, **options)
         whole = paths.subset(slice(0, size))

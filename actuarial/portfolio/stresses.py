@@ -49,8 +49,13 @@ def stressed_chances(stresses: Sequence[Change], book: Book) -> list[Wanted]:
     return [wanted(each) for each in stresses]
 
 
-def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
-    """The stresses share one pass. ``per`` is the column of the holdings by which to sum."""
+def moves(
+    moments: Moments, stresses: Sequence[Change], per: Ints, of_index: Sequence[Change] = ()
+) -> Moves:
+    """The stresses share one pass. ``per`` is the column of the holdings by which to sum.
+
+    ``of_index`` has the same stresses as the instruments' calendar years feel them, if they differ.
+    """
     book, valuer = moments.book, moments.valuer
     chances = valuer.answers(stressed_chances(stresses, book), [book.layout])
 
@@ -62,7 +67,7 @@ def moves(moments: Moments, stresses: Sequence[Change], per: Ints) -> Moves:
     instruments = np.zeros(len(stresses))
     if moments.instruments:
         paid = MeansOfInstruments(moments.instruments, valuer.settling)
-        instruments += valuer.total([partial(_paid, paid, each) for each in stresses])
+        instruments += valuer.total([partial(_paid, paid, each) for each in of_index or stresses])
         instruments -= moments.weights @ moments.paid
     # What is no larger than rounding is no change.
     policies[np.abs(policies) <= 1e-14 * np.bincount(per, np.abs(before))] = 0

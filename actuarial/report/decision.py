@@ -10,7 +10,8 @@ from actuarial.study.run import Results
 
 _MEANING = (
     "A hedge is worth the risk margin that it frees, which is the cost of the capital that need no "
-    "longer be held, less any expected loss on default. That is the most to pay over fair value."
+    "longer be held, less any expected loss on default. That is the most to pay over fair value. "
+    "No premium is counted for benefits that a natural hedge adds, so their value is its fee."
 )
 
 
@@ -33,11 +34,13 @@ def verdict(results: Results, money: str) -> list[str]:
             lines.append(
                 f"No fee is charged for {listing(free)}; set a real quote against the most to pay."
             )
+    if regime := results.study.extras.rules:
+        lines.append(f"The regime is {regime.name}.")
     worlds = {world: part["net_gain"] for world, part in _worlds(results)}
     chosen = None if worthwhile.empty else best
     bests = {world: own.idxmax() if own.max() > 0 else None for world, own in worlds.items()}
     if same := [world for world, own in bests.items() if own == chosen]:
-        subject = "The best buy is the same" if len(worthwhile) > 1 else "That holds"
+        subject = "The best buy is the same" if len(worthwhile) > 1 else "The decision holds"
         lines.append(f"{subject} when judged on {listing(same)}.")
     for world, own in ((world, own) for world, own in bests.items() if own != chosen):
         found = "no hedge is worth buying" if own is None else f"the best buy is {wrappable(own)}"
@@ -80,10 +83,8 @@ def sections(results: Results, money: str) -> Iterator[Block]:
     columns |= {"default_loss": "Default\nloss"} if rows["default_loss"].any() else {}
     columns |= {"break_even_fee": "Most\nto pay", "net_gain": "Net\ngain"}
     table = figures("Hedge", rows, {name: (x, money) for name, x in columns.items()})
-    regime = results.study.extras.rules
-    words = f"{_MEANING} The regime is {regime and regime.name}."
     said = text(" ".join(verdict(results, money)))
-    yield headed("Is each hedge worth its price?", group(said, table, text(words)))
+    yield headed("Is each hedge worth its price?", group(said, table, text(_MEANING)))
 
 
 def _decided(table: pd.DataFrame) -> pd.DataFrame:

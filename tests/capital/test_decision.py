@@ -122,3 +122,13 @@ def test_the_worked_example_gives_the_manuals_figures(cli):
     assert [row["net_gain"] > 0 for row in found["results"]["judging"][1:]] == [True, False]
     losses = [row["expected_loss"] for row in found["results"]["exposure"]]
     assert sum(losses) == pytest.approx(found["comparison"][1]["default_loss"])
+
+
+@pytest.mark.filterwarnings("ignore:50 scenarios are too few")
+@pytest.mark.parametrize(("day", "left"), [("2020-01-01", 1), ("2020-12-01", 31 / 366)])
+def test_an_index_is_stressed_only_from_the_valuation_date(fit, day, left):
+    basis = act.Basis(fit.simulate(50, seed=1), act.Interest(rate=0), date=day)
+    hedged = QForwardHedge(maturities=[1], age=70).apply(LIVES, basis)
+    (forward,) = hedged.instruments
+    before, after = (act.solvency_capital(x, basis).longevity for x in (LIVES, hedged))
+    assert before - after == pytest.approx(0.2 * left * forward.notional * forward.fixed_rate)

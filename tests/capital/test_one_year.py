@@ -12,6 +12,7 @@ from actuarial.models import next_year
 from actuarial_plugins import (
     APC,
     CBD,
+    CohortPortfolio,
     ConvergingImprovement,
     Ensemble,
     IndemnitySwap,
@@ -104,6 +105,19 @@ def test_a_rating_does_not_hide_the_model_that_centres_the_paths():
         for x in (paths, paths.rated(factor=1))
     )
     assert rated.losses == pytest.approx(plain.losses)
+
+
+def test_each_population_keeps_its_own_slope_at_old_ages():
+    steeper = DATA.deaths * np.exp(0.02 * (DATA.ages[:, None] - 89))
+    other = act.MortalityData(
+        ages=DATA.ages, years=DATA.years, deaths=steeper, exposures=DATA.exposures
+    )
+    paths = act.simulate({"a": LeeCarter().fit(DATA), "b": LeeCarter().fit(other)}, 20, seed=1)
+    oldest = CohortPortfolio([act.Block(LifeAnnuity(), age=100, lives=1e8, population="b")])
+    losses = act.one_year_capital(
+        oldest, act.Basis(paths, INTEREST), n=200, seed=1, level=0.5
+    ).losses
+    assert abs(losses.mean()) < 0.3 * losses.std()
 
 
 def test_a_mixture_keeps_its_weights():

@@ -87,8 +87,9 @@ def test_hedges(basis):
 
 @pytest.mark.parametrize("name", plots.__all__)
 def test_the_wrong_thing_is_named(name):
+    takes_two = name in ("fan", "life_expectancy", "backtest", "effectiveness")
     with pytest.raises(act.InputError, match="this plot needs"):
-        getattr(plots, name)("a file", *[65] * (name in ("fan", "life_expectancy", "backtest")))
+        getattr(plots, name)("a file", *[65] * takes_two)
 
 
 def test_results_show_as_tables(basis, fit):

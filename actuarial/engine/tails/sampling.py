@@ -202,7 +202,7 @@ class _Deaths:
     def _steps(self) -> Floats:
         # One search serves all scenarios, with each one's distribution function above the last's.
         by_scenario = np.minimum(self._chances[:-1].cumsum(axis=0), 1).T
-        return (by_scenario + 2 * np.arange(len(by_scenario))[:, None]).ravel()
+        return np.ravel(by_scenario + 2 * np.arange(len(by_scenario))[:, None])
 
     def years(self, random: np.random.Generator, scenario: Ints) -> Ints:
         """A year of death in each of these scenarios."""
