@@ -39,7 +39,7 @@ def as_its_actuary_states_it(study):
     for name in ("age", "second_age"):
         members[name] += rng.integers(365, size=len(members)) / 365
     members["deferral"] = np.round(12 * np.maximum(65 - members["age"], 0)) / 12
-    members["population"] = rng.choice(list(GROUPS), len(members)) + "/" + members.pop("sex")
+    members["rating_group"] = rng.choice(list(GROUPS), len(members))
     members.to_csv(path, index=False)
     text = study.read_text().replace('"members.csv"', '"members.csv"\nage_rule = "exact"')
     ratings = [f'[[rating]]\nname = "{name}"\nfactor = {x}\n' for name, x in GROUPS.items()]
