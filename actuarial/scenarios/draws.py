@@ -1,10 +1,12 @@
 """Random numbers that do not depend on how the work is split."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+from actuarial import checks
 from actuarial._arrays import Floats, Ints
+from actuarial.scenarios.weights import scenario_count
 
 Sampling = Literal["random", "antithetic", "sobol"]
 
@@ -89,3 +91,9 @@ def _sobol(seed: int, dimension: int, numbers: Ints) -> Floats:
         # It warns of any other number than a power of two.
         points[scrambling == each] = engine.random(1 << (len(own) - 1).bit_length())[: len(own)]
     return np.asarray(ndtri(points + 2.0**-31).T)  # the middle of each point's cell, and never 0
+
+
+def checked_sample(n: int, seed: int, sampling: Sampling) -> tuple[int, int]:
+    """The size and the seed of a sample, once all three arguments are found valid."""
+    checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
+    return scenario_count(n), checks.whole().clean("seed", seed)

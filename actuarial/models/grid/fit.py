@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
 from statistics import NormalDist
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -29,8 +29,8 @@ from actuarial.models.grid.simulation import SimulatedQuantiles, Simulation
 from actuarial.models.model import FittedModel, Recipe
 from actuarial.models.plausibility import implausibilities
 from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.draws import Sampling
-from actuarial.scenarios.weights import checked_levels, checked_weights, scenario_count, tails
+from actuarial.scenarios.draws import Sampling, checked_sample
+from actuarial.scenarios.weights import checked_levels, checked_weights, tails
 from actuarial.series.indices import ArimaIndices
 
 _QUANTILE_PATHS = 10_000
@@ -78,9 +78,7 @@ class Projecting(FittedModel):
         ``"antithetic"`` sampling pairs each with its mirror image. ``"sobol"`` spreads them evenly,
         best when ``n`` is a power of two. Monte Carlo errors allow for either.
         """
-        checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
-        n = scenario_count(n)
-        seed = checks.whole().clean("seed", seed)
+        n, seed = checked_sample(n, seed, sampling)
         projection = self._project(limiting_age, kannisto_slope, allow_unconverged)
         recipe = self._recipe("simulate", projection, n=n, seed=seed, sampling=sampling)
         return Simulation(

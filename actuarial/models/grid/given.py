@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from statistics import NormalDist
-from typing import Any, get_args, overload
+from typing import Any, overload
 
 import attrs
 import numpy as np
@@ -23,9 +23,9 @@ from actuarial.models.grid.projection import Factors, Projection
 from actuarial.models.grid.simulation import Simulation
 from actuarial.models.model import FittedModel, Recipe
 from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.draws import Sampling
+from actuarial.scenarios.draws import Sampling, checked_sample
 from actuarial.scenarios.populations import named
-from actuarial.scenarios.weights import checked_levels, checked_weights, scenario_count
+from actuarial.scenarios.weights import checked_levels, checked_weights
 from actuarial.series.given import GivenIndices, Index
 
 # No population's central rate lies outside these, below age 100.
@@ -80,8 +80,7 @@ class GivenFit(FittedModel):
         kannisto_slope: float | None = None,
     ) -> Simulation:
         """``n`` random futures, as from any fit."""
-        checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
-        n, seed = scenario_count(n), checks.whole().clean("seed", seed)
+        n, seed = checked_sample(n, seed, sampling)
         options = {"limiting_age": limiting_age, "kannisto_slope": kannisto_slope}
         recipe = Recipe(self, "simulate", options | {"n": n, "seed": seed, "sampling": sampling})
         projection = self._project(limiting_age, kannisto_slope)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, ClassVar, get_args
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -30,8 +30,8 @@ from actuarial.models.model import (
 )
 from actuarial.models.paths.futures import PathQuantiles, Paths, checked_rates
 from actuarial.scenarios.base import Scenarios
-from actuarial.scenarios.draws import Sampling
-from actuarial.scenarios.weights import checked_levels, checked_weights, scenario_count
+from actuarial.scenarios.draws import Sampling, checked_sample
+from actuarial.scenarios.weights import checked_levels, checked_weights
 
 _QUANTILE_PATHS = 10_000
 _STREAM = 100  # apart from those of a simulation with the same seed
@@ -81,8 +81,7 @@ class PathFit(FittedModel):
         kannisto_slope: float | None = None,
     ) -> Scenarios:
         """``n`` random futures, with ``sampling`` as for `AgePeriodCohortFit.simulate`."""
-        checks.one_of(*get_args(Sampling)).clean("sampling", sampling)
-        n, seed = scenario_count(n), checks.whole().clean("seed", seed)
+        n, seed = checked_sample(n, seed, sampling)
         paths = self._futures(
             n, "simulate", limiting_age, kannisto_slope, n=n, seed=seed, sampling=sampling
         )
